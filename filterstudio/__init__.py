@@ -1,0 +1,26 @@
+"""Filter Studio: design digital filters, check them against their spec, and apply them.
+
+>>> import filterstudio
+>>> d = filterstudio.design({"method": "butterworth", "response": "lowpass", "order": 4, "cutoff": 0.3})
+>>> round(float(abs(d.response(0.3))), 4)
+0.7071
+"""
+
+from filterstudio.engine.analysis.report import BandReport, Report
+from filterstudio.engine.design import Design, design
+from filterstudio.engine.errors import FilterStudioError, SpecError
+from filterstudio.engine.spec import Spec
+from filterstudio.formats.sources import load
+from filterstudio.version import __version__
+
+__all__ = [
+    "BandReport",
+    "Design",
+    "FilterStudioError",
+    "Report",
+    "Spec",
+    "SpecError",
+    "__version__",
+    "design",
+    "load",
+]

@@ -1,0 +1,130 @@
+"""The curves that the plots draw."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from filterstudio.engine.analysis.grid import around_roots, uniform_size
+from filterstudio.engine.arrays import Array, Complexes, Floats
+from filterstudio.engine.filter import Filter
+
+_VIEW_POINTS = 512
+_POINTS_PER_RIPPLE = 12
+_MOST_POINTS = 4096
+MAX_TIME_SAMPLES = 1 << 16
+
+
+@dataclass(frozen=True)
+class View:
+    """The stretch of frequency on screen, in rad/sample."""
+
+    low: float = -math.pi
+    high: float = math.pi
+    logarithmic: bool = False
+
+
+@dataclass(frozen=True)
+class FrequencyTraces:
+    omega: Floats
+    magnitude: Floats
+    phase: Floats  # unwrapped, in radians
+    group_delay: Floats
+
+
+@dataclass(frozen=True)
+class TimeTraces:
+    impulse: Array
+    step: Array
+    complete: bool  # False when the response is still going at the last sample
+
+
+def frequency_traces(filter: Filter, view: View, include: tuple[float, ...] = ()) -> FrequencyTraces:
+    """Evaluate the whole axis, finely within the view, around sharp roots, and at `include`."""
+    start = 0.0 if filter.is_real else -math.pi
+    low, high = max(start, view.low), min(math.pi, view.high)
+    if low >= high:
+        low, high = start, math.pi
+    parts = [np.array(include), _spread(filter, low, high), *_root_points(filter, low, high)]
+    if view.logarithmic and low > 0:
+        parts.append(np.geomspace(low, high, _VIEW_POINTS))
+    if (low, high) != (start, math.pi):
+        # The phase is unwrapped from the start of the axis, so the rest is needed too.
+        parts += [_spread(filter, start, math.pi), *_root_points(filter, start, math.pi)]
+    omega = np.unique(np.concatenate(parts))
+    omega = omega[(omega >= start) & (omega <= math.pi)]
+    response, delay = filter.evaluate(omega)
+    return FrequencyTraces(omega, np.abs(response), _unwrap(omega, response, delay), delay)
+
+
+def _spread(filter: Filter, low: float, high: float) -> Floats:
+    ripples = filter.order * (high - low) / (2 * math.pi)
+    wanted = max(_VIEW_POINTS, math.ceil(_POINTS_PER_RIPPLE * ripples))
+    if wanted <= _MOST_POINTS or low < 0:
+        return np.linspace(low, high, min(wanted, 4 * _MOST_POINTS) + 1)
+    # More ripples than pixels: keep the highest and lowest point of each stretch, so the envelope is true.
+    size = uniform_size(filter, 8, 1)
+    first, last = math.ceil(low / math.pi * size), math.floor(high / math.pi * size)
+    width = math.ceil((last - first) / 1024)
+    magnitude = np.abs(filter.uniform_response(size)[first:last])
+    stretches = np.pad(magnitude, (0, -len(magnitude) % width), mode="edge").reshape(-1, width)
+    starts = first + width * np.arange(len(stretches))
+    kept = np.concatenate([starts + stretches.argmax(axis=1), starts + stretches.argmin(axis=1)])
+    return np.concatenate([[low, high], kept * (math.pi / size)])
+
+
+def _root_points(filter: Filter, low: float, high: float) -> list[Floats]:
+    spacing = (high - low) / _VIEW_POINTS
+    roots = filter.known_roots
+    angles = np.angle(roots)
+    roots = roots[(angles >= low - 4 * spacing) & (angles <= high + 4 * spacing)]
+    on_circle = np.abs(1 - np.abs(roots)) < 1e-6 * spacing
+    sharpest = np.min(np.abs(1 - np.abs(roots[~on_circle])), initial=spacing)
+    # Between notches closer than the grid, the tops of the lobes are what the eye must not lose.
+    notches = np.unique(np.angle(roots[on_circle]))
+    lobes = notches[:-1, None] + np.diff(notches)[:, None] * np.linspace(0, 1, 7)[1:-1]
+    if np.count_nonzero(on_circle) > 64:
+        return [around_roots(roots[~on_circle], spacing, per_octave=1), lobes[:, 2]]
+    return [around_roots(roots, spacing, per_octave=1, finest=sharpest / 2), lobes.ravel()]
+
+
+def _unwrap(omega: Floats, response: Complexes, delay: Floats) -> Floats:
+    """Unwrap with the group delay as a guide, so that a coarse grid loses no turns."""
+    magnitude = np.abs(response)
+    # On a zero or a pole the angle is only rounding noise; those points take their neighbours' phase.
+    beside = np.maximum(np.append(magnitude[1:], 0), np.append(0, magnitude[:-1]))
+    sound = (magnitude > 1e-9 * beside) & (magnitude > 0)
+    if np.count_nonzero(sound) < 2:
+        return np.angle(response)
+    x, angle, delay = omega[sound], np.angle(response[sound]), delay[sound]
+    expected = -np.diff(x) * np.where(np.abs(delay[:-1]) < np.abs(delay[1:]), delay[:-1], delay[1:])
+    # The interval is lopsided so that the jump of pi at a zero on the circle always goes up.
+    lowest = 0.25 - math.pi
+    steps = expected + (np.diff(angle) - expected - lowest) % (2 * math.pi) + lowest
+    phase = angle[0] + np.concatenate([[0.0], np.cumsum(steps)])
+    centre = np.argmin(np.abs(x))
+    return np.interp(omega, x, phase + angle[centre] - phase[centre])
+
+
+def time_traces(filter: Filter, length: int | None = None) -> TimeTraces:
+    """The impulse and step response, by default for as long as there is anything to see."""
+    complete = filter.is_stable
+    if length is not None:
+        impulse = filter.impulse(length)
+    elif filter.is_fir:
+        impulse = filter.impulse(filter.order + 1)
+    elif filter.is_stable:
+        ringing = math.ceil(math.log(1e-3) / math.log(filter.pole_radius)) + 2 * filter.order
+        impulse = filter.impulse(min(ringing, max(MAX_TIME_SAMPLES, filter.order + 1)))
+        size, step = np.abs(impulse), np.cumsum(impulse)
+        moving = (size >= 0.01 * size.max()) | (np.abs(step - step[-1]) >= 0.01 * np.abs(step).max())
+        last = int(np.flatnonzero(moving)[-1])
+        complete = len(impulse) == ringing or last < 0.8 * len(impulse)
+        impulse = impulse[: max(16, filter.order + 1, math.ceil(1.15 * last))]
+    else:
+        growth = max(math.log(filter.pole_radius), 1e-9)
+        impulse = filter.impulse(max(filter.order + 1, int(np.clip(math.log(1e3) / growth, 16, 512))))
+    largest = 1e200  # far off any scale, yet safe to sum and to draw
+    impulse = np.nan_to_num(impulse)
+    impulse = np.where(np.abs(impulse) > largest, largest * np.sign(impulse.real), impulse)
+    return TimeTraces(impulse, np.cumsum(impulse), complete)

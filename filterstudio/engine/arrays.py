@@ -1,0 +1,23 @@
+"""Array aliases shared by every layer."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats: TypeAlias = NDArray[np.floating[Any]]
+Complexes: TypeAlias = NDArray[Any]  # numpy's types lose track of complex arithmetic
+Array: TypeAlias = NDArray[Any]
+
+
+def frozen(values: ArrayLike) -> Array:
+    """Return a read-only copy in double precision, real unless it has an imaginary part."""
+    array = np.asarray(values)
+    array = array.astype(complex) if np.any(np.imag(array)) else np.real(array).astype(float)
+    array.flags.writeable = False
+    return array
+
+
+def decibels(gain: ArrayLike) -> Floats:
+    """Return 20 log10 |gain|, held within +/-600 dB so that zeros and poles stay finite."""
+    return 20 * np.log10(np.clip(np.abs(gain), 1e-30, 1e30))

@@ -1,0 +1,147 @@
+"""From a spec to a checked design."""
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from filterstudio.engine.analysis.check import check
+from filterstudio.engine.analysis.report import Report
+from filterstudio.engine.arrays import Array, Complexes, Floats
+from filterstudio.engine.errors import FilterStudioError, SpecError
+from filterstudio.engine.filter import Filter
+from filterstudio.engine.method import Family, Outcome
+from filterstudio.engine.methods import METHODS
+from filterstudio.engine.processing.signals import filter_signal
+from filterstudio.engine.progress import Progress
+from filterstudio.engine.spec import Spec
+from filterstudio.engine.validation import validate
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Design:
+    """A filter, the spec it came from, and the report on how well it meets that spec.
+
+    The arrays it hands out are copies: changing one does not change the design.
+    """
+
+    spec: Spec
+    outcome: Outcome
+    report: Report
+
+    def __repr__(self) -> str:
+        return f"<Design {self.spec.method}, order {self.order}, meets_spec={self.report.meets_spec}>"
+
+    @property
+    def filter(self) -> Filter:
+        return self.outcome.filter
+
+    @property
+    def taps(self) -> Array | None:
+        """The impulse response of an FIR filter; None for an IIR one."""
+        return None if self.filter.taps is None else self.filter.taps.copy()
+
+    @property
+    def sos(self) -> Array | None:
+        """Second-order sections in scipy's layout; None for an FIR filter not entered as sections."""
+        return self.filter.sos.copy() if self.filter.runs_as_sections else None
+
+    @property
+    def kernel(self) -> Array | None:
+        """The kernel of a 2-D filter; None for a 1-D one."""
+        return None
+
+    @property
+    def order(self) -> int:
+        return self.filter.order
+
+    @property
+    def zeros(self) -> Complexes:
+        return self.filter.zeros.copy()
+
+    @property
+    def poles(self) -> Complexes:
+        """All `order` poles, those at the origin too."""
+        return self.filter.poles
+
+    def response(self, f: ArrayLike) -> Any:
+        """The complex gain at frequencies in the spec's unit, in the shape of `f`."""
+        return self.filter.response(self._omega(f)).reshape(np.shape(f))[()]
+
+    def group_delay(self, f: ArrayLike) -> Any:
+        """The group delay in samples at frequencies in the spec's unit, in the shape of `f`."""
+        return self.filter.evaluate(self._omega(f))[1].reshape(np.shape(f))[()]
+
+    def apply(self, x: ArrayLike) -> Array:
+        """Filter causally along axis 0, starting from rest.
+
+        Parameters
+        ----------
+        x
+            Real or complex samples, with any number of further axes.
+
+        Returns
+        -------
+        numpy.ndarray
+            Double precision, in the shape of `x`.
+
+        Raises
+        ------
+        FilterStudioError
+            If the filter is not stable, or `x` holds anything but finite numbers.
+        """
+        return filter_signal(self.filter, x, Progress())
+
+    def _omega(self, f: ArrayLike) -> Floats:
+        try:
+            frequencies = np.asarray(f, float).ravel()
+        except (TypeError, ValueError):
+            raise FilterStudioError("Frequencies must be real numbers.") from None
+        if not np.all(np.isfinite(frequencies)):
+            raise FilterStudioError("Frequencies must be finite; remove the NaN or infinity.")
+        return np.pi * (frequencies / self.spec.nyquist)
+
+
+def design(spec: Spec | Mapping[str, Any]) -> Design:
+    """Design a filter and measure it against its spec.
+
+    Parameters
+    ----------
+    spec
+        A `Spec`, or a dict with the keys of a JSON spec.
+
+    Returns
+    -------
+    Design
+        Returned even if it misses its tolerances: see ``report.meets_spec``.
+
+    Raises
+    ------
+    FilterStudioError
+        If the spec is faulty or cannot be met within the stated limits.
+    """
+    return run_design(Spec.from_dict(spec.to_dict() if isinstance(spec, Spec) else spec), Progress())
+
+
+def run_design(spec: Spec, progress: Progress, saved: Outcome | None = None) -> Design:
+    """Design and check, or with `saved`, check a filter that was designed before."""
+    method = METHODS[spec.method]
+    usable = _order_as_taps(spec) if method.family is Family.FIR else spec
+    ignored = validate(usable, method)
+    outcome = saved or method.design(usable, progress)
+    progress.step("Checking against the spec")
+    report = check(outcome.filter, spec, progress)
+    warnings = (*report.warnings, *outcome.warnings, *ignored)
+    return Design(spec, outcome, dataclasses.replace(report, warnings=warnings, facts=outcome.facts))
+
+
+def _order_as_taps(spec: Spec) -> Spec:
+    order = spec.get("order")
+    if order is None:
+        return spec
+    if spec.get("taps", order + 1) != order + 1:
+        raise SpecError("order", "an FIR filter has one tap more than its order; give `taps` alone.")
+    return spec.with_options(order=None, taps=order + 1)

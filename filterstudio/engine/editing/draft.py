@@ -1,0 +1,139 @@
+"""A spec under edit, which remembers what a change of method or mode set aside."""
+
+import dataclasses
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+from filterstudio.engine.editing import rates
+from filterstudio.engine.editing.bands import band_like
+from filterstudio.engine.filter import Filter
+from filterstudio.engine.forms.roots import Roots
+from filterstudio.engine.method import Family
+from filterstudio.engine.methods import METHODS
+from filterstudio.engine.spec import Response, Spec
+from filterstudio.engine.special.roots import options_of
+
+
+@dataclass(frozen=True)
+class Draft:
+    spec: Spec
+    parked: Spec | None = None  # the last spec with the other kind of response: bands or cutoff
+    spare: tuple[tuple[str, Any], ...] = ()  # parameters that the present method does not use
+
+    def with_spec(self, spec: Spec) -> "Draft":
+        """Take a spec; set aside the parameters it has no use for, and bring back those it has."""
+        known = dict(self.spare) | dict(spec.options)
+        parameters = METHODS[spec.method].parameters_for(spec)
+        unused = {key: value for key, value in known.items() if key not in {p.key for p in parameters}}
+        spec = spec.with_options(**dict.fromkeys(unused), **{p.key: known.get(p.key) for p in parameters})
+        return Draft(spec, self.parked, tuple(sorted(unused.items())))
+
+    def _filled(self, spec: Spec) -> "Draft":
+        draft = self.with_spec(spec)
+        wanted = METHODS[spec.method].parameters_for(draft.spec)
+        missing = {p.key: p.start for p in wanted if p.required(draft.spec) and draft.spec.get(p.key) is None}
+        return draft.with_spec(draft.spec.with_options(**missing))
+
+    def with_method(self, name: str, filter: Filter | None) -> "Draft":
+        """Keep the spec under another method. One that takes a filter as entered starts from `filter`."""
+        method, spec = METHODS[name], self.spec
+        if method.family is Family.FIXED:
+            return self.with_filter(name, filter)
+        draft = self._filled(dataclasses.replace(spec, method=name))
+        if not spec.bands and not spec.cutoff:
+            return draft.by_cutoff(self.parked is not None and Response.LOWPASS in method.responses)
+        if spec.response not in method.responses:
+            return draft.by_cutoff(False)
+        return draft
+
+    def with_filter(self, name: str, filter: Filter | None) -> "Draft":
+        """Hold this very filter as roots or as coefficients; the bands stay to judge it."""
+        entered = _entered_options(name, filter)
+        blank = dict.fromkeys(parameter.key for parameter in METHODS[name].parameters)
+        parked = self.spec if self.spec.response.uses_cutoff else self.parked
+        spec = dataclasses.replace(self.spec, method=name, response=Response.BANDS, cutoff=())
+        spare = tuple((key, value) for key, value in self.spare if key not in blank)
+        return Draft(spec, parked, spare).with_spec(spec.with_options(**blank | entered))
+
+    def by_cutoff(self, wanted: bool) -> "Draft":
+        """Switch between bands and a cutoff, going back to what was there if the shape is still the same."""
+        spec = self.spec
+        other = self.parked and rates.rescaled(self.parked, spec.fs)
+        if other and other.response.uses_cutoff == wanted and spec.shape in (other.shape, None):
+            changed = dataclasses.replace(
+                spec, response=other.response, bands=other.bands, cutoff=other.cutoff
+            )
+            length = {key: other.get(key) for key in ("order", "taps")}
+        else:
+            changed = _shaped(spec, spec.shape or Response.LOWPASS, wanted, _transitions(spec))
+            length = {key: spec.get(key) if wanted else None for key in ("order", "taps")}
+        spare = tuple((key, value) for key, value in self.spare if key not in length)
+        return Draft(changed, spec, spare)._filled(_with_even_order(changed.with_options(**length)))
+
+    def with_shape(self, shape: Response) -> "Draft":
+        spec = _shaped(self.spec, shape, self.spec.response.uses_cutoff, _transitions(self.spec))
+        taps = spec.get("taps")
+        if taps and shape.pattern[-1]:
+            spec = spec.with_options(taps=taps | 1)  # an even length cannot pass Nyquist
+        return self._filled(_with_even_order(spec))
+
+    def with_rate(self, fs: float | None, *, keep_hertz: bool) -> "Draft":
+        spec = self.spec
+        if keep_hertz and fs is not None and spec.fs is not None:
+            return self.with_spec(rates.at_rate(spec, fs))
+        return self.with_spec(rates.rescaled(spec, fs))
+
+
+def _entered_options(name: str, filter: Filter | None) -> dict[str, Any]:
+    if name == "roots":
+        return {} if filter is None else options_of(Roots.of(filter))
+    if filter is None:
+        return {"b": (1.0,)}
+    if filter.taps is not None and not filter.runs_as_sections:
+        return {"b": tuple(filter.taps.tolist())}
+    return {"sos": tuple(map(tuple, filter.sos.tolist()))}
+
+
+def _with_even_order(spec: Spec) -> Spec:
+    order = spec.get("order")
+    if order and spec.shape in (Response.BANDPASS, Response.BANDSTOP):
+        return spec.with_options(order=order + order % 2)
+    return spec
+
+
+def _transitions(spec: Spec) -> list[tuple[float, float]]:
+    if spec.cutoff:
+        room = min(b - a for a, b in pairwise([0, *spec.cutoff, spec.nyquist]))
+        half = _rounded(room / 8)
+        return [(cutoff - half, cutoff + half) for cutoff in spec.cutoff]
+    return [(a.edges[1], b.edges[0]) for a, b in pairwise(spec.bands)]
+
+
+def _shaped(spec: Spec, shape: Response, by_cutoff: bool, transitions: list[tuple[float, float]]) -> Spec:
+    """The spec with another shape, keeping its transitions and tolerances as far as they carry over."""
+    nyquist = spec.nyquist
+    edges = [0.0, *(edge for transition in transitions for edge in transition), nyquist]
+    if not transitions or any(a >= b for a, b in pairwise(edges)):
+        transitions = [(0.2 * nyquist, 0.25 * nyquist)]
+    if len(shape.pattern) == 3 and len(transitions) == 1:
+        low, high = transitions[0]
+        if 2 * high + (high - low) < nyquist:
+            transitions = [(low, high), (2 * high, 2 * high + (high - low))]
+        else:
+            transitions = [(low / 4, low / 4 + min(high - low, low / 4)), (low, high)]
+    transitions = transitions[: len(shape.pattern) - 1]
+    if by_cutoff:
+        cutoff = tuple((low + high) / 2 for low, high in transitions)
+        return dataclasses.replace(spec, response=shape, bands=(), cutoff=cutoff)
+
+    edges = [0.0, *(edge for transition in transitions for edge in transition), nyquist]
+    bands = tuple(
+        dataclasses.replace(band_like(spec, passes), edges=(edges[2 * index], edges[2 * index + 1]))
+        for index, passes in enumerate(shape.pattern)
+    )
+    return dataclasses.replace(spec, response=Response.BANDS, bands=bands, cutoff=())
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.1g}")

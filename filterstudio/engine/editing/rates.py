@@ -1,0 +1,41 @@
+"""Moving a spec to another sample rate."""
+
+import dataclasses
+from collections.abc import Callable
+
+from filterstudio.engine.method import Kind
+from filterstudio.engine.methods import METHODS
+from filterstudio.engine.spec import Spec
+
+
+def at_rate(spec: Spec, fs: float) -> Spec:
+    """Keep the frequencies in Hz. A last band that ran to Nyquist, or would pass it, now ends there."""
+    moved = dataclasses.replace(spec, fs=fs)
+    if not spec.bands:
+        return moved
+    last = spec.bands[-1]
+    low, high = last.edges
+    nyquist = moved.nyquist
+    if low < nyquist < high:
+        gain = last.gain[0] + (last.gain[1] - last.gain[0]) * (nyquist - low) / (high - low)
+        last = dataclasses.replace(last, edges=(low, nyquist), gain=(last.gain[0], gain))
+    elif high >= spec.nyquist and nyquist > low and last.is_flat:
+        last = dataclasses.replace(last, edges=(low, nyquist))
+    return dataclasses.replace(moved, bands=(*spec.bands[:-1], last))
+
+
+def rescaled(spec: Spec, fs: float | None) -> Spec:
+    """Keep the frequencies as fractions of Nyquist, so that the filter stays the same."""
+    nyquist = dataclasses.replace(spec, fs=fs).nyquist
+    return dataclasses.replace(_map_frequencies(spec, lambda f: f / spec.nyquist * nyquist), fs=fs)
+
+
+def _map_frequencies(spec: Spec, convert: Callable[[float], float]) -> Spec:
+    bands = tuple(
+        dataclasses.replace(b, edges=(convert(b.edges[0]), convert(b.edges[1]))) for b in spec.bands
+    )
+    keys = [p.key for p in METHODS[spec.method].parameters if p.kind is Kind.FREQUENCY]
+    options = {key: convert(spec.get(key)) for key in keys if spec.get(key) is not None}
+    return dataclasses.replace(spec, bands=bands, cutoff=tuple(map(convert, spec.cutoff))).with_options(
+        **options
+    )

@@ -1,0 +1,25 @@
+"""The errors that Filter Studio raises on purpose."""
+
+
+class FilterStudioError(Exception):
+    """Bad input. The message is one line that names the cause and the remedy."""
+
+
+class SpecError(FilterStudioError):
+    """A fault in one field of a spec, such as ``fs`` or ``bands[1].edges``."""
+
+    def __init__(self, field: str, problem: str) -> None:
+        super().__init__(field, problem)
+        self.field = field
+        self.problem = problem
+
+    def __str__(self) -> str:
+        return f"{self.field}: {self.problem}"
+
+
+class RateMismatchError(FilterStudioError):
+    """Fixed coefficients met a signal of another sample rate."""
+
+
+class Cancelled(Exception):
+    """Unwinds work that nobody waits for any longer."""

@@ -1,0 +1,1 @@
+"""FIR design methods."""

@@ -1,0 +1,1 @@
+"""The forms a filter can be held in, and the conversions between them."""

@@ -1,0 +1,74 @@
+"""Filters in series, each in its own form."""
+
+import numpy as np
+
+from filterstudio.engine.arrays import Array, Complexes, Floats
+from filterstudio.engine.filter import Filter
+from filterstudio.engine.forms import polynomial
+from filterstudio.engine.forms.roots import Roots
+from filterstudio.engine.forms.taps import Taps
+from filterstudio.engine.lazy import cached_property
+
+
+class Cascade(Filter):
+    def __init__(self, *stages: Filter) -> None:
+        self._stages = tuple(part for stage in stages for part in stage.stages)
+
+    @property
+    def stages(self) -> tuple[Filter, ...]:
+        return self._stages
+
+    @cached_property
+    def order(self) -> int:
+        # One stage's zeros at the origin cancel another's poles there.
+        return max(sum(map(_numerator_degree, self._stages)), len(self.feedback_poles))
+
+    @property
+    def is_real(self) -> bool:
+        return all(stage.is_real for stage in self._stages)
+
+    @cached_property
+    def zeros(self) -> Complexes:
+        zeros = np.concatenate([stage.zeros for stage in self._stages])
+        delay = sum(stage.order for stage in self._stages) - len(zeros)
+        zeros = zeros[zeros != 0]
+        return np.concatenate([zeros, np.zeros(max(0, self.order - delay - len(zeros)))])
+
+    @property
+    def feedback_poles(self) -> Complexes:
+        return np.concatenate([stage.feedback_poles for stage in self._stages])
+
+    @property
+    def known_roots(self) -> Complexes:
+        return np.concatenate([stage.known_roots for stage in self._stages])
+
+    @property
+    def log_gain(self) -> complex:
+        return sum(stage.log_gain for stage in self._stages)
+
+    @cached_property
+    def sos(self) -> Array:
+        return Roots.of(self).sos
+
+    def response(self, omega: Floats) -> Complexes:
+        return np.prod([stage.response(omega) for stage in self._stages], axis=0)
+
+    def uniform_response(self, size: int) -> Complexes:
+        return np.prod([stage.uniform_response(size) for stage in self._stages], axis=0)
+
+    def evaluate(self, omega: Floats) -> tuple[Complexes, Floats]:
+        responses, delays = zip(*(stage.evaluate(omega) for stage in self._stages), strict=True)
+        return np.prod(responses, axis=0), np.sum(delays, axis=0)
+
+    def impulse(self, length: int) -> Array:
+        samples = self._stages[0].impulse(length)
+        for stage in self._stages[1:]:
+            spectra = np.fft.fft([samples, stage.impulse(length)], 2 * length)
+            samples = np.fft.ifft(spectra[0] * spectra[1])[:length]
+        return samples.real if self.is_real else samples
+
+
+def _numerator_degree(stage: Filter) -> int:
+    if isinstance(stage, Taps):
+        return polynomial.support(stage.values).stop - 1
+    return stage.order - int(np.count_nonzero(stage.zeros == 0))

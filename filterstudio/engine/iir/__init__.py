@@ -1,0 +1,1 @@
+"""IIR design from analog prototypes."""

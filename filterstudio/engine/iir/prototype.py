@@ -1,0 +1,58 @@
+"""Analog low-pass prototypes, and what a family of them must tell."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from filterstudio.engine.arrays import Complexes, Floats
+
+
+@dataclass(frozen=True)
+class Levels:
+    """The passband's and the stopband's limit, each as the e in |H|^2 = 1 / (1 + e^2)."""
+
+    passband: float
+    stopband: float
+
+    @property
+    def ratio(self) -> float:
+        return self.stopband / self.passband
+
+    @property
+    def ripple_floor(self) -> float:
+        return (1 + self.passband**2) ** -0.5
+
+
+@dataclass(frozen=True)
+class Prototype:
+    """An analog low-pass whose cutoff, in its family's sense, is 1 rad/s, and whose peak gain is 1."""
+
+    zeros: Complexes
+    poles: Complexes
+    dc_gain: float
+    passband_edge: float  # where the gain leaves the passband's limit
+    stopband_edge: float  # where it first reaches the stopband's
+
+
+@dataclass(frozen=True)
+class PrototypeFamily:
+    build: Callable[[int, Levels], Prototype]
+    exact_order: Callable[[float, Levels], float]  # from the ratio of stopband edge to passband edge
+    needs_ripple: bool = False
+    needs_attenuation: bool = False
+
+
+def quarter_angles(order: int) -> Floats:
+    """The angles (2k - 1) pi / (2 order) below pi/2: one for each conjugate pair."""
+    return np.pi / (2 * order) * np.arange(1, order, 2)
+
+
+def with_conjugates(roots: Complexes, *real: float) -> Complexes:
+    return np.concatenate([roots, roots.conj(), real])
+
+
+def ellipse_poles(order: int, width: float, height: float) -> Complexes:
+    """Poles at equal angles on the left half of an ellipse with these semi-axes."""
+    angles = quarter_angles(order)
+    return with_conjugates(-width * np.sin(angles) + 1j * height * np.cos(angles), *[-width] * (order % 2))

@@ -1,0 +1,1 @@
+"""Filters that are stated directly instead of being fitted to bands."""

@@ -1,0 +1,118 @@
+"""A filter entered as its coefficients."""
+
+import cmath
+
+import numpy as np
+
+from filterstudio.engine.arrays import Array, frozen
+from filterstudio.engine.errors import SpecError
+from filterstudio.engine.filter import Filter
+from filterstudio.engine.forms import polynomial
+from filterstudio.engine.forms.cascade import Cascade
+from filterstudio.engine.forms.roots import Roots
+from filterstudio.engine.forms.sections import Sections
+from filterstudio.engine.forms.taps import MAX_TAPS, Taps
+from filterstudio.engine.method import Family, Kind, Method, Outcome, Parameter
+from filterstudio.engine.progress import Progress
+from filterstudio.engine.spec import Response, Spec
+
+MAX_POLES = 1024
+_LONGEST_FACTORED_NUMERATOR = 41  # a longer one stays as taps, which need no root finding
+_SIZE_RANGE = (1e-100, 1e100)
+
+
+def _design(spec: Spec, _: Progress) -> Outcome:
+    b, a, sos = spec.get("b"), spec.get("a"), spec.get("sos")
+    if sos is not None:
+        if b is not None or a is not None:
+            raise SpecError("sos", "give either `sos`, or `b` and `a`, not both.")
+        return Outcome(from_sections(frozen(sos)))
+    if b is None:
+        raise SpecError("b", "is missing; give `b` (and `a` for an IIR filter), or `sos`.")
+    denominator = frozen((1.0,) if a is None else a)
+    return Outcome(from_polynomials(frozen(b), denominator), warnings=_rounding_warnings(denominator))
+
+
+def _check_sizes(values: Array, field: str) -> None:
+    if not np.any(values):
+        raise SpecError(field, "needs at least one coefficient that is not zero.")
+    if not _SIZE_RANGE[0] <= np.max(np.abs(values)) <= _SIZE_RANGE[1]:
+        raise SpecError(field, "the largest coefficient must lie between 1e-100 and 1e100 in size.")
+
+
+def _check_denominator(a: Array, field: str) -> None:
+    _check_sizes(a, field)
+    if abs(a[0]) <= 1e-100 * np.max(np.abs(a)):
+        raise SpecError(field, "the leading denominator coefficient is zero, so the filter is not causal.")
+
+
+def from_sections(sos: Array) -> Sections:
+    if not 1 <= len(sos) <= MAX_POLES // 2:
+        raise SpecError("sos", f"needs 1 to {MAX_POLES // 2} sections, not {len(sos)}.")
+    for index, row in enumerate(sos):
+        _check_sizes(row[:3], f"sos[{index}]")
+        _check_denominator(row[3:], f"sos[{index}]")
+    return Sections(sos)
+
+
+def from_polynomials(b: Array, a: Array) -> Filter:
+    _check_sizes(b, "b")
+    _check_denominator(a, "a")
+    b, a = b / a[0], np.trim_zeros(a / a[0], "b")
+    if len(b) > MAX_TAPS:
+        raise SpecError("b", f"has {len(b):,} coefficients; the limit is {MAX_TAPS:,}.")
+    if len(a) - 1 > MAX_POLES:
+        raise SpecError("a", f"has order {len(a) - 1:,}; the limit is {MAX_POLES:,}.")
+    if len(a) == 1:
+        return Taps(b)
+    if max(len(a), len(b)) <= 3:
+        return Sections([[*b, *[0] * (3 - len(b)), *a, *[0] * (3 - len(a))]])
+    poles = polynomial.find_roots(a)
+    if len(b) > max(len(a), _LONGEST_FACTORED_NUMERATOR):
+        return Cascade(Taps(b), Roots([], poles))
+    kept = polynomial.support(b)
+    return Roots(polynomial.find_roots(b[kept]), poles, cmath.log(b[kept.start]), kept.start)
+
+
+def _rounding_warnings(a: Array) -> tuple[str, ...]:
+    if len(a) <= 3:
+        return ()
+    # The median keeps a lone pole on the circle, which is exact, from passing for a cluster.
+    nearest = np.median(np.abs(polynomial.evaluate(a, np.angle(np.roots(a)) + 1e-5)))
+    if np.finfo(float).eps * np.sum(np.abs(a)) < 1e-4 * nearest:
+        return ()
+    return (
+        "The denominator's poles are so crowded that rounding its coefficients changes the response; "
+        "enter the filter as second-order sections if you can.",
+    )
+
+
+METHOD = Method(
+    name="coefficients",
+    label="Coefficients",
+    family=Family.FIXED,
+    summary="Type or paste a filter. Bands, if any, only judge it.",
+    responses=(Response.BANDS,),
+    parameters=(
+        Parameter(
+            "b", "Numerator b", Kind.NUMBERS, "b0, b1, ...: the taps of an FIR filter.", replaces=("sos",)
+        ),
+        Parameter(
+            "a",
+            "Denominator a",
+            Kind.NUMBERS,
+            "a0, a1, ...; empty for FIR.",
+            when_absent="1",
+            replaces=("sos",),
+        ),
+        Parameter(
+            "sos",
+            "Sections",
+            Kind.SECTIONS,
+            "One section a row: b0 b1 b2 a0 a1 a2. In place of b and a.",
+            when_absent="b0 b1 b2 a0 a1 a2",
+            replaces=("b", "a"),
+        ),
+    ),
+    design=_design,
+)
