@@ -1,0 +1,5 @@
+import sys
+
+from filterstudio.cli import main
+
+sys.exit(main())

@@ -1,0 +1,49 @@
+"""A saved design: the spec, the exact coefficients and the report."""
+
+from pathlib import Path
+from typing import Any
+
+from filterstudio.engine import values
+from filterstudio.engine.arrays import frozen
+from filterstudio.engine.design import Design
+from filterstudio.engine.errors import SpecError
+from filterstudio.engine.method import Family, Outcome
+from filterstudio.engine.methods import METHODS
+from filterstudio.engine.spec import Spec, plain
+from filterstudio.engine.special.coefficients import from_polynomials, from_sections
+from filterstudio.formats.json_files import write_json
+
+FORMAT = "filterstudio-design"
+VERSION = 1
+
+
+def save_design(path: Path, design: Design) -> None:
+    header = {"format": FORMAT, "version": VERSION, "spec": design.spec.to_dict()}
+    write_json(path, header | outcome_to_dict(design.outcome) | {"report": design.report.to_dict()})
+
+
+def outcome_to_dict(outcome: Outcome) -> dict[str, Any]:
+    filter = outcome.filter
+    forms = {"taps": filter.taps, "sos": filter.sos if filter.runs_as_sections else None}
+    notes = {"facts": dict(outcome.facts), "warnings": list(outcome.warnings)}
+    return {key: plain(form.tolist()) for key, form in forms.items() if form is not None} | {"notes": notes}
+
+
+def outcome_from_dict(data: Any, spec: Spec) -> Outcome | None:
+    """The saved filter; None where the spec itself holds it, in the form that the user gave."""
+    if METHODS[spec.method].family is Family.FIXED:
+        return None
+    if not isinstance(data, dict) or not {"sos", "taps"} & data.keys():
+        raise SpecError("taps", "the saved design has neither `taps` nor `sos`.")
+    notes = data.get("notes", {})
+    facts, warnings = (
+        (notes.get("facts", {}), notes.get("warnings", [])) if isinstance(notes, dict) else (0, 0)
+    )
+    if not isinstance(facts, dict) or not isinstance(warnings, list):
+        raise SpecError("notes", "must hold `facts`, an object, and `warnings`, a list.")
+    filter = (
+        from_sections(frozen(values.sections(data["sos"], "sos")))
+        if "sos" in data
+        else from_polynomials(frozen(values.coefficients(data["taps"], "taps")), frozen([1.0]))
+    )
+    return Outcome(filter, tuple((key, str(fact)) for key, fact in facts.items()), tuple(map(str, warnings)))

@@ -1,0 +1,109 @@
+"""Reading and writing files so that faults are named and nothing is lost."""
+
+import codecs
+import contextlib
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+
+from filterstudio.engine.errors import FilterStudioError
+
+MAX_TEXT_BYTES = 128 << 20
+
+
+class FileError(FilterStudioError):
+    def __init__(self, path: Path, problem: str) -> None:
+        super().__init__(path, problem)
+        self.path, self.problem = path, problem
+
+    def __str__(self) -> str:
+        return f"{self.path}: {self.problem}"
+
+
+def read_bytes(path: Path, most: int) -> bytes:
+    """Return up to `most` bytes of a file that must exist and hold something."""
+    try:
+        if path.is_dir():
+            raise FileError(path, "is a folder; choose a file.")
+        with path.open("rb") as file:
+            content = file.read(most)
+    except FileNotFoundError:
+        raise FileError(path, "no such file; check the name.") from None
+    except (OSError, ValueError) as error:
+        raise FileError(path, f"cannot be read: {reason(error)}.") from None
+    if not content:
+        raise FileError(path, "the file is empty.")
+    return content
+
+
+def reason(error: Exception) -> str:
+    return " ".join(str(getattr(error, "strerror", None) or error).split()).rstrip(".")
+
+
+def encoding_of(head: bytes) -> str | None:
+    """The encoding that the start of a file shows, or None if it is not text."""
+    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    for encoding, high, low in (("utf-16-le", head[1::2], head[::2]), ("utf-16-be", head[::2], head[1::2])):
+        if len(high) > 1 and high.count(0) > 0.9 * len(high) and 0 not in low:
+            return encoding
+    return None if any(byte < 9 or 13 < byte < 26 for byte in head) else "utf-8-sig"
+
+
+def read_text(path: Path) -> str:
+    content = read_bytes(path, MAX_TEXT_BYTES + 1)
+    encoding = encoding_of(content[:512])
+    if encoding is None:
+        raise FileError(path, "is not a text file.")
+    if len(content) > MAX_TEXT_BYTES:
+        raise FileError(path, f"is larger than the limit of {MAX_TEXT_BYTES >> 20} MiB for text; split it.")
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError:
+        text = content.decode("cp1252", errors="replace")
+    text = text.rstrip("\x1a")
+    if not text.strip():
+        raise FileError(path, "the file is empty.")
+    return text
+
+
+def same_file(first: Path, second: Path) -> bool:
+    try:
+        return first.samefile(second)
+    except (OSError, ValueError):
+        return False
+
+
+@contextlib.contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a temporary path, and move it to `path` only if the block succeeds."""
+    target = Path(os.path.realpath(path))
+    if target.is_dir():
+        raise FileError(path, "is a folder; give a file name.")
+    if not target.parent.is_dir():
+        raise FileError(path, "its folder does not exist; create it first.")
+    if target.exists() and not target.is_file():
+        raise FileError(path, "is a device or a pipe; give a file name.")
+    temporary = target.with_name(f".filterstudio-{secrets.token_hex(6)}.part")
+    try:
+        temporary.touch(exist_ok=False)
+        yield temporary
+        with temporary.open("rb+") as file:
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, temporary)
+        temporary.replace(target)
+    except OSError as error:
+        raise FileError(path, f"cannot be written: {reason(error)}.") from None
+    finally:
+        with contextlib.suppress(OSError):
+            temporary.unlink()
+
+
+def write_bytes(path: Path, content: bytes) -> None:
+    with replacing(path) as temporary:
+        temporary.write_bytes(content)

@@ -1,0 +1,127 @@
+"""A project: named filters, links to a signal and an image, and the units it is shown in."""
+
+import dataclasses
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from filterstudio.engine import values
+from filterstudio.engine.design import Design
+from filterstudio.engine.editing.draft import Draft
+from filterstudio.engine.errors import SpecError
+from filterstudio.engine.method import Outcome
+from filterstudio.engine.spec import Spec, plain
+from filterstudio.engine.units import FrequencyUnit
+from filterstudio.formats.designs import outcome_from_dict, outcome_to_dict
+from filterstudio.formats.json_files import write_json
+
+FORMAT = "filterstudio-project"
+VERSION = 1
+
+
+@dataclass(frozen=True)
+class Entry:
+    name: str
+    draft: Draft
+    saved: tuple[Spec, Outcome] | None = None  # coefficients from a file, good while the spec is this one
+
+    @property
+    def saved_outcome(self) -> Outcome | None:
+        return self.saved[1] if self.saved and self.saved[0] == self.draft.spec else None
+
+
+@dataclass(frozen=True)
+class Project:
+    entries: tuple[Entry, ...]
+    active: int = 0
+    frequency_unit: FrequencyUnit = FrequencyUnit.HZ
+    tolerances_in_db: bool = True
+    signal: Path | None = None
+    image: Path | None = None
+
+    @property
+    def entry(self) -> Entry:
+        return self.entries[self.active]
+
+    def with_entry(self, **changes: Any) -> "Project":
+        entries = list(self.entries)
+        entries[self.active] = dataclasses.replace(self.entry, **changes)
+        return dataclasses.replace(self, entries=tuple(entries))
+
+
+def save_project(path: Path, project: Project, designs: Mapping[Spec, Design]) -> None:
+    """Write the project, with the coefficients of each filter that `designs` holds."""
+    links = {"signal": project.signal, "image": project.image}
+    write_json(
+        path,
+        {
+            "format": FORMAT,
+            "version": VERSION,
+            "active": project.active,
+            "units": {
+                "frequency": project.frequency_unit.name.lower(),
+                "tolerance": "db" if project.tolerances_in_db else "linear",
+            },
+            **{key: _link(target, path.parent) for key, target in links.items() if target},
+            "filters": [_entry_to_dict(entry, designs.get(entry.draft.spec)) for entry in project.entries],
+        },
+    )
+
+
+def _link(target: Path, folder: Path) -> str:
+    try:
+        return Path(os.path.relpath(target.resolve(), folder.resolve())).as_posix()
+    except ValueError:  # another drive
+        return target.resolve().as_posix()
+
+
+def _entry_to_dict(entry: Entry, design: Design | None) -> dict[str, Any]:
+    draft = entry.draft
+    data: dict[str, Any] = {"name": entry.name, "spec": draft.spec.to_dict()}
+    if draft.parked:
+        data["parked_spec"] = draft.parked.to_dict()
+    if draft.spare:
+        data["spare_parameters"] = {key: plain(value) for key, value in draft.spare}
+    outcome = design.outcome if design else entry.saved_outcome
+    return data | {"design": outcome_to_dict(outcome)} if outcome else data
+
+
+def project_from_dict(data: dict[str, Any], folder: Path) -> Project:
+    filters = data.get("filters")
+    if not isinstance(filters, list) or not filters:
+        raise SpecError("filters", "must be a list of at least one filter.")
+    active = values.integer(data.get("active", 0), "active")
+    if not 0 <= active < len(filters):
+        raise SpecError("active", f"there is no filter number {active}.")
+    units = _typed(data, "units", dict) or {}
+    known_units = [unit.name.lower() for unit in FrequencyUnit]
+    links = {key: _typed(data, key, str) for key in ("signal", "image")}
+    return Project(
+        entries=tuple(map(_entry_from_dict, filters)),
+        active=active,
+        frequency_unit=FrequencyUnit[
+            values.choice(units.get("frequency", "hz"), "units", known_units).upper()
+        ],
+        tolerances_in_db=values.choice(units.get("tolerance", "db"), "units", ("db", "linear")) == "db",
+        **{key: folder.resolve() / link for key, link in links.items() if link},
+    )
+
+
+def _entry_from_dict(data: Any) -> Entry:
+    if not isinstance(data, dict):
+        raise SpecError("filters", "each filter must be an object with a name and a spec.")
+    spec = Spec.from_dict(data.get("spec"))  # type: ignore[arg-type]
+    parked = Spec.from_dict(data["parked_spec"]) if "parked_spec" in data else None
+    spare = Spec.from_dict((_typed(data, "spare_parameters", dict) or {}) | {"method": spec.method}).options
+    outcome = outcome_from_dict(data["design"], spec) if "design" in data else None
+    name = _typed(data, "name", str) or "Filter"
+    return Entry(name, Draft(spec, parked, spare), (spec, outcome) if outcome else None)
+
+
+def _typed(data: dict[str, Any], key: str, kind: type) -> Any:
+    value = data.get(key)
+    if value is not None and not isinstance(value, kind):
+        raise SpecError(key, f"must be {'text' if kind is str else 'an object'}, not {values.shown(value)}.")
+    return value
