@@ -1,0 +1,149 @@
+"""Keeps a design of the selected spec up to date, and the curves that show it."""
+
+import dataclasses
+from collections import OrderedDict
+from functools import partial
+
+from PySide6.QtCore import QObject, Signal
+
+from filterstudio.controller.document import Document
+from filterstudio.controller.frame import MOST_ROOTS_DRAWN, Frame, make_frame, traces_in_view
+from filterstudio.controller.worker import Worker
+from filterstudio.engine.analysis.traces import FrequencyTraces, View
+from filterstudio.engine.arrays import Complexes
+from filterstudio.engine.design import Design, run_design
+from filterstudio.engine.errors import FilterStudioError
+from filterstudio.engine.filter import Filter
+from filterstudio.engine.method import Outcome
+from filterstudio.engine.progress import Progress
+from filterstudio.engine.spec import Spec
+
+_REMEMBERED_DESIGNS = 32
+
+
+class Designer(QObject):
+    """`design` and `frame` are always the last good ones; `is_stale` says that the spec has moved on."""
+
+    design_changed = Signal()
+    frame_changed = Signal()
+    traces_refined = Signal()
+    zeros_found = Signal()
+    state_changed = Signal()  # `error` or `is_stale`
+
+    def __init__(self, document: Document, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self._document = document
+        self.design: Design | None = None
+        self.frame: Frame | None = None
+        self.error: FilterStudioError | None = None
+        self.previewing = False
+        self.view = View()
+        self.remembered: OrderedDict[Spec, Design] = OrderedDict()  # so that undo need not design again
+        self._requested: tuple[Spec, Outcome | None] | None = None
+
+        self.worker, self.roots_worker, self.zoom_worker = Worker(self), Worker(self), Worker(self)
+        self.worker.finished.connect(self._accept)
+        self.worker.failed.connect(self._fail)
+        self.roots_worker.finished.connect(self._accept_zeros)
+        self.zoom_worker.finished.connect(self._accept_traces)
+        document.changed.connect(self._follow_document)
+
+    @property
+    def is_stale(self) -> bool:
+        return self.error is not None
+
+    def start(self) -> None:
+        """Design the first spec at once, so that the window opens on a finished design."""
+        self._requested = self._document.spec, None
+        self._accept(_design(self._document.spec, None, None, self.view, Progress()))
+
+    def redesign(self) -> None:
+        spec, saved = self._requested = self._document.spec, self._document.project.entry.saved_outcome
+        known = self.remembered.get(spec)
+        if known is not None and saved is not None and known.outcome is not saved:
+            known = None
+        self.worker.submit(partial(_design, spec, saved, known, self.view))
+
+    def cancel(self) -> None:
+        if self.worker.busy:
+            self.worker.cancel()
+            self._requested = None
+            self._fail(
+                FilterStudioError("The design was cancelled. Edit the spec, or press F5 to run it again.")
+            )
+
+    def set_view(self, view: View) -> None:
+        if view != self.view:
+            self.view = view
+            self._refine()
+
+    def preview(self, frame: Frame) -> None:
+        """Show a filter that is not in the document yet."""
+        for worker in (self.worker, self.roots_worker, self.zoom_worker):
+            worker.cancel()
+        self.frame, self.previewing, self._requested = frame, True, None
+        self.frame_changed.emit()
+
+    def preview_design(self, design: Design) -> None:
+        self.design = design
+        self.design_changed.emit()
+
+    def end_preview(self) -> None:
+        if self._requested is None:
+            self.redesign()
+
+    def _follow_document(self) -> None:
+        if self._requested != (self._document.spec, self._document.project.entry.saved_outcome):
+            self.redesign()
+
+    def _accept(self, result: tuple[Design, Frame, View]) -> None:
+        design, frame, view = result
+        self.design, self.frame, self.error, self.previewing = design, frame, None, False
+        self.remembered[design.spec] = design
+        self.remembered.move_to_end(design.spec)
+        in_project = {entry.draft.spec for entry in self._document.project.entries}
+        for spec in [spec for spec in self.remembered if spec not in in_project][:-_REMEMBERED_DESIGNS]:
+            del self.remembered[spec]
+        self.roots_worker.cancel()
+        self.zoom_worker.cancel()
+        if frame.zeros is None and frame.filter.order <= MOST_ROOTS_DRAWN:
+            self.roots_worker.submit(partial(_find_zeros, frame.filter))
+        if view != self.view:
+            self._refine()
+        self.frame_changed.emit()
+        self.design_changed.emit()
+        self.state_changed.emit()
+
+    def _fail(self, error: FilterStudioError) -> None:
+        self.error, self.previewing = error, False
+        self.state_changed.emit()
+
+    def _refine(self) -> None:
+        if self.frame is not None:
+            self.zoom_worker.submit(partial(_trace, self.frame.spec, self.frame.filter, self.view))
+
+    def _accept_zeros(self, zeros: Complexes) -> None:
+        assert self.frame is not None
+        self.frame = dataclasses.replace(self.frame, zeros=zeros)
+        self.zeros_found.emit()
+
+    def _accept_traces(self, traces: FrequencyTraces) -> None:
+        assert self.frame is not None
+        self.frame = dataclasses.replace(self.frame, frequency=traces)
+        self.traces_refined.emit()
+
+
+def _design(
+    spec: Spec, saved: Outcome | None, known: Design | None, view: View, progress: Progress
+) -> tuple[Design, Frame, View]:
+    design = known or run_design(spec, progress, saved)
+    progress.step("Computing the responses")
+    return design, make_frame(spec, design.filter, view), view
+
+
+def _find_zeros(filter: Filter, _: Progress) -> Complexes:
+    return filter.zeros
+
+
+def _trace(spec: Spec, filter: Filter, view: View, _: Progress) -> FrequencyTraces:
+    return traces_in_view(spec, filter, view)

@@ -1,0 +1,45 @@
+"""Everything that the plots draw of one filter."""
+
+from dataclasses import dataclass
+
+from filterstudio.engine.analysis.traces import (
+    FrequencyTraces,
+    TimeTraces,
+    View,
+    frequency_traces,
+    time_traces,
+)
+from filterstudio.engine.arrays import Complexes
+from filterstudio.engine.filter import Filter
+from filterstudio.engine.mask import Limits, mask_of
+from filterstudio.engine.spec import Spec
+
+QUICK_ROOT_ORDER = 100  # up to here, finding the zeros takes less than a redraw
+MOST_ROOTS_DRAWN = 2048
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    spec: Spec
+    filter: Filter
+    mask: tuple[Limits, ...]
+    frequency: FrequencyTraces
+    time: TimeTraces
+    zeros: Complexes | None  # None until they are found
+
+
+def make_frame(spec: Spec, filter: Filter, view: View, time_samples: int | None = None) -> Frame:
+    quick = filter.order <= QUICK_ROOT_ORDER or (len(filter.stages) == 1 and len(filter.known_roots) > 0)
+    return Frame(
+        spec=spec,
+        filter=filter,
+        mask=mask_of(spec, recursive=not filter.is_fir),
+        frequency=traces_in_view(spec, filter, view),
+        time=time_traces(filter, time_samples),
+        zeros=filter.zeros if quick else None,
+    )
+
+
+def traces_in_view(spec: Spec, filter: Filter, view: View) -> FrequencyTraces:
+    edges = (*spec.cutoff, *(edge for band in spec.bands for edge in band.edges))
+    return frequency_traces(filter, view, tuple(map(spec.omega, edges)))

@@ -1,0 +1,127 @@
+"""An open signal or image, kept filtered by the current design."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+
+from filterstudio.controller.designer import Designer
+from filterstudio.controller.worker import Worker
+from filterstudio.engine.errors import FilterStudioError
+from filterstudio.engine.progress import Progress
+from filterstudio.formats.filtering import Filtered
+
+
+class Media(QObject):
+    """Reads, filters and saves in the background. Filtering waits until somebody is looking."""
+
+    opened = Signal()
+    changed = Signal()  # `preview` or `error`
+    saved = Signal(object, list)  # the path, and notes for the user
+    failed = Signal(object)
+
+    def __init__(self, designer: Designer, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self._designer = designer
+        self.source: Any = None
+        self.preview: Any = None
+        self.error: FilterStudioError | None = None
+        self._watched = False
+        self._outdated = False
+        self._result: Filtered | None = None
+
+        self.reader, self.worker, self.writer = Worker(self), Worker(self), Worker(self)
+        self.reader.finished.connect(self._accept_source)
+        self.reader.failed.connect(self.failed)
+        self.worker.finished.connect(self._accept_result)
+        self.worker.failed.connect(self._fail)
+        self.writer.finished.connect(self._announce_saved)
+        self.writer.failed.connect(self.failed)
+        designer.design_changed.connect(self.refresh)
+
+    @property
+    def path(self) -> Path | None:
+        return None if self.source is None else self.source.path
+
+    @property
+    def can_save(self) -> bool:
+        usable = self.source is not None and self.error is None and not self._designer.is_stale
+        return usable and not self.writer.busy
+
+    def _read(self, path: Path, progress: Progress) -> Any:
+        raise NotImplementedError
+
+    def _filter_job(self) -> Callable[[Progress], Filtered]:
+        """A job that holds the present source, design and options, and no Qt object."""
+        raise NotImplementedError
+
+    def _preview_job(self) -> Callable[[Filtered | None, Progress], Any]:
+        raise NotImplementedError
+
+    def open(self, path: Path) -> None:
+        self.reader.submit(partial(self._read, path))
+
+    def close(self) -> None:
+        self.reader.cancel()
+        self._accept_source(None)
+
+    def set_watched(self, watched: bool) -> None:
+        self._watched = watched
+        if watched and self._outdated:
+            self.refresh()
+
+    def refresh(self) -> None:
+        self._result, self._outdated = None, True
+        self.worker.cancel()
+        if self._watched and self.source is not None and not self._designer.previewing:
+            self._outdated = False
+            self.worker.submit(partial(_filter_and_preview, self._filter_job(), self._preview_job()))
+        elif self.error is not None:
+            self.error = None
+            self.changed.emit()
+
+    def cancel(self) -> None:
+        if self.worker.busy:
+            self._fail(FilterStudioError("Filtering was cancelled. Press F5 to run it again."))
+        for worker in (self.reader, self.worker, self.writer):
+            worker.cancel()
+
+    def save(self, path: Path) -> None:
+        self.writer.submit(partial(_save, self._result, self._filter_job(), path))
+
+    def _accept_source(self, source: Any) -> None:
+        self.source, self.preview, self.error = source, None, None
+        self.opened.emit()
+        self.changed.emit()
+        self.refresh()
+
+    def _accept_result(self, outcome: tuple[Filtered | None, Any, FilterStudioError | None]) -> None:
+        self._result, self.preview, self.error = outcome
+        self.changed.emit()
+
+    def _fail(self, error: FilterStudioError) -> None:
+        self._accept_result((None, None, error))
+
+    def _announce_saved(self, outcome: tuple[Path, list[str]]) -> None:
+        self.saved.emit(*outcome)
+
+
+def _filter_and_preview(
+    run: Callable[[Progress], Filtered],
+    preview: Callable[[Filtered | None, Progress], Any],
+    progress: Progress,
+) -> tuple[Filtered | None, Any, FilterStudioError | None]:
+    """If the filter cannot be applied, the original is still shown, with the reason."""
+    try:
+        result = run(progress)
+    except FilterStudioError as error:
+        return None, preview(None, progress), error
+    return result, preview(result, progress), None
+
+
+def _save(
+    result: Filtered | None, run: Callable[[Progress], Filtered], path: Path, progress: Progress
+) -> tuple[Path, list[str]]:
+    return path, (result or run(progress)).save(path, progress)

@@ -1,0 +1,141 @@
+"""The controller that the window talks to: it owns the document and everything that follows it."""
+
+import dataclasses
+import importlib
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+
+from filterstudio.controller.designer import Designer
+from filterstudio.controller.document import Document, starting_entry
+from filterstudio.controller.image_media import ImageMedia
+from filterstudio.controller.root_drag import RootDrag
+from filterstudio.controller.signal_media import SignalMedia
+from filterstudio.controller.worker import UnexpectedError, Worker
+from filterstudio.engine.errors import FilterStudioError
+from filterstudio.engine.progress import Progress
+from filterstudio.formats.designs import save_design
+from filterstudio.formats.kinds import FileKind, kind_of
+from filterstudio.formats.project import Project, save_project
+from filterstudio.formats.sources import read_source
+
+_SHUTDOWN_WAIT_S = 2.0
+
+
+class Workbench(QObject):
+    problem = Signal(object)  # a FilterStudioError that belongs to no field
+    wants_tab = Signal(object)  # the FileKind of a file that the user opened
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.document = Document(self)
+        self.designer = Designer(self.document, self)
+        self.root_drag = RootDrag(self.document, self.designer, self)
+        self.signal = SignalMedia(self.designer, self)
+        self.image = ImageMedia(self.designer, self)
+        self._preloader = Worker(self)
+        self.workers: list[Worker] = self.findChildren(Worker)
+        for media in (self.signal, self.image):
+            media.failed.connect(self.problem)
+        for worker in self.workers:
+            worker.failed.connect(self._report_unexpected)
+        self.designer.start()
+
+    @property
+    def busy(self) -> bool:
+        return any(worker.busy for worker in self.workers)
+
+    @property
+    def long_jobs(self) -> list[Worker]:
+        """The workers whose progress the user sees, and can cancel."""
+        media = [w for media in (self.signal, self.image) for w in (media.reader, media.worker, media.writer)]
+        return [self.designer.worker, *media]
+
+    def preload(self) -> None:
+        """Import what the first FIR design or signal will need, while the user is still looking around."""
+        self._preloader.submit(_import_scipy)
+
+    def cancel(self) -> None:
+        self.designer.cancel()
+        for media in (self.signal, self.image):
+            media.cancel()
+
+    def shut_down(self) -> None:
+        writers = (self.signal.writer, self.image.writer)
+        for worker in self.workers:
+            if worker not in writers:
+                worker.cancel()
+        for worker in self.workers:
+            worker.join(None if worker in writers else _SHUTDOWN_WAIT_S)
+
+    def set_method(self, name: str) -> None:
+        frame = self.designer.frame
+        assert frame is not None
+        if name == "roots" and frame.zeros is None:
+            raise FilterStudioError(
+                "This filter's zeros have not been found, so it cannot be edited as roots."
+            )
+        self.document.edit("change method", lambda draft: draft.with_method(name, frame.filter))
+
+    def new_project(self) -> None:
+        self._adopt(Project((starting_entry(),)), None)
+
+    def open(self, path: Path, may_discard: Callable[[], bool], *, as_filter: bool = False) -> None:
+        """Open any file. Only a project replaces what is there, and only if `may_discard` agrees."""
+        try:
+            kind = FileKind.JSON if as_filter else kind_of(path)
+            if kind is FileKind.JSON:
+                self._open_filter(path, may_discard)
+            else:
+                (self.image if kind is FileKind.IMAGE else self.signal).open(path)
+        except FilterStudioError as error:
+            self.problem.emit(error)
+        else:
+            self.wants_tab.emit(kind)
+
+    def save_project(self, path: Path) -> bool:
+        project = dataclasses.replace(self.document.project, signal=self.signal.path, image=self.image.path)
+        try:
+            save_project(path, project, self.designer.remembered)
+        except FilterStudioError as error:
+            self.problem.emit(error)
+            return False
+        self.document.mark_saved(path)
+        return True
+
+    def save_design(self, path: Path) -> bool:
+        try:
+            if self.designer.design is None or self.designer.design.spec != self.document.spec:
+                raise FilterStudioError("The spec has no finished design to export; mend it or wait for it.")
+            save_design(path, self.designer.design)
+        except FilterStudioError as error:
+            self.problem.emit(error)
+            return False
+        return True
+
+    def _open_filter(self, path: Path, may_discard: Callable[[], bool]) -> None:
+        source = read_source(path)
+        if isinstance(source, Project):
+            if may_discard():
+                self._adopt(source, path)
+        elif self.document.path is None and self.document.history.count() == 0:
+            # Nothing but the starting design is there, so the file takes its place.
+            self.document.replace(dataclasses.replace(self.document.project, entries=(source,)), None)
+        else:
+            self.document.add(source)
+
+    def _adopt(self, project: Project, path: Path | None) -> None:
+        self.document.replace(project, path)
+        for media, link in ((self.signal, project.signal), (self.image, project.image)):
+            media.close()
+            if link is not None:
+                media.open(link)
+
+    def _report_unexpected(self, error: FilterStudioError) -> None:
+        if isinstance(error, UnexpectedError):
+            self.problem.emit(error)
+
+
+def _import_scipy(_: Progress) -> None:
+    importlib.import_module("scipy.signal")

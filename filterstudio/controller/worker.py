@@ -1,0 +1,120 @@
+"""Background work in which the newest request wins."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+from PySide6.QtCore import QObject, Qt, Signal
+
+from filterstudio.engine.errors import Cancelled, FilterStudioError
+from filterstudio.engine.progress import Progress
+
+Job = Callable[[Progress], Any]
+THREAD_NAME = "filterstudio-worker"
+_PROGRESS_INTERVAL_S = 0.05
+_log = logging.getLogger(__name__)
+
+
+class UnexpectedError(FilterStudioError):
+    """Wraps a fault of the program's own, so that it can be shown like any other."""
+
+    def __init__(self, cause: BaseException) -> None:
+        super().__init__(f"Something went wrong inside Filter Studio ({type(cause).__name__}: {cause}).")
+
+
+class Worker(QObject):
+    """Runs one job at a time in a thread of its own. A new job cancels the one before.
+
+    Only the newest job is ever heard from, and always on the GUI thread.
+    """
+
+    finished = Signal(object)
+    failed = Signal(object)
+    progressed = Signal(object, str)
+    busy_changed = Signal(bool)
+    _posted = Signal(int, str, object)
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.busy = False
+        self._number = 0
+        self._lock = threading.Lock()
+        self._waiting: tuple[int, Job, Progress] | None = None
+        self._progress = Progress()
+        self._thread: threading.Thread | None = None
+        self._posted.connect(self._receive, Qt.ConnectionType.QueuedConnection)
+
+    def submit(self, job: Job) -> None:
+        self._supersede()
+        self._progress = Progress(self._reporter(self._number))
+        with self._lock:
+            self._waiting = self._number, job, self._progress
+            if self._thread is None:
+                # A daemon, because LAPACK cannot be interrupted and must not keep the program alive.
+                self._thread = threading.Thread(target=self._run, name=THREAD_NAME, daemon=True)
+                self._thread.start()
+        self._set_busy(True)
+
+    def cancel(self) -> None:
+        self._supersede()
+        self._set_busy(False)
+
+    def join(self, timeout_s: float | None) -> None:
+        thread = self._thread
+        if thread is not None:
+            thread.join(timeout_s)
+
+    def _supersede(self) -> None:
+        self._number += 1
+        self._progress.cancel()
+        with self._lock:
+            self._waiting = None
+
+    def _set_busy(self, busy: bool) -> None:
+        if busy != self.busy:
+            self.busy = busy
+            self.busy_changed.emit(busy)
+
+    def _reporter(self, number: int) -> Callable[[float | None, str], None]:
+        due = time.monotonic() + _PROGRESS_INTERVAL_S
+
+        def report(fraction: float | None, text: str) -> None:
+            nonlocal due
+            if time.monotonic() >= due:
+                due = time.monotonic() + _PROGRESS_INTERVAL_S
+                self._posted.emit(number, "progress", (fraction, text))
+
+        return report
+
+    def _run(self) -> None:
+        while True:
+            with self._lock:
+                waiting, self._waiting = self._waiting, None
+                if waiting is None:
+                    self._thread = None
+                    return
+            number, job, progress = waiting
+            try:
+                kind, value = "result", job(progress)
+            except Cancelled:
+                continue
+            except FilterStudioError as error:
+                kind, value = "error", error
+            except MemoryError:
+                kind, value = "error", FilterStudioError("There is not enough memory; try something smaller.")
+            except Exception as error:
+                _log.exception("A background job failed")
+                kind, value = "error", UnexpectedError(error)
+            if not progress.cancelled:
+                self._posted.emit(number, kind, (value,))
+
+    def _receive(self, number: int, kind: str, values: tuple[Any, ...]) -> None:
+        if number != self._number:
+            return
+        if kind == "progress":
+            self.progressed.emit(*values)
+            return
+        self._set_busy(False)
+        (self.finished if kind == "result" else self.failed).emit(*values)

@@ -1,0 +1,1 @@
+"""The window. It lays out and draws; the mathematics is in the engine."""

@@ -1,0 +1,117 @@
+"""The spec editor, built from the selected method's declarations."""
+
+from itertools import pairwise
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QVBoxLayout, QWidget
+
+from filterstudio.controller.workbench import Workbench
+from filterstudio.engine.errors import SpecError
+from filterstudio.ui.editor.bands import BandsForm
+from filterstudio.ui.editor.fields import is_field
+from filterstudio.ui.editor.form import Form, sentence
+from filterstudio.ui.editor.general import GeneralForm
+from filterstudio.ui.editor.parameters import ParametersForm, shown_parameters
+from filterstudio.ui.theme import Theme
+from filterstudio.ui.widgets import label, rule, show_text
+
+
+class SpecEditor(QWidget):
+    def __init__(self, theme: Theme, workbench: Workbench) -> None:
+        super().__init__()
+        self.setObjectName("editor")
+        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
+        self._theme, self._workbench = theme, workbench
+        self._document, self._designer = workbench.document, workbench.designer
+        self.general = GeneralForm(workbench)
+        self.bands, self.parameters = Form(), Form()
+        self.message = label(role="error", wrap=True)  # for an error that belongs to no one field
+        self._bands_heading = label("Bands", "heading")
+        self._structures: tuple[Any, Any] = (None, None)
+
+        self._layout = QVBoxLayout(self)
+        self._layout.setContentsMargins(10, 8, 10, 8)
+        for widget in (
+            label("Spec", "heading"),
+            self.general,
+            rule(),
+            self._bands_heading,
+            self.bands,
+            self.message,
+        ):
+            self._layout.addWidget(widget)
+        self._layout.addWidget(self.parameters)
+        self._layout.addStretch()
+
+        self._document.changed.connect(self._refresh)
+        self._document.units_changed.connect(self._refresh)
+        self._document.restored.connect(self._replace_typing)
+        self._designer.state_changed.connect(self._refresh)
+        self._refresh()
+
+    @property
+    def forms(self) -> tuple[Form, ...]:
+        return self.general, self.bands, self.parameters
+
+    def control(self, key: str, index: int = 0) -> Any:
+        """The widget that edits a key, such as ``order`` or ``bands[0].edges``."""
+        return next(form.controls[key][index] for form in self.forms if key in form.controls)
+
+    def finish_typing(self) -> None:
+        for form in self.forms:
+            form.finish_typing()
+
+    def _replace_typing(self) -> None:
+        self._refresh(force=True)
+
+    def _refresh(self, force: bool = False) -> None:
+        spec, project = self._document.spec, self._document.project
+        self._rebuild()
+        self.bands.setVisible(not spec.response.uses_cutoff)
+        unit = project.frequency_unit.usable(spec.fs).value
+        self._bands_heading.setText(f"{'Cutoff' if spec.response.uses_cutoff else 'Bands'} ({unit})")
+        for form in self.forms:
+            form.refresh(force=force)
+
+        error = self._designer.error
+        named = error if isinstance(error, SpecError) else None
+        placed = [form.show_error(named) for form in self.forms]
+        if error is None or any(placed):
+            show_text(self.message, "")
+        else:
+            show_text(
+                self.message, sentence(named.problem) if named and named.field == "bands" else str(error)
+            )
+
+    def _rebuild(self) -> None:
+        """Make new forms only when the controls differ, so that the one being typed in stays."""
+        spec = self._document.spec
+        bands = spec.method, len(spec.bands)
+        parameters = spec.method, spec.response, shown_parameters(spec)
+        if (bands, parameters) == self._structures:
+            return
+        focus = QApplication.focusWidget()
+        had_focus = focus.accessibleName() if focus and self.isAncestorOf(focus) else None
+        before, self._structures = self._structures, (bands, parameters)
+        if bands != before[0]:
+            self.bands = self._swap(self.bands, BandsForm(self._theme, self._workbench))
+        if parameters != before[1]:
+            self.parameters = self._swap(self.parameters, ParametersForm(self._document))
+        controls = [
+            widget
+            for form in self.forms
+            for widget in form.findChildren(QWidget, options=Qt.FindChildOption.FindDirectChildrenOnly)
+            if is_field(widget) or isinstance(widget, QComboBox | QAbstractButton)
+        ]
+        for first, second in pairwise(controls):
+            QWidget.setTabOrder(first, second)
+        for widget in controls:
+            if had_focus and widget.accessibleName() == had_focus:
+                widget.setFocus()
+
+    def _swap(self, old: Form, new: Form) -> Form:
+        old.retire()
+        self._layout.replaceWidget(old, new)
+        new.show()
+        return new

@@ -1,0 +1,128 @@
+"""The File menu's commands: their dialogs and questions."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+
+from filterstudio.controller.media import Media
+from filterstudio.controller.workbench import Workbench
+from filterstudio.formats.kinds import AUDIO_SUFFIXES, IMAGE_SUFFIXES, PROJECT_SUFFIX, TABLE_SUFFIXES
+from filterstudio.formats.tables import Table
+
+_FILTER_SUFFIXES = (PROJECT_SUFFIX, ".json")
+_Button = QMessageBox.StandardButton
+
+
+def _pattern(name: str, *suffixes: str) -> str:
+    return f"{name} ({' '.join('*' + suffix for suffix in suffixes)})"
+
+
+class FileCommands(QObject):
+    announced = Signal(str, str)  # the text and its tone
+    about_to_open = Signal()
+    about_to_act = Signal()  # text that is still being typed should count now
+
+    def __init__(self, window: QWidget, workbench: Workbench) -> None:
+        super().__init__(window)
+        self._window, self._workbench, self._document = window, workbench, workbench.document
+        self._folder = Path.cwd()
+        for media in (workbench.signal, workbench.image):
+            media.saved.connect(self._announce_saved)
+
+    def open_paths(self, paths: list[Path], *, as_filter: bool = False) -> None:
+        self.about_to_open.emit()
+        # A project comes first, since it replaces what is open.
+        for path in sorted(paths, key=lambda path: path.suffix != PROJECT_SUFFIX):
+            self._folder = path.absolute().parent
+            self._workbench.open(path.absolute(), self.may_discard, as_filter=as_filter)
+
+    def open_example(self, path: Path) -> None:
+        self._workbench.open(path, self.may_discard)
+
+    def new_project(self) -> None:
+        if self.may_discard():
+            self._workbench.new_project()
+
+    def open_any(self) -> None:
+        suffixes = (*_FILTER_SUFFIXES, *AUDIO_SUFFIXES, *TABLE_SUFFIXES, *IMAGE_SUFFIXES)
+        self._ask_to_open("Open", _pattern("Projects, specs, signals and images", *suffixes))
+
+    def open_signal(self) -> None:
+        self._ask_to_open("Open a signal", _pattern("Signals", *AUDIO_SUFFIXES, *TABLE_SUFFIXES))
+
+    def open_image(self) -> None:
+        self._ask_to_open("Open an image", _pattern("Images", *IMAGE_SUFFIXES))
+
+    def import_filter(self) -> None:
+        self._ask_to_open("Import a filter", _pattern("Filters", ".json", *TABLE_SUFFIXES), as_filter=True)
+
+    def save_project(self) -> bool:
+        self.about_to_act.emit()
+        path = self._document.path
+        return self._workbench.save_project(path) if path else self.save_project_as()
+
+    def save_project_as(self) -> bool:
+        name = self._document.path.name if self._document.path else f"Untitled{PROJECT_SUFFIX}"
+        path = self._ask_to_save("Save the project", name, _pattern("Filter Studio projects", PROJECT_SUFFIX))
+        return path is not None and self._workbench.save_project(path)
+
+    def export_design(self) -> None:
+        stem = "".join(c if c.isalnum() else "-" for c in self._document.project.entry.name.lower())
+        path = self._ask_to_save("Export the design", f"{stem}.json", _pattern("Designs", ".json"))
+        if path is not None and self._workbench.save_design(path):
+            self._announce_saved(path, [])
+
+    def save_signal(self) -> None:
+        is_table = isinstance(self._workbench.signal.source, Table)
+        pattern = _pattern("Tables", *TABLE_SUFFIXES) if is_table else _pattern("Audio", *AUDIO_SUFFIXES)
+        self._save_media(self._workbench.signal, "Save the filtered signal", pattern)
+
+    def save_image(self) -> None:
+        self._save_media(
+            self._workbench.image, "Save the filtered image", _pattern("Images", *IMAGE_SUFFIXES)
+        )
+
+    def may_discard(self) -> bool:
+        self.about_to_act.emit()
+        if not self._document.is_modified:
+            return True
+        buttons = _Button.Save | _Button.Discard | _Button.Cancel
+        text = "The project has changes that are not saved."
+        answer = QMessageBox.warning(self._window, "Unsaved changes", text, buttons, _Button.Save)
+        return self.save_project() if answer == _Button.Save else answer == _Button.Discard
+
+    def _save_media(self, media: Media, title: str, pattern: str) -> None:
+        if media.path is not None and media.can_save:
+            path = self._ask_to_save(title, f"{media.path.stem}-filtered{media.path.suffix}", pattern)
+            if path is not None:
+                media.save(path)
+
+    def _ask_to_open(self, title: str, pattern: str, *, as_filter: bool = False) -> None:
+        names, _ = QFileDialog.getOpenFileNames(
+            self._window, title, str(self._folder), f"{pattern};;All files (*)"
+        )
+        self.open_paths([Path(name) for name in names], as_filter=as_filter)
+
+    def _ask_to_save(self, title: str, name: str, pattern: str) -> Path | None:
+        self.about_to_act.emit()
+        chosen, _ = QFileDialog.getSaveFileName(self._window, title, str(self._folder / name), pattern)
+        if not chosen:
+            return None
+        path = Path(chosen)
+        if not path.suffix:
+            # The dialog asked about overwriting the name without its ending, not this one.
+            path = path.with_suffix(Path(name).suffix)
+            if path.exists() and not self._may_replace(path):
+                return None
+        self._folder = path.parent
+        return path
+
+    def _may_replace(self, path: Path) -> bool:
+        text = f"{path.name} already exists. Replace it?"
+        box = QMessageBox(QMessageBox.Icon.Warning, "Replace", text, _Button.Yes | _Button.No, self._window)
+        box.setTextFormat(Qt.TextFormat.PlainText)
+        return box.exec() == _Button.Yes
+
+    def _announce_saved(self, path: Path, notes: list[str]) -> None:
+        self.announced.emit(" ".join([f"Saved {path.name}.", *notes]), "warn" if notes else "good")

@@ -1,0 +1,166 @@
+"""The main window: the sidebar, the tabs and the status bar."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QSettings, QSize, Qt
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
+from PySide6.QtWidgets import QFrame, QMainWindow, QScrollArea, QSplitter, QTabWidget, QVBoxLayout, QWidget
+
+from filterstudio.bundled import resource
+from filterstudio.controller.workbench import Workbench
+from filterstudio.controller.worker import UnexpectedError
+from filterstudio.engine.errors import FilterStudioError
+from filterstudio.formats.kinds import FileKind
+from filterstudio.ui.crash_log import log_path
+from filterstudio.ui.editor.spec_editor import SpecEditor
+from filterstudio.ui.file_commands import FileCommands
+from filterstudio.ui.filter_list import FilterList
+from filterstudio.ui.menus import build_menus
+from filterstudio.ui.status_bar import StatusBar
+from filterstudio.ui.tabs.image import ImageTab
+from filterstudio.ui.tabs.response import ResponseTab
+from filterstudio.ui.tabs.signal import SignalTab
+from filterstudio.ui.theme import Theme
+from filterstudio.ui.widgets import Banner, rule
+
+_SIDEBAR_DIGITS = 42
+_PREFERRED_SIZE = QSize(1440, 900)
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        self._settings = QSettings("FilterStudio", "FilterStudio", self)
+        self.theme = Theme(str(self._settings.value("theme", "system")), self)
+        self.workbench = workbench = Workbench(self)
+        self.files = FileCommands(self, workbench)
+        self.filter_list = FilterList(self.theme, workbench.document)
+        self.editor = SpecEditor(self.theme, workbench)
+        self.response = ResponseTab(self.theme, workbench)
+        self.signal_tab = SignalTab(self.theme, workbench)
+        self.image_tab = ImageTab(self.theme, workbench)
+        self.banner = Banner(self.theme)
+        self.status = StatusBar(self.theme, workbench)
+        self.tabs = QTabWidget()
+        for tab, title in (
+            (self.response, "Response"),
+            (self.signal_tab, "Signal"),
+            (self.image_tab, "Image"),
+        ):
+            self.tabs.addTab(tab, title)
+        self._lay_out()
+        self.commands = build_menus(self)
+        self._connect()
+        self._show_title()
+        self._enable_commands()
+        self.setWindowIcon(QIcon(str(resource("icons/filterstudio.svg"))))
+        self.setAcceptDrops(True)
+        self.resize(_PREFERRED_SIZE)
+        self.tabs.setFocus()
+
+    def show_to_fit(self) -> None:
+        room = self.screen().availableSize()
+        if room.width() > _PREFERRED_SIZE.width() and room.height() > _PREFERRED_SIZE.height() + 40:
+            self.show()
+        else:
+            self.resize(room.boundedTo(_PREFERRED_SIZE))
+            self.showMaximized()
+
+    def _lay_out(self) -> None:
+        scroll = QScrollArea(widgetResizable=True)
+        scroll.setWidget(self.editor)
+        scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        sidebar = QFrame()
+        sidebar.setObjectName("sidebar")
+        width = self.fontMetrics().horizontalAdvance("0" * _SIDEBAR_DIGITS)
+        sidebar.setMinimumWidth(width)
+        column = QVBoxLayout(sidebar)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        for widget in (self.filter_list, rule()):
+            column.addWidget(widget)
+        column.addWidget(scroll, 1)
+
+        work_area = QWidget()
+        column = QVBoxLayout(work_area)
+        column.setContentsMargins(0, 2, 6, 6)
+        column.addWidget(self.banner)
+        column.addWidget(self.tabs, 1)
+        halves = QSplitter(childrenCollapsible=False, handleWidth=6)
+        halves.addWidget(sidebar)
+        halves.addWidget(work_area)
+        halves.setStretchFactor(1, 1)
+        halves.setSizes([width, 1000])
+        self.setCentralWidget(halves)
+        self.setStatusBar(self.status)
+
+    def _connect(self) -> None:
+        workbench, document = self.workbench, self.workbench.document
+        workbench.problem.connect(self.show_problem)
+        workbench.wants_tab.connect(self._show_tab)
+        self.files.announced.connect(self.banner.announce)
+        self.files.about_to_act.connect(self.editor.finish_typing)
+        self.files.about_to_open.connect(self.banner.hide)
+        self.signal_tab.open_requested.connect(self.files.open_signal)
+        self.signal_tab.save_requested.connect(self.files.save_signal)
+        self.image_tab.open_requested.connect(self.files.open_image)
+        self.image_tab.save_requested.connect(self.files.save_image)
+        document.file_changed.connect(self._show_title)
+        for signal in (
+            document.history.indexChanged,
+            document.changed,
+            workbench.designer.state_changed,
+            *(media.changed for media in (workbench.signal, workbench.image)),
+            *(media.writer.busy_changed for media in (workbench.signal, workbench.image)),
+        ):
+            signal.connect(self._enable_commands)
+
+    def show_problem(self, error: FilterStudioError) -> None:
+        where = f" The details are in {log_path()}." if isinstance(error, UnexpectedError) else ""
+        self.banner.add_problem(f"{error}{where}")
+
+    def choose_theme(self, choice: str) -> None:
+        self.theme.choose(choice)
+        self._settings.setValue("theme", choice)
+
+    def _show_tab(self, kind: FileKind) -> None:
+        tabs = {FileKind.JSON: self.response, FileKind.IMAGE: self.image_tab}
+        self.tabs.setCurrentWidget(tabs.get(kind, self.signal_tab))
+
+    def _show_title(self) -> None:
+        document = self.workbench.document
+        name = document.path.stem.replace("[*]", "[*][*]") if document.path else "Untitled"
+        self.setWindowTitle(f"{name}[*] - Filter Studio")
+        self.setWindowModified(document.is_modified)
+
+    def _enable_commands(self) -> None:
+        workbench, history = self.workbench, self.workbench.document.history
+        self.commands["undo"].setText(f"&Undo {history.undoText()}".strip())
+        self.commands["redo"].setText(f"&Redo {history.redoText()}".strip())
+        for name, enabled in {
+            "undo": history.canUndo(),
+            "redo": history.canRedo(),
+            "remove": len(workbench.document.project.entries) > 1,
+            "export": not workbench.designer.is_stale,
+            "save_signal": workbench.signal.can_save,
+            "save_image": workbench.image.can_save,
+        }.items():
+            self.commands[name].setEnabled(enabled)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        event.acceptProposedAction()
+        self.files.open_paths(
+            [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        )
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if self.files.may_discard():
+            self.workbench.shut_down()
+            event.accept()
+        else:
+            event.ignore()

@@ -1,0 +1,148 @@
+"""One table of commands, from which the menus, their shortcuts and the toolbar are made."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QHBoxLayout, QMenu, QMessageBox, QWidget
+
+from filterstudio.bundled import resource
+from filterstudio.ui import theme as themes
+from filterstudio.ui.widgets import icon_button
+from filterstudio.version import __version__
+
+if TYPE_CHECKING:
+    from filterstudio.ui.main_window import MainWindow
+
+_CONTROLS = """<table cellspacing="6">
+<tr><td><b>Drag a pole or zero</b></td><td>Edit the filter; Esc lets go without a change</td></tr>
+<tr><td><b>Wheel, drag</b></td><td>Zoom and pan along the horizontal axis</td></tr>
+<tr><td><b>Ctrl + wheel</b></td><td>Zoom the vertical axis</td></tr>
+<tr><td><b>Double-click a plot</b></td><td>Show all of it again</td></tr>
+<tr><td><b>Up, Down in a field</b></td><td>Step its number; Shift takes ten steps</td></tr>
+<tr><td><b>4.8k, 4,8 kHz, 0.4pi</b></td><td>Any of these is a frequency, whatever the unit shown</td></tr>
+</table>"""
+
+
+@dataclass(frozen=True)
+class Command:
+    name: str
+    text: str
+    run: Callable[[], Any]
+    keys: tuple[str, ...] = ()
+    icon: str = ""  # with one, the command is on the toolbar too
+
+
+def _commands(window: "MainWindow") -> dict[str, list[Command | None]]:
+    files, workbench, filters = window.files, window.workbench, window.filter_list
+    history = workbench.document.history
+    return {
+        "&File": [
+            Command("new", "&New project", files.new_project, ("Ctrl+N",)),
+            Command("open", "&Open…", files.open_any, ("Ctrl+O",), "open"),
+            Command("open_signal", "Open si&gnal…", files.open_signal),
+            Command("open_image", "Open &image…", files.open_image),
+            Command("import", "Im&port filter…", files.import_filter, ("Ctrl+I",)),
+            None,
+            Command("save", "&Save project", files.save_project, ("Ctrl+S",), "save"),
+            Command("save_as", "Save project &as…", files.save_project_as, ("Ctrl+Shift+S",)),
+            Command("export", "&Export design…", files.export_design, ("Ctrl+E",), "export"),
+            Command("save_signal", "Save filtered signa&l…", files.save_signal),
+            Command("save_image", "Save filtered i&mage…", files.save_image),
+            None,
+            Command("quit", "&Quit", window.close, ("Ctrl+Q",)),
+        ],
+        "&Edit": [
+            Command("undo", "&Undo", history.undo, ("Ctrl+Z",), "undo"),
+            Command("redo", "&Redo", history.redo, ("Ctrl+Shift+Z", "Ctrl+Y"), "redo"),
+        ],
+        "Fil&ter": [
+            Command("add", "&New filter", filters.add, ("Ctrl+T",)),
+            Command("duplicate", "&Duplicate", filters.duplicate, ("Ctrl+D",)),
+            Command("rename", "Re&name", filters.rename, ("F2",)),
+            Command("remove", "&Remove", workbench.document.remove),
+            None,
+            Command("redesign", "Design &again", workbench.designer.redesign, ("F5",)),
+            Command("cancel", "&Cancel running work", workbench.cancel, ("Ctrl+.",)),
+        ],
+        "&View": [
+            *(
+                Command(
+                    f"tab{n}",
+                    window.tabs.tabText(n),
+                    partial(window.tabs.setCurrentIndex, n),
+                    (f"Ctrl+{n + 1}",),
+                )
+                for n in range(window.tabs.count())
+            ),
+            None,
+            Command("reset_zoom", "Reset &zoom", window.response.reset_views, ("Ctrl+0",)),
+        ],
+        "&Help": [
+            Command(
+                "controls",
+                "&Mouse and keys",
+                partial(QMessageBox.about, window, "Mouse and keys", _CONTROLS),
+                ("F1",),
+            ),
+            Command("about", "&About Filter Studio", partial(_about, window)),
+        ],
+    }
+
+
+def _about(window: QWidget) -> None:
+    text = f"<h3>Filter Studio {__version__}</h3>Design digital filters, and try them on your own files."
+    QMessageBox.about(window, "About Filter Studio", text)
+
+
+def build_menus(window: "MainWindow") -> dict[str, QAction]:
+    actions, menus = {}, {}
+    toolbar = QWidget()
+    buttons = QHBoxLayout(toolbar)
+    buttons.setContentsMargins(0, 0, 0, 2)
+    buttons.setSpacing(4)
+    for title, commands in _commands(window).items():
+        menu = menus[title] = window.menuBar().addMenu(title)
+        for command in commands:
+            if command is None:
+                menu.addSeparator()
+                continue
+            action = actions[command.name] = _add(menu, command.text, command.run)
+            action.setShortcuts([QKeySequence(keys) for keys in command.keys])
+            if command.icon:
+                keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+                button = icon_button(window.theme, command.icon, f"{action.iconText().rstrip('…')} ({keys})")
+                button.clicked.connect(action.trigger)
+                action.enabledChanged.connect(button.setEnabled)
+                buttons.addWidget(button)
+    window.tabs.setCornerWidget(toolbar)
+    _add_view_choices(window, menus["&View"])
+    examples = QMenu("&Examples", menus["&Help"])
+    menus["&Help"].insertMenu(actions["controls"], examples)
+    for path in sorted(resource("examples").glob("*.json")):
+        _add(examples, path.stem, partial(window.files.open_example, path))
+    return actions
+
+
+def _add(menu: QMenu, text: str, run: Callable[[], Any]) -> QAction:
+    action = menu.addAction(text)
+    action.triggered.connect(lambda: run())
+    return action
+
+
+def _add_view_choices(window: "MainWindow", menu: QMenu) -> None:
+    panes = menu.addMenu("&Panes")
+    group = window.response.panes
+    for pane in group.members:
+        action = panes.addAction(pane.name)
+        action.setCheckable(True)
+        action.setChecked(True)
+        action.toggled.connect(partial(group.set_shown, pane))
+    looks = menu.addMenu("&Theme")
+    one_of = QActionGroup(looks)
+    for choice in themes.CHOICES:
+        action = one_of.addAction(_add(looks, choice.capitalize(), partial(window.choose_theme, choice)))
+        action.setCheckable(True)
+        action.setChecked(choice == window.theme.choice)

@@ -1,0 +1,119 @@
+"""What the panes that plot against frequency have in common."""
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, Qt
+
+from filterstudio.controller.designer import Designer
+from filterstudio.controller.frame import Frame
+from filterstudio.engine.arrays import Floats
+from filterstudio.engine.units import FrequencyUnit
+from filterstudio.ui.plots.frequency_axis import FrequencyAxis
+from filterstudio.ui.plots.pane import Pane
+from filterstudio.ui.theme import Theme
+
+_DEEPEST_ZOOM = 1e-9
+
+
+class FrequencyPane(Pane):
+    def __init__(self, title: str, theme: Theme, designer: Designer, axis: FrequencyAxis) -> None:
+        super().__init__(title, theme)
+        self.designer, self.axis = designer, axis
+        self.curve = self.add_curve("curve")
+        self._cursor = pg.InfiniteLine()
+        self._cursor.hide()
+        self.box.addItem(self._cursor, ignoreBounds=True)
+        self._values: Floats = np.empty(0)
+
+        designer.frame_changed.connect(self.redraw)
+        designer.traces_refined.connect(self.redraw)
+        axis.scale_changed.connect(self._apply_scale)
+        axis.range_changed.connect(self._apply_range)
+        axis.cursor_moved.connect(self._show_cursor)
+        self.plot.hovered.connect(self._hover)
+        self.box.sigRangeChangedManually.connect(self._zoomed)
+
+    @property
+    def frame(self) -> Frame:
+        assert self.designer.frame is not None
+        return self.designer.frame
+
+    def values(self) -> Floats:
+        """The curve's y at each of the frame's frequencies."""
+        raise NotImplementedError
+
+    def describe(self, value: float) -> str:
+        raise NotImplementedError
+
+    def fit(self, values: Floats, in_view: slice) -> None:
+        self.fit_y(values[in_view].min(), values[in_view].max())
+
+    def start(self) -> None:
+        self.apply_theme()
+        self._apply_scale()
+        self._apply_range()
+
+    def apply_theme(self) -> None:
+        super().apply_theme()
+        self._cursor.setPen(self.theme.pen("faint", 1, Qt.PenStyle.DashLine))
+
+    def redraw(self) -> None:
+        omega = self.frame.frequency.omega
+        low, high = np.searchsorted(omega, self.axis.range)
+        in_view = slice(max(min(low, len(omega) - 1) - 1, 0), high + 1)
+        self._values = self.values()
+        if not self.designer.previewing:
+            inside = (omega[in_view] >= self.axis.range[0]) & (omega[in_view] <= self.axis.range[1])
+            first = in_view.start + int(inside.argmax())
+            self.fit(self._values, slice(first, first + inside.sum()) if inside.any() else in_view)
+        self.draw(self.axis.x_of(omega[in_view]), self._values[in_view], in_view)
+
+    def draw(self, x: Floats, y: Floats, in_view: slice) -> None:
+        self.curve.setData(x, self.near_view(y), skipFiniteCheck=True)
+
+    def near_view(self, y: Floats) -> Floats:
+        """Qt drops or smears lines that end very far outside the plot."""
+        low, high = self.box.viewRange()[1]
+        return np.clip(y, low - 20 * (high - low), high + 20 * (high - low))
+
+    def change_mode(self) -> None:
+        self.box.y_is_manual = False
+        self.redraw()
+
+    def reset_view(self) -> None:
+        super().reset_view()
+        self.axis.zoomed_by_hand.emit()
+        self.axis.zoom_to(None)
+
+    def _apply_scale(self) -> None:
+        bottom = self.plot.bottom
+        bottom.logarithmic, bottom.prefixes = self.axis.logarithmic, self.axis.unit is FrequencyUnit.HZ
+        bottom.set_title(f"Frequency ({self.axis.unit.value})")
+        bottom.refresh()
+        low, high = self.axis.x_of(np.array(self.axis.full))
+        self.box.setLimits(xMin=low, xMax=high, minXRange=(high - low) * _DEEPEST_ZOOM)
+
+    def _apply_range(self) -> None:
+        self.box.setXRange(*self.axis.x_of(np.array(self.axis.range)), padding=0)
+        self.redraw()
+
+    def _zoomed(self) -> None:
+        low, high = self.box.viewRange()[0]
+        self.axis.zoomed_by_hand.emit()
+        self.axis.zoom_to((self.axis.omega_of(low), self.axis.omega_of(high)))
+
+    def _hover(self, point: QPointF | None) -> None:
+        self.axis.cursor_moved.emit(None if point is None else self.axis.omega_of(point.x()))
+
+    def _show_cursor(self, omega: float | None) -> None:
+        self._cursor.setVisible(omega is not None)
+        if omega is None:
+            self.readout.setText("")
+            return
+        self._cursor.setValue(float(self.axis.x_of(np.array([omega]))[0]))
+        self.readout.setText(
+            self.readout_at(omega, float(np.interp(omega, self.frame.frequency.omega, self._values)))
+        )
+
+    def readout_at(self, omega: float, value: float) -> str:
+        return self.describe(value)

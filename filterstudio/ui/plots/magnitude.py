@@ -1,0 +1,140 @@
+"""The magnitude response, with the tolerance mask."""
+
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import QPointF
+from PySide6.QtGui import QPainter, QPolygonF
+
+from filterstudio.controller.designer import Designer
+from filterstudio.engine.analysis import framing
+from filterstudio.engine.arrays import Floats, decibels
+from filterstudio.engine.units import format_number
+from filterstudio.ui.plots.axes import ViewItem
+from filterstudio.ui.plots.frequency_axis import FrequencyAxis
+from filterstudio.ui.plots.frequency_pane import FrequencyPane
+from filterstudio.ui.theme import Theme
+from filterstudio.ui.widgets import toggle
+
+
+class MaskItem(ViewItem):
+    """Shades the side of each limit where the curve must not go."""
+
+    def __init__(self, theme: Theme) -> None:
+        super().__init__()
+        self._theme = theme
+        self.limits: list[tuple[QPolygonF, bool, bool]] = []  # the line, whether it is a ceiling, broken
+        self.setZValue(-50)
+
+    def paint(self, painter: QPainter, *_: Any) -> None:
+        view = self.boundingRect().normalized()
+        for line, is_ceiling, broken in self.limits:
+            colour = "bad" if broken else "mask"
+            edge = view.bottom() if is_ceiling else view.top()
+            area = QPolygonF(line)
+            area.append(QPointF(line.last().x(), edge))
+            area.append(QPointF(line.first().x(), edge))
+            painter.setPen(self._theme.colour(colour, 0))
+            painter.setBrush(self._theme.colour(colour, 34))
+            painter.drawPolygon(area)
+            painter.setPen(self._theme.pen(colour))
+            painter.drawPolyline(line)
+
+
+class MagnitudePane(FrequencyPane):
+    def __init__(self, theme: Theme, designer: Designer, axis: FrequencyAxis) -> None:
+        super().__init__("Magnitude", theme, designer, axis)
+        self.mask_item = MaskItem(theme)
+        self.box.addItem(self.mask_item, ignoreBounds=True)
+        self.violations = self.add_curve("bad", 2.2)
+        self.in_db = toggle("dB", "Show the gain in decibels, or linear", checked=True)
+        self.logarithmic = toggle("Log f", "Use a logarithmic frequency axis")
+        self.passband = toggle("Passband", "Zoom in on the passband and its limits")
+        self.add_tools(self.in_db, self.logarithmic, self.passband)
+        self.in_db.toggled.connect(self.change_mode)
+        self.logarithmic.toggled.connect(axis.set_logarithmic)
+        self.passband.clicked.connect(self._toggle_passband)
+        axis.zoomed_by_hand.connect(self._leave_passband)
+        designer.design_changed.connect(self._follow_passband)
+        self.start()
+
+    def _scaled(self, gain: Floats) -> Floats:
+        return decibels(gain) if self.in_db.isChecked() else gain
+
+    def values(self) -> Floats:
+        return self._scaled(self.frame.frequency.magnitude)
+
+    def readout_at(self, omega: float, value: float) -> str:
+        exact = float(self._scaled(np.abs(self.frame.filter.response(np.array([omega]))))[0])
+        gain = f"{exact:.3f} dB" if self.in_db.isChecked() else format_number(exact, 5)
+        return f"{gain} at {self.axis.describe(omega)}"
+
+    def fit(self, values: Floats, in_view: slice) -> None:
+        frame, in_db = self.frame, self.in_db.isChecked()
+        self.plot.left.set_title("Gain (dB)" if in_db else "Gain")
+        if self.passband.isChecked():
+            low, high = self._scaled(
+                np.array(framing.passband_gains(frame.spec, frame.mask, frame.frequency))
+            )
+            low = max(low, high - 60) if in_db else low
+            self.fit_y(low - 0.2 * (high - low), high + 0.2 * (high - low))
+            return
+        limits = np.concatenate([np.empty(0), *(gains for _, gains, _, _ in self._limits_in_view())])
+        self.fit_y(
+            *framing.magnitude_span(frame.frequency.magnitude[in_view], limits[limits > 0], in_db=in_db)
+        )
+
+    def _limits_in_view(self) -> list[tuple[Floats, Floats, bool, int]]:
+        """Each limit's frequencies and gains, whether it is a ceiling, and its band."""
+        found = []
+        for index, limits in enumerate(self.frame.mask):
+            low, high = max(limits.low, self.axis.range[0]), min(limits.high, self.axis.range[1])
+            if limits.deviation is None or low >= high:
+                continue
+            omega = np.linspace(low, high, 2 if limits.is_flat else 48)
+            found.append((omega, limits.upper(omega), True, index))
+            if np.any(limits.lower(omega) > 0):
+                found.append((omega, np.maximum(limits.lower(omega), 0), False, index))
+        return found
+
+    def draw(self, x: Floats, y: Floats, in_view: slice) -> None:
+        super().draw(x, y, in_view)
+        traces = self.frame.frequency
+        outside = [limits.violated(traces.omega, traces.magnitude) for limits in self.frame.mask]
+        broken = [bool(points.any()) for points in outside]
+        design = self.designer.design
+        if design is not None and not self.designer.previewing:
+            broken = [band.met is False for band in design.report.bands]
+        self.mask_item.limits = [
+            (_polygon(self.axis.x_of(omega), self.near_view(self._scaled(gains))), is_ceiling, broken[index])
+            for omega, gains, is_ceiling, index in self._limits_in_view()
+        ]
+        self.mask_item.update()
+
+        marked = np.any(outside, axis=0)[in_view] if outside else np.zeros(len(x), bool)
+        # A lone point outside still marks the segments that meet at it.
+        joins = np.append(marked[:-1] & marked[1:], False)
+        lone = marked & ~joins & ~np.roll(joins, 1)
+        joins |= lone | np.append(lone[1:], False)
+        kept = joins | np.append(False, joins[:-1])
+        self.violations.setData(x[kept], self.near_view(y[kept]), connect=joins[kept], skipFiniteCheck=True)
+
+    def _toggle_passband(self, wanted: bool) -> None:
+        self.box.y_is_manual = False
+        if wanted:
+            self._follow_passband()
+        else:
+            self.axis.zoom_to(None)
+
+    def _follow_passband(self) -> None:
+        if self.passband.isChecked() and not self.designer.previewing:
+            spans = framing.passbands(self.frame.spec, self.frame.frequency)
+            low, high = spans[0][0], spans[-1][1]
+            self.axis.zoom_to((low - 0.04 * (high - low), min(high + 0.04 * (high - low), np.pi)))
+
+    def _leave_passband(self) -> None:
+        self.passband.setChecked(False)
+
+
+def _polygon(x: Floats, y: Floats) -> QPolygonF:
+    return QPolygonF([QPointF(*point) for point in zip(x.tolist(), y.tolist(), strict=True)])

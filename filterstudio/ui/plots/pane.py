@@ -1,0 +1,143 @@
+"""A titled card that holds one plot."""
+
+import math
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QPointF, Qt, Signal
+from PySide6.QtGui import QFont, QMouseEvent
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout, QWidget
+
+from filterstudio.ui.plots.axes import Axis, Grid
+from filterstudio.ui.theme import Theme
+from filterstudio.ui.widgets import ElidedLabel, icon_button, label
+
+
+class ViewBox(pg.ViewBox):
+    """The wheel and a drag act along x. Over the y axis, or with Ctrl, they act along y."""
+
+    y_is_manual = False
+
+    def wheelEvent(self, event: Any, axis: int | None = None) -> None:
+        super().wheelEvent(event, self._axis_for(event, axis))
+
+    def mouseDragEvent(self, event: Any, axis: int | None = None) -> None:
+        super().mouseDragEvent(event, axis if self.y_is_manual else self._axis_for(event, axis))
+
+    def _axis_for(self, event: Any, axis: int | None) -> int | None:
+        if self.state["aspectLocked"]:
+            return None
+        if axis is None:
+            axis = 1 if event.modifiers() & Qt.KeyboardModifier.ControlModifier else 0
+        self.y_is_manual |= axis == 1
+        return axis
+
+
+class Plot(pg.PlotWidget):
+    hovered = Signal(object)  # a point in the plot's units, or None
+    double_clicked = Signal()
+
+    def __init__(self, theme: Theme) -> None:
+        self.box = ViewBox(enableMenu=False, defaultPadding=0)
+        axes = {side: Axis(side) for side in ("left", "bottom")}
+        super().__init__(viewBox=self.box, axisItems=axes, enableMenu=False)
+        self.left, self.bottom = axes["left"], axes["bottom"]
+        self.grid = Grid(self.left, self.bottom, theme)
+        self.box.addItem(self.grid, ignoreBounds=True)
+        self.box.disableAutoRange()
+        self.getPlotItem().hideButtons()
+        self.getPlotItem().layout.setContentsMargins(0, 6, 10, 0)
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.setAcceptDrops(False)  # files dropped on a plot are the window's
+        self.setMinimumSize(120, 90)
+
+    def to_plot(self, position: QPointF) -> QPointF:
+        return self.box.mapSceneToView(self.viewportTransform().inverted()[0].map(position))
+
+    def to_pixel(self, x: float, y: float) -> QPointF:
+        return self.viewportTransform().map(self.box.mapViewToScene(QPointF(x, y)))
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        super().mouseMoveEvent(event)
+        point = self.to_plot(event.position())
+        self.hovered.emit(point if self.box.viewRect().contains(point) else None)
+
+    def leaveEvent(self, event: QEvent) -> None:
+        super().leaveEvent(event)
+        self.hovered.emit(None)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self.double_clicked.emit()
+
+
+class Card(QFrame):
+    """A title, a live readout and a row of buttons, above some content."""
+
+    def __init__(self, title: str, theme: Theme) -> None:
+        super().__init__()
+        self.setObjectName("card")
+        self.setAccessibleName(title)
+        self.name, self.theme = title, theme
+        self.title = label(title, "heading")
+        self.readout = ElidedLabel(theme, "muted")
+        self.maximise = icon_button(theme, "maximise", f"Maximise or restore {title}")
+        self.maximise.setCheckable(True)
+        self._header = QHBoxLayout()
+        self._header.setContentsMargins(8, 2, 2, 0)
+        self._header.setSpacing(2)
+        self._header.addWidget(self.title)
+        self._header.addSpacing(6)
+        self._header.addWidget(self.readout, 1)
+        self._header.addWidget(self.maximise)
+        self.body = QVBoxLayout(self)
+        self.body.setContentsMargins(2, 2, 2, 2)
+        self.body.setSpacing(0)
+        self.body.addLayout(self._header)
+
+    def add_tools(self, *widgets: QWidget) -> None:
+        for widget in widgets:
+            self._header.insertWidget(self._header.count() - 1, widget)
+
+
+class Pane(Card):
+    def __init__(self, title: str, theme: Theme, plot: Plot | None = None) -> None:
+        super().__init__(title, theme)
+        self.plot = plot or Plot(theme)
+        self.box = self.plot.box
+        self.body.addWidget(self.plot, 1)
+        self._curves: list[tuple[Any, str, float]] = []
+        font = QFont(self.font())
+        font.setPointSizeF(font.pointSizeF() * 0.9)
+        for axis in (self.plot.left, self.plot.bottom):
+            axis.use_font(font)
+        self.plot.double_clicked.connect(self.reset_view)
+        theme.changed.connect(self.apply_theme)
+
+    def add_curve(self, colour: str, width: float = 1.6, **options: Any) -> Any:
+        curve = pg.PlotCurveItem(antialias=True, **options)
+        curve.setSegmentedLineMode("on")  # a wide antialiased path is ten times slower
+        self.box.addItem(curve, ignoreBounds=True)
+        self._curves.append((curve, colour, width))
+        return curve
+
+    def apply_theme(self) -> None:
+        self.plot.setBackground(self.theme.colour("panel"))
+        for axis in (self.plot.left, self.plot.bottom):
+            axis.setPen(self.theme.pen("border"))
+            axis.setTextPen(self.theme.pen("muted"))
+        for curve, colour, width in self._curves:
+            curve.setPen(self.theme.pen(colour, width))
+
+    def set_dimmed(self, dimmed: bool) -> None:
+        self.box.childGroup.setOpacity(0.4 if dimmed else 1.0)
+
+    def fit_y(self, low: float, high: float, least_span: float = 0.0) -> None:
+        """Show this range with a little room, unless the user has chosen another."""
+        if self.box.y_is_manual or not math.isfinite(high - low):
+            return
+        span = max(high - low, least_span, 1e-9 * max(abs(low), abs(high))) or 1.0
+        middle = (low + high) / 2
+        self.box.setYRange(middle - 0.56 * span, middle + 0.56 * span, padding=0)
+
+    def reset_view(self) -> None:
+        self.box.y_is_manual = False

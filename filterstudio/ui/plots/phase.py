@@ -1,0 +1,54 @@
+"""The phase and the group delay."""
+
+import numpy as np
+
+from filterstudio.controller.designer import Designer
+from filterstudio.engine.analysis.framing import delay_span
+from filterstudio.engine.arrays import Floats
+from filterstudio.engine.units import format_number
+from filterstudio.ui.plots.frequency_axis import FrequencyAxis
+from filterstudio.ui.plots.frequency_pane import FrequencyPane
+from filterstudio.ui.theme import Theme
+from filterstudio.ui.widgets import toggle
+
+
+class PhasePane(FrequencyPane):
+    def __init__(self, theme: Theme, designer: Designer, axis: FrequencyAxis) -> None:
+        super().__init__("Phase", theme, designer, axis)
+        self.wrapped = toggle("Wrap", "Wrap the phase into ±180°")
+        self.wrapped.toggled.connect(self.change_mode)
+        self.add_tools(self.wrapped)
+        self.plot.left.set_title("Degrees")
+        self.plot.left.prefixes = True
+        self.start()
+
+    def values(self) -> Floats:
+        degrees = np.degrees(self.frame.frequency.phase)
+        return 180 - (180 - degrees) % 360 if self.wrapped.isChecked() else degrees
+
+    def describe(self, value: float) -> str:
+        return f"{value:.1f}°"
+
+    def fit(self, values: Floats, in_view: slice) -> None:
+        if self.wrapped.isChecked():
+            self.fit_y(-180, 180)
+        else:
+            self.fit_y(values[in_view].min(), values[in_view].max(), least_span=1e-3)
+
+
+class GroupDelayPane(FrequencyPane):
+    def __init__(self, theme: Theme, designer: Designer, axis: FrequencyAxis) -> None:
+        super().__init__("Group delay", theme, designer, axis)
+        self.plot.left.set_title("Samples")
+        self.plot.left.prefixes = True
+        self.start()
+
+    def values(self) -> Floats:
+        return self.frame.frequency.group_delay
+
+    def describe(self, value: float) -> str:
+        return f"{format_number(value, 5)} samples"
+
+    def fit(self, values: Floats, in_view: slice) -> None:
+        low, high = delay_span(values[in_view], self.frame.frequency.magnitude[in_view])
+        self.fit_y(low, high, least_span=max(2.0, 0.01 * high) if high - low < 1e-6 else 0.0)

@@ -1,0 +1,104 @@
+"""The report, the coefficients and the roots as tables."""
+
+import cmath
+
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QTabWidget, QVBoxLayout, QWidget
+
+from filterstudio.controller.workbench import Workbench
+from filterstudio.engine import summary
+from filterstudio.engine.design import Design
+from filterstudio.engine.filter import ON_CIRCLE
+from filterstudio.engine.number_lists import format_list
+from filterstudio.engine.units import format_frequency, format_number
+from filterstudio.ui.table import Table
+from filterstudio.ui.theme import Theme
+from filterstudio.ui.widgets import icon_button, label, show_text
+
+
+class ReportPane(QFrame):
+    name = "Report"
+
+    def __init__(self, theme: Theme, workbench: Workbench) -> None:
+        super().__init__()
+        self.setObjectName("card")
+        self._document, self._designer = workbench.document, workbench.designer
+        self.bands, self.properties = Table("Bands", theme), Table("Properties", theme)
+        self.coefficients, self.roots = Table("Coefficients", theme), Table("Roots", theme)
+        self.properties.horizontalHeader().hide()
+        self.warnings = label(role="warning", wrap=True)
+        self._no_bands = label("This filter has no bands to be measured against.", "muted", wrap=True)
+
+        page = QWidget()
+        left = QVBoxLayout()
+        left.addWidget(self.bands, 1)
+        left.addWidget(self._no_bands, 1)
+        left.addWidget(self.warnings)
+        columns = QHBoxLayout(page)
+        columns.setContentsMargins(4, 2, 4, 2)
+        columns.setSpacing(16)
+        columns.addLayout(left, 9)
+        columns.addWidget(self.properties, 5)
+
+        self.tabs = QTabWidget()
+        for widget, title in ((page, "Report"), (self.coefficients, "Coefficients"), (self.roots, "Roots")):
+            self.tabs.addTab(widget, title)
+        self.maximise = icon_button(theme, "maximise", "Maximise or restore the report")
+        self.maximise.setCheckable(True)
+        self.tabs.setCornerWidget(self.maximise)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(4, 2, 4, 4)
+        layout.addWidget(self.tabs)
+
+        for signal in (
+            self._designer.design_changed,
+            self._designer.zeros_found,
+            self._document.units_changed,
+        ):
+            signal.connect(self._refresh)
+        self.tabs.currentChanged.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        assert self._designer.design is not None
+        pages = (self._show_report, self._show_coefficients, self._show_roots)
+        pages[self.tabs.currentIndex()](self._designer.design)
+
+    def _show_report(self, design: Design) -> None:
+        project = self._document.project
+        rows = summary.band_rows(design, project.frequency_unit, in_db=project.tolerances_in_db)
+        self.bands.show_rows(summary.BAND_COLUMNS, len(rows), rows.__getitem__)
+        self.bands.setVisible(bool(rows))
+        self._no_bands.setVisible(not rows)
+        facts = summary.properties(design)
+        self.properties.show_rows(("", ""), len(facts), facts.__getitem__)
+        show_text(self.warnings, " ".join(design.report.warnings))
+
+    def _show_coefficients(self, design: Design) -> None:
+        taps, sos = design.filter.taps, design.sos
+        if sos is not None:
+            columns = ("Section", "b0", "b1", "b2", "a0", "a1", "a2")
+            self.coefficients.show_rows(
+                columns, len(sos), lambda n: [str(n + 1), *format_list(sos[n].tolist()).split()]
+            )
+        elif taps is not None:
+            self.coefficients.show_rows(
+                ("n", "h[n]"), len(taps), lambda n: [str(n), format_list([taps[n].item()])]
+            )
+
+    def _show_roots(self, design: Design) -> None:
+        frame = self._designer.frame
+        assert frame is not None
+        spec = frame.spec
+        unit = self._document.project.frequency_unit.usable(spec.fs)
+        roots = [("Pole", pole) for pole in frame.filter.feedback_poles.tolist()]
+        roots += [("Zero", zero) for zero in ([] if frame.zeros is None else frame.zeros.tolist())]
+
+        def row(index: int) -> list[str]:
+            kind, root = roots[index]
+            frequency = format_frequency(spec.frequency(cmath.phase(root)), unit, spec.fs)
+            note = "Unstable" if kind == "Pole" and abs(root) >= 1 - ON_CIRCLE else ""
+            return [kind, *(format_number(x, 12) for x in (root.real, root.imag, abs(root))), frequency, note]
+
+        self.roots.show_rows(
+            ("Kind", "Real", "Imaginary", "Radius", f"Frequency ({unit.value})", ""), len(roots), row
+        )

@@ -1,0 +1,77 @@
+"""The verdict in one line, and the progress of long work."""
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QStatusBar, QToolButton, QWidget
+
+from filterstudio.controller.workbench import Workbench
+from filterstudio.engine import summary
+from filterstudio.ui.theme import Theme
+from filterstudio.ui.widgets import ElidedLabel, label, restyle
+
+_PATIENCE_MS = 200  # work that ends sooner shows no progress bar
+
+
+class StatusBar(QStatusBar):
+    def __init__(self, theme: Theme, workbench: Workbench) -> None:
+        super().__init__()
+        self._designer, self._jobs = workbench.designer, workbench.long_jobs
+        self.setSizeGripEnabled(False)
+        self.setContentsMargins(8, 1, 4, 1)
+        self.verdict, self.headline = label(), ElidedLabel(theme, "text")
+        self.addPermanentWidget(self.verdict)
+        self.addPermanentWidget(self.headline, 1)
+
+        self.activity, self._bar = label(role="muted"), QProgressBar(textVisible=False)
+        self._bar.setFixedWidth(140)
+        self.cancel_button = QToolButton()
+        self.cancel_button.setText("Cancel")
+        self.cancel_button.clicked.connect(workbench.cancel)
+        self.progress = QWidget()
+        row = QHBoxLayout(self.progress)
+        row.setContentsMargins(0, 0, 0, 0)
+        for widget in (self.activity, self._bar, self.cancel_button):
+            row.addWidget(widget)
+        self.addPermanentWidget(self.progress)
+        self.setMinimumHeight(self.sizeHint().height())
+        self.progress.hide()
+
+        self._patience = QTimer(self, singleShot=True, interval=_PATIENCE_MS)
+        self._patience.timeout.connect(self._show_progress)
+        for worker in self._jobs:
+            worker.busy_changed.connect(self._busy_changed)
+            worker.progressed.connect(self._progressed)
+        self._designer.design_changed.connect(self._show_verdict)
+        self._designer.state_changed.connect(self._show_verdict)
+        self._show_verdict()
+
+    def _show_verdict(self) -> None:
+        design = self._designer.design
+        assert design is not None
+        report = design.report
+        text = summary.verdict(report)
+        tone = "bad" if not report.stable else {True: "good", False: "bad", None: "plain"}[report.meets_spec]
+        headline = summary.headline(design)
+        if self._designer.is_stale:
+            text, tone, headline = "Out of date", "warn", f"Last good design: {headline}"
+        elif self._designer.worker.busy and self.progress.isVisible():
+            text, tone, headline = "Designing", "plain", f"Still showing: {headline}"
+        self.verdict.setText(text)
+        restyle(self.verdict, "tone", tone)
+        self.headline.setText(headline)
+
+    def _busy_changed(self) -> None:
+        if not any(worker.busy for worker in self._jobs):
+            self._patience.stop()
+            self.progress.hide()
+        elif not self.progress.isVisible() and not self._patience.isActive():
+            self._progressed(None, "Working")
+            self._patience.start()
+
+    def _show_progress(self) -> None:
+        self.progress.show()
+        self._show_verdict()
+
+    def _progressed(self, fraction: float | None, text: str) -> None:
+        self.activity.setText(f"{text}…")
+        self._bar.setRange(0, 0 if fraction is None else 100)
+        self._bar.setValue(round(100 * (fraction or 0)))

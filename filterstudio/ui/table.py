@@ -1,0 +1,87 @@
+"""A read-only table whose cells are made on demand, so that a million rows cost nothing."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtGui import QColor, QGuiApplication, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QHeaderView, QTableView
+
+from filterstudio.ui.theme import Theme
+
+Index = QModelIndex | QPersistentModelIndex
+_TONES = {"Meets": "good", "Misses": "bad", "Unstable": "bad"}
+_ROOT = QModelIndex()
+
+
+class _Model(QAbstractTableModel):
+    def __init__(self, theme: Theme, parent: QTableView) -> None:
+        super().__init__(parent)
+        self._theme = theme
+        self.columns: Sequence[str] = ()
+        self.count = 0
+        self.row: Callable[[int], Sequence[str]] = lambda _: ()
+
+    def rowCount(self, parent: Index = _ROOT) -> int:
+        return self.count
+
+    def columnCount(self, parent: Index = _ROOT) -> int:
+        return len(self.columns)
+
+    def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> str | QColor | None:
+        if role == 0:
+            return self.row(index.row())[index.column()]
+        if role == 9:  # the foreground; plain numbers, since this is called for every role of every cell
+            tone = _TONES.get(self.row(index.row())[index.column()])
+            return self._theme.colour(tone) if tone else None
+        return None
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
+        return self.columns[section] if role == 0 and orientation == Qt.Orientation.Horizontal else None
+
+
+class Table(QTableView):
+    """Ctrl+C copies the selected cells, or all of them, as tab-separated text."""
+
+    def __init__(self, name: str, theme: Theme) -> None:
+        super().__init__()
+        self._model = _Model(theme, self)
+        self.setModel(self._model)
+        self.setAccessibleName(name)
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.setTabKeyNavigation(False)
+        self.setMinimumHeight(40)
+        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        self.verticalHeader().hide()
+        self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        self.verticalHeader().setMinimumSectionSize(0)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
+        self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
+        self.horizontalHeader().setHighlightSections(False)
+        self.horizontalHeader().setStretchLastSection(True)
+
+    def show_rows(self, columns: Sequence[str], count: int, row: Callable[[int], Sequence[str]]) -> None:
+        model = self._model
+        model.beginResetModel()
+        model.columns, model.count, model.row = columns, count, row
+        model.endResetModel()
+        sample = [columns, *map(row, range(min(count, 24))), *map(row, range(count)[-1:])]
+        for index, texts in enumerate(zip(*sample, strict=True)):
+            self.setColumnWidth(index, max(map(self.fontMetrics().horizontalAdvance, texts)) + 20)
+
+    def rows(self) -> list[Sequence[str]]:
+        return [self._model.row(index) for index in range(self._model.count)]
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if not event.matches(QKeySequence.StandardKey.Copy):
+            super().keyPressEvent(event)
+            return
+        rows = self.rows() if not self.selectionModel().hasSelection() else []
+        selection = self.selectionModel().selection()
+        for part in (selection.at(index) for index in range(selection.count())):
+            rows += [
+                self._model.row(n)[part.left() : part.right() + 1]
+                for n in range(part.top(), part.bottom() + 1)
+            ]
+        QGuiApplication.clipboard().setText("\n".join("\t".join(row) for row in rows))

@@ -1,0 +1,102 @@
+"""What the Signal and Image tabs share: an invitation while empty, then a bar of controls and notes."""
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QStackedWidget, QVBoxLayout, QWidget
+
+from filterstudio.controller.designer import Designer
+from filterstudio.controller.media import Media
+from filterstudio.ui.theme import Theme
+from filterstudio.ui.widgets import ElidedLabel, label, restyle, show_text
+
+
+class MediaTab(QStackedWidget):
+    open_requested = Signal()
+    save_requested = Signal()
+
+    def __init__(self, theme: Theme, designer: Designer, media: Media, noun: str, invitation: str) -> None:
+        super().__init__()
+        self.theme, self._designer, self._media = theme, designer, media
+        self.addWidget(self._empty_page(noun, invitation))
+
+        self.description = ElidedLabel(theme, "text")
+        self.notes = label(role="muted", wrap=True)
+        self.save_button = QPushButton("Save result…")
+        self.save_button.setProperty("role", "primary")
+        self.save_button.clicked.connect(self.save_requested)
+        another = QPushButton("Open…")
+        another.clicked.connect(self.open_requested)
+        self.controls = QHBoxLayout()
+        bar = QHBoxLayout()
+        bar.setContentsMargins(4, 0, 0, 0)
+        bar.addWidget(self.description, 1)
+        bar.addLayout(self.controls)
+        bar.addWidget(another)
+        bar.addWidget(self.save_button)
+        page = QWidget()
+        self.content = QVBoxLayout(page)
+        self.content.setContentsMargins(0, 6, 0, 0)
+        self.content.addLayout(bar)
+        self.content.addWidget(self.notes)
+        self.addWidget(page)
+
+        media.opened.connect(self._opened)
+        media.changed.connect(self._changed)
+        media.writer.busy_changed.connect(self._show_state)
+        designer.state_changed.connect(self._show_state)
+
+    def _empty_page(self, noun: str, invitation: str) -> QWidget:
+        self.open_button = QPushButton(f"Open {noun}…")
+        self.open_button.setProperty("role", "primary")
+        self.open_button.clicked.connect(self.open_requested)
+        card = QFrame()
+        card.setObjectName("card")
+        column = QVBoxLayout(card)
+        column.setSpacing(12)
+        column.addStretch(2)
+        for widget in (
+            label(f"Try the filter on {noun}", "title"),
+            label(invitation, "muted"),
+            self.open_button,
+        ):
+            column.addWidget(widget, alignment=Qt.AlignmentFlag.AlignHCenter)
+        column.addStretch(3)
+        page = QWidget()
+        layout = QVBoxLayout(page)
+        layout.setContentsMargins(0, 6, 0, 0)
+        layout.addWidget(card)
+        return page
+
+    def show_source(self) -> None:
+        """A new file was opened."""
+        raise NotImplementedError
+
+    def show_preview(self) -> None:
+        raise NotImplementedError
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._media.set_watched(True)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._media.set_watched(False)
+
+    def _opened(self) -> None:
+        source = self._media.source
+        if source is not None:
+            self.description.setText(f"{source.path.name}  ·  {source.description}")
+            self.show_source()
+        self.setCurrentIndex(int(source is not None))
+
+    def _changed(self) -> None:
+        if self._media.source is not None:
+            self.show_preview()
+        self._show_state()
+
+    def _show_state(self) -> None:
+        media = self._media
+        notes = list(media.preview.notes) if media.preview else []
+        if self._designer.is_stale:
+            notes.insert(0, "Out of date: this shows the last good design.")
+        show_text(self.notes, str(media.error) if media.error else " ".join(notes))
+        restyle(self.notes, "role", "error" if media.error else "warning")
+        self.save_button.setEnabled(media.can_save)

@@ -1,0 +1,44 @@
+"""Panes in nested splitters that resize, hide and maximise."""
+
+from typing import Any
+
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtWidgets import QSplitter, QWidget
+
+
+def splitter(orientation: Qt.Orientation, shares: dict[Any, int]) -> QSplitter:
+    widget = QSplitter(orientation, childrenCollapsible=False, handleWidth=6)
+    for child in shares:
+        widget.addWidget(child)
+    widget.setSizes([100 * share for share in shares.values()])
+    return widget
+
+
+class PaneGroup(QObject):
+    """Each pane has a `name` and a checkable `maximise` button."""
+
+    def __init__(self, root: QSplitter) -> None:
+        super().__init__(root)
+        self._root = root
+        self._hidden: set[QWidget] = set()
+        self.members: list[Any] = _leaves(root)
+        for pane in self.members:
+            pane.maximise.clicked.connect(self._arrange)
+
+    def set_shown(self, pane: Any, shown: bool) -> None:
+        (self._hidden.discard if shown else self._hidden.add)(pane)
+        for member in self.members:
+            member.maximise.setChecked(False)
+        self._arrange()
+
+    def _arrange(self) -> None:
+        maximised = [pane for pane in self.members if pane.maximise.isChecked()]
+        shown = set(maximised) or set(self.members) - self._hidden
+        for widget in (*self.members, *self._root.findChildren(QSplitter)):
+            widget.setVisible(bool(shown & set(_leaves(widget))))
+
+
+def _leaves(widget: Any) -> list[Any]:
+    if not isinstance(widget, QSplitter):
+        return [widget]
+    return [leaf for index in range(widget.count()) for leaf in _leaves(widget.widget(index))]

@@ -1,0 +1,53 @@
+"""The Response tab: every view of the filter at once."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QSplitter, QVBoxLayout, QWidget
+
+from filterstudio.controller.workbench import Workbench
+from filterstudio.ui.plots.frequency_axis import FrequencyAxis
+from filterstudio.ui.plots.magnitude import MagnitudePane
+from filterstudio.ui.plots.pane import Pane
+from filterstudio.ui.plots.phase import GroupDelayPane, PhasePane
+from filterstudio.ui.plots.pole_zero import PoleZeroPane
+from filterstudio.ui.plots.report import ReportPane
+from filterstudio.ui.plots.time_response import TimePane
+from filterstudio.ui.tabs.pane_group import PaneGroup, splitter
+from filterstudio.ui.theme import Theme
+from filterstudio.ui.widgets import label, show_text
+
+
+class ResponseTab(QWidget):
+    def __init__(self, theme: Theme, workbench: Workbench) -> None:
+        super().__init__()
+        designer = self._designer = workbench.designer
+        self.axis = FrequencyAxis(workbench, self)
+        self.magnitude = MagnitudePane(theme, designer, self.axis)
+        self.pole_zero = PoleZeroPane(theme, workbench, self.axis)
+        self.phase = PhasePane(theme, designer, self.axis)
+        self.group_delay = GroupDelayPane(theme, designer, self.axis)
+        self.impulse = TimePane("Impulse", theme, designer, lambda traces: traces.impulse)
+        self.step = TimePane("Step", theme, designer, lambda traces: traces.step)
+        self.report = ReportPane(theme, workbench)
+
+        across = Qt.Orientation.Horizontal
+        top = splitter(across, {self.magnitude: 64, self.pole_zero: 36})
+        middle = splitter(across, dict.fromkeys((self.phase, self.group_delay, self.impulse, self.step), 25))
+        rows: QSplitter = splitter(Qt.Orientation.Vertical, {top: 48, middle: 29, self.report: 23})
+        self.panes = PaneGroup(rows)
+        self.stale_notice = label(role="warning", wrap=True)
+        self.stale_notice.hide()
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 6, 0, 0)
+        layout.addWidget(self.stale_notice)
+        layout.addWidget(rows, 1)
+        designer.state_changed.connect(self._show_state)
+
+    def reset_views(self) -> None:
+        for pane in self.findChildren(Pane):
+            pane.reset_view()
+
+    def _show_state(self) -> None:
+        stale = self._designer.is_stale
+        show_text(self.stale_notice, "Out of date: these plots show the last good design." if stale else "")
+        for pane in self.findChildren(Pane):
+            pane.set_dimmed(stale)

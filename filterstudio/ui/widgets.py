@@ -1,0 +1,151 @@
+"""Small widgets that several parts of the window use."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtWidgets import QComboBox, QFrame, QHBoxLayout, QLabel, QSizePolicy, QToolButton, QWidget
+
+from filterstudio.ui.theme import Theme
+
+
+def label(text: str = "", role: str | None = None, *, wrap: bool = False) -> QLabel:
+    """A label that never takes its text for markup."""
+    widget = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
+    widget.setProperty("role", role)
+    if wrap:
+        policy = widget.sizePolicy()
+        policy.setHorizontalPolicy(QSizePolicy.Policy.Ignored)  # a long word must not widen the window
+        widget.setSizePolicy(policy)
+    return widget
+
+
+def show_text(widget: QLabel, text: str) -> None:
+    """Set a label's text, and hide it when there is none."""
+    widget.setText(text)
+    widget.setVisible(bool(text))
+
+
+def restyle(widget: QWidget, name: str, value: Any) -> None:
+    """Set a property that the style sheet selects on."""
+    if widget.property(name) != value:
+        widget.setProperty(name, value)
+        widget.style().unpolish(widget)
+        widget.style().polish(widget)
+
+
+def icon_button(theme: Theme, icon: str, tip: str) -> QToolButton:
+    button = QToolButton()
+    button.setProperty("icon_name", icon)
+    button.setIcon(theme.icon(icon))
+    button.setToolTip(tip)
+    button.setAccessibleName(tip)
+    button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    return button
+
+
+def toggle(text: str, tip: str, *, checked: bool = False) -> QToolButton:
+    button = QToolButton()
+    button.setText(text)
+    button.setToolTip(tip)
+    button.setCheckable(True)
+    button.setChecked(checked)
+    button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    return button
+
+
+def rule() -> QFrame:
+    line = QFrame()
+    line.setObjectName("rule")
+    line.setFixedHeight(1)
+    return line
+
+
+class ElidedLabel(QWidget):
+    """One line that gives way when space is short, and whose changes cost no new layout."""
+
+    def __init__(
+        self, theme: Theme, colour: str, alignment: Qt.AlignmentFlag = Qt.AlignmentFlag.AlignLeft
+    ) -> None:
+        super().__init__()
+        self._theme, self._colour, self._alignment, self._text = theme, colour, alignment, ""
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+
+    def text(self) -> str:
+        return self._text
+
+    def setText(self, text: str) -> None:
+        if text != self._text:
+            self._text = text
+            self.setAccessibleName(text)
+            self.update()
+
+    def sizeHint(self) -> QSize:
+        return QSize(0, self.fontMetrics().height())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.setPen(self._theme.colour(self._colour))
+            text = self.fontMetrics().elidedText(self._text, Qt.TextElideMode.ElideRight, self.width())
+            painter.drawText(self.rect(), self._alignment | Qt.AlignmentFlag.AlignVCenter, text)
+
+
+class Choice(QComboBox):
+    """A drop-down list of values. The wheel scrolls past it instead of changing it."""
+
+    def __init__(self, name: str, choices: Iterable[tuple[Any, str]] = ()) -> None:
+        super().__init__()
+        self._values: list[Any] = []
+        self.setAccessibleName(name)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setMaxVisibleItems(24)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(1)
+        self.set_choices(choices)
+
+    def set_choices(self, choices: Iterable[tuple[Any, str]]) -> None:
+        choices = list(choices)
+        if choices != [(value, self.itemText(index)) for index, value in enumerate(self._values)]:
+            self._values = [value for value, _ in choices]
+            self.clear()
+            self.addItems([text for _, text in choices])
+
+    @property
+    def value(self) -> Any:
+        return self._values[self.currentIndex()]
+
+    def show_value(self, value: Any) -> None:
+        self.setCurrentIndex(self._values.index(value) if value in self._values else -1)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+
+class Banner(QFrame):
+    """A message above the tabs that stays until it is dismissed or replaced."""
+
+    def __init__(self, theme: Theme) -> None:
+        super().__init__()
+        self.setObjectName("banner")
+        self.message = label(wrap=True)
+        self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        close = icon_button(theme, "close", "Dismiss")
+        close.clicked.connect(self.hide)
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(10, 4, 4, 4)
+        layout.addWidget(self.message, 1)
+        layout.addWidget(close)
+        self.hide()
+
+    def announce(self, text: str, tone: str) -> None:
+        self.message.setText(text)
+        restyle(self, "tone", tone)
+        self.show()
+
+    def add_problem(self, text: str) -> None:
+        """Several files may fail at once; the last few all stay in view."""
+        earlier = (
+            self.message.text().splitlines() if not self.isHidden() and self.property("tone") == "bad" else []
+        )
+        self.announce("\n".join([*(line for line in earlier[-2:] if line != text), text]), "bad")
