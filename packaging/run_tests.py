@@ -1,0 +1,11 @@
+#!/usr/bin/env python3
+"""Sets Filter Studio up if need be, and runs its tests. Arguments go to pytest."""
+
+import sys
+
+import environment
+
+if __name__ == "__main__":
+    sys.exit(
+        environment.run({"test"}, ["-m", "pytest", *sys.argv[1:]], needs_qt=True, folder=environment.ROOT)
+    )

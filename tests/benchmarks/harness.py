@@ -1,0 +1,65 @@
+"""What the benchmarks share: fresh processes, medians and the table of ratios."""
+
+import json
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+def median_ms(action, repeats, pause=None):
+    times = []
+    for _ in range(repeats):
+        if pause:
+            pause()
+        start = time.perf_counter()
+        action()
+        times.append((time.perf_counter() - start) * 1e3)
+    return statistics.median(times)
+
+
+def resident_mib(field="VmRSS"):
+    status = dict(line.split(":") for line in Path("/proc/self/status").read_text().splitlines())
+    return int(status[field].split()[0]) / 1024
+
+
+def since_launch_ms():
+    return (time.time() - float(os.environ["LAUNCHED_AT"])) * 1e3
+
+
+def report_and_exit(figures):
+    print("\n" + json.dumps(figures), file=sys.__stdout__, flush=True)
+    os._exit(0)
+
+
+def in_fresh_processes(command, runs=3):
+    """Medians of the figures that `command` prints, after one run to fill the caches."""
+    results = []
+    with tempfile.TemporaryDirectory() as home:
+        # pyfda looks its user's home up by name when these are set.
+        unset = ("USER", "SUDO_USER", "PYTHONDONTWRITEBYTECODE")
+        env = {key: value for key, value in os.environ.items() if key not in unset} | {"HOME": home}
+        for _ in range(runs + 1):
+            env["LAUNCHED_AT"] = repr(time.time())
+            done = subprocess.run(command, env=env, capture_output=True, text=True, timeout=600, check=False)
+            if done.returncode:
+                sys.exit(done.stderr)
+            results.append(json.loads(done.stdout.splitlines()[-1]))
+    return {key: statistics.median(result[key] for result in results[1:]) for key in results[0]}
+
+
+def print_ratios(peer, rows):
+    """Rows are (work, ours, theirs, unit, the least ratio wanted). Returns whether all were reached."""
+    print(f"| Work | Filter Studio | {peer} | Ratio | Target |\n|---|---|---|---|---|")
+    for work, ours, theirs, unit, target in rows:
+        verdict = "" if theirs / ours >= target else " (missed)"
+        print(
+            f"| {work} | {ours:,.1f} {unit} | {theirs:,.1f} {unit} "
+            f"| {theirs / ours:.1f} | {target:g}{verdict} |"
+        )
+    return all(theirs / ours >= target for _, ours, theirs, _, target in rows)

@@ -1,0 +1,110 @@
+"""Starts Filter Studio as its command does, takes the place of its event loop, and prints its figures."""
+
+import cmath
+import itertools
+import time
+
+from harness import median_ms, report_and_exit, resident_mib, since_launch_ms
+from PySide6.QtCore import QEventLoop, Qt, QTimer
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from filterstudio import Spec, cli
+
+
+def wait(milliseconds):
+    # QTest.qWait would hold the GIL and starve the workers.
+    loop = QEventLoop()
+    QTimer.singleShot(milliseconds, loop.quit)
+    loop.exec()
+
+
+def flush():
+    QApplication.processEvents()
+    QApplication.sync()
+
+
+def settle(window):
+    while window.workbench.busy:
+        QApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+    flush()
+
+
+def use_spec(window, spec):
+    window.workbench.document.edit_spec("benchmark", lambda _: Spec.from_dict(spec))
+    settle(window)
+    wait(200)
+
+
+def edit_ms(window):
+    """From Enter in a field to every pane painted. Each value is new, so no design is remembered."""
+    field = window.editor.control("bands[0].edges", 1)
+    edges = itertools.count(4801, 7)
+
+    def type_an_edge():
+        wait(100)
+        field.setFocus()
+        field.selectAll()
+        QTest.keyClicks(field, str(next(edges)))
+
+    def confirm():
+        QTest.keyClick(field, Qt.Key.Key_Return)
+        assert window.workbench.designer.worker.busy
+        settle(window)
+
+    elapsed = median_ms(confirm, 15, type_an_edge)
+    assert window.workbench.designer.design.order == 8
+    return elapsed
+
+
+def drag_ms(window, root, frames=120):
+    """The mean over a continuous drag, so that the reports made along the way are counted."""
+    plot = window.response.pole_zero.plot
+
+    def pixel(point):
+        return plot.to_pixel(point.real, point.imag).toPoint()
+
+    QTest.mousePress(plot.viewport(), Qt.MouseButton.LeftButton, pos=pixel(root))
+    shown = []
+    start = time.perf_counter()
+    for step in range(frames):
+        QTest.mouseMove(plot.viewport(), pixel(0.85 * root + 0.1 * cmath.exp(0.4j * step)))
+        flush()
+        shown.append(window.workbench.designer.frame)
+    elapsed = (time.perf_counter() - start) * 1e3 / frames
+    QTest.mouseRelease(plot.viewport(), Qt.MouseButton.LeftButton)
+    assert len(set(shown)) == frames
+    settle(window)
+    return elapsed
+
+
+def order_20_drag_ms(window):
+    bands = [
+        {"edges": [0, 0.3], "gain": 1, "ripple_db": 0.1},
+        {"edges": [0.31, 1], "gain": 0, "attenuation_db": 120},
+    ]
+    use_spec(window, {"method": "elliptic", "order": 20, "bands": bands})
+    return drag_ms(window, max(window.workbench.designer.design.poles, key=lambda pole: pole.imag))
+
+
+def measure(window):
+    figures = {"start": since_launch_ms()}
+    window.resize(1400, 900)
+    wait(4000)
+    figures["memory"] = resident_mib()
+    return figures | {"edit": edit_ms(window), "frame": order_20_drag_ms(window)}
+
+
+def run_with(measure):
+    def probe(*_):
+        window = next(w for w in QApplication.topLevelWidgets() if w.windowTitle().endswith("Filter Studio"))
+        assert QTest.qWaitForWindowExposed(window)
+        flush()
+        report_and_exit(measure(window))
+
+    QApplication.exec = probe
+    cli.main([])
+
+
+if __name__ == "__main__":
+    run_with(measure)
