@@ -16,8 +16,8 @@ STARTING_SPEC = {
     "method": "elliptic",
     "fs": 48000,
     "bands": [
-        {"edges": [0, 4800], "gain": 1, "ripple_db": 0.5},
-        {"edges": [6000, 24000], "gain": 0, "attenuation_db": 70},
+        {"edges": [0, 4800], "gain": 1, "ripple_db": 0.1},
+        {"edges": [6000, 24000], "gain": 0, "attenuation_db": 80},
     ],
 }
 

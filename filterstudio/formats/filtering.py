@@ -53,6 +53,10 @@ def filter_picture(design: Design, source: Picture, progress: Progress, *, mid_g
     values = filter_image(design.filter, source.colour, source.alpha, progress)
     if mid_grey:
         values += sum(source.levels) / 2
-    even_length = design.filter.is_fir and design.report.linear_phase_type in (2, 4)
-    notes = ("An even number of taps shifts the picture by half a pixel.",) if even_length else ()
-    return Filtered(source, design, values, notes)
+    notes = []
+    if design.report.linear_phase_type in (2, 4):
+        notes.append("An even number of taps shifts the picture by half a pixel.")
+    brightness = abs(design.response(0)) ** (2 if design.filter.is_fir else 4)
+    if 0.1 < brightness < 100 and abs(brightness - 1) > 0.02:
+        notes.append(f"The filter's gain at DC makes the picture {brightness:.0%} as bright.")
+    return Filtered(source, design, values, tuple(notes))

@@ -38,6 +38,11 @@ def use_spec(window, spec):
 
 def edit_ms(window):
     """From Enter in a field to every pane painted. Each value is new, so no design is remembered."""
+    bands = [
+        {"edges": [0, 4800], "gain": 1, "ripple_db": 0.5},
+        {"edges": [6000, 24000], "gain": 0, "attenuation_db": 70},
+    ]
+    use_spec(window, {"method": "elliptic", "fs": 48000, "bands": bands})
     field = window.editor.control("bands[0].edges", 1)
     edges = itertools.count(4801, 7)
 

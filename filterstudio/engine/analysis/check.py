@@ -65,9 +65,9 @@ def _measure(magnitude: _Magnitude, spec: Spec, band: Band, limits: Limits, recu
     high_at, above = magnitude.furthest(limits, +1)
     low_at, below = magnitude.furthest(limits, -1) if band.passes else (high_at, 0.0)
     if band.passes:
-        achieved_db = decibels(band.peak_gain + above) - decibels(max(0.0, band.peak_gain - below))
+        achieved_db = float(decibels(band.peak_gain + above) - decibels(max(0.0, band.peak_gain - below)))
     else:
-        achieved_db = -decibels(above / reference)
+        achieved_db = -float(decibels(above / reference))
 
     worst = high_at if above >= below else low_at
     margin = margin_db = met = None
@@ -93,7 +93,7 @@ def _measure(magnitude: _Magnitude, spec: Spec, band: Band, limits: Limits, recu
         achieved_deviation=max(above, below),
         margin=margin,
         asked_db=tolerance_db(band, reference, recursive=recursive),
-        achieved_db=float(achieved_db),
+        achieved_db=achieved_db,
         margin_db=margin_db,
         worst_frequency=spec.frequency(worst),
         met=met,

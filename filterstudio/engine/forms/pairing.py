@@ -4,6 +4,7 @@ import cmath
 import math
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from filterstudio.engine.arrays import Array, Complexes, Floats
 
@@ -15,7 +16,7 @@ def to_sections(zeros: Complexes, poles: Complexes, log_gain: complex, delay: in
     pairs = _pair(_groups(zeros[zeros != 0], real), _groups(poles, real)) or [([], [])]
     z = np.exp(1j * _probe_frequencies(poles, len(pairs), real))
     levels = np.array([_log_size(z, top) - _log_size(z, bottom) for top, bottom in pairs])
-    order = _quiet_order(levels)
+    order = _quiet_order(levels, np.array([cmath.phase([*bottom, *top, 1][0]) for top, bottom in pairs]))
     reached = -np.cumsum(levels[order], axis=0).max(axis=1)
     reached[-1] = log_gain.real
     gains = np.exp(np.diff(reached, prepend=0.0))
@@ -56,23 +57,38 @@ def _log_size(z: Complexes, roots: Group) -> Floats:
     return sum((np.log(np.maximum(np.abs(z - root), 1e-12)) for root in roots), np.zeros(len(z)))
 
 
-def _quiet_order(levels: Floats) -> list[int]:
+def _quiet_order(levels: Floats, angles: Floats) -> list[int]:
     """Order the sections so that rounding in one is least amplified by those after it.
 
     Sorting by resonance alone lets that gain pass 1e16 near order 150, and the output is then noise.
+    The greedy order spends its mild sections early; an even spread over the angles never runs out of them.
     """
-    remaining = list(range(len(levels)))
-    before = np.zeros(levels.shape[1])
+    by_angle = np.argsort(angles, kind="stable")
+    bit_reversed = sorted(range(len(angles)), key=lambda index: f"{index:016b}"[::-1])
+    orders = [list(range(len(levels))), _greedy_order(levels), by_angle[bit_reversed].tolist()]
     total = levels.sum(axis=0)
+    return orders[_first_near_least([_noise_gain(np.cumsum(levels[o], axis=0), total).max() for o in orders])]
+
+
+def _greedy_order(levels: Floats) -> list[int]:
+    remaining = list(range(len(levels)))
+    before, total = np.zeros(levels.shape[1]), levels.sum(axis=0)
     order = []
     while remaining:
         trial = before + levels[remaining]
-        noise_gain = trial.max(axis=1) + (total - trial).max(axis=1)
-        # Among near equals keep the customary order, least resonant first.
-        best = int(np.argmax(noise_gain <= noise_gain.min() + math.log(2)))
+        best = _first_near_least(_noise_gain(trial, total))
         before = trial[best]
         order.append(remaining.pop(best))
     return order
+
+
+def _noise_gain(partial: Floats, total: Floats) -> Floats:
+    return partial.max(axis=1) + (total - partial).max(axis=1)
+
+
+def _first_near_least(log_gains: ArrayLike) -> int:
+    """Among near equals this keeps the customary order, least resonant first."""
+    return int(np.argmax(np.asarray(log_gains) <= np.min(log_gains) + math.log(2)))
 
 
 def _expand(roots: Group) -> list[complex]:

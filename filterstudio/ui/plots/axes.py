@@ -67,12 +67,17 @@ class Axis(pg.AxisItem):
         for step in (decade * factor for factor in (1, 2, 5, 10, 20, 50, 100, 200)):
             if self.whole_numbers and step < 1:
                 step = 1
+            if step / (high - low) * length < 3.4 * self._digit_width:
+                continue
             values = [
                 n * step for n in range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
             ]
-            widest = max((len(tick_text(value, prefixes=self.prefixes)) for value in values), default=0)
-            room = (widest + 3) * self._digit_width if self._across else 3.4 * self._digit_width
-            if step / (high - low) * length >= room:
+            if not self._across:
+                break
+            widest = max(
+                (len(tick_text(v, prefixes=self.prefixes)) for v in values[:2] + values[-2:]), default=0
+            )
+            if step / (high - low) * length >= (widest + 3) * self._digit_width:
                 break
         return values
 

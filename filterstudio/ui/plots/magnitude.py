@@ -86,7 +86,7 @@ class MagnitudePane(FrequencyPane):
 
     def _limits_in_view(self) -> list[tuple[Floats, Floats, bool, int]]:
         """Each limit's frequencies and gains, whether it is a ceiling, and its band."""
-        found = []
+        found: list[tuple[Floats, Floats, bool, int]] = []
         for index, limits in enumerate(self.frame.mask):
             low, high = max(limits.low, self.axis.range[0]), min(limits.high, self.axis.range[1])
             if limits.deviation is None or low >= high:

@@ -24,6 +24,12 @@ class ViewBox(pg.ViewBox):
     def mouseDragEvent(self, event: Any, axis: int | None = None) -> None:
         super().mouseDragEvent(event, axis if self.y_is_manual else self._axis_for(event, axis))
 
+    def updateViewRange(self, *arguments: Any, **options: Any) -> None:
+        super().updateViewRange(*arguments, **options)
+        # Left until painting, as pyqtgraph would, this asks for a second paint.
+        if self._matrixNeedsUpdate and self.scene() is not None:
+            self.updateMatrix()
+
     def _axis_for(self, event: Any, axis: int | None) -> int | None:
         if self.state["aspectLocked"]:
             return None
@@ -46,7 +52,7 @@ class Plot(pg.PlotWidget):
         self.box.addItem(self.grid, ignoreBounds=True)
         self.box.disableAutoRange()
         self.getPlotItem().hideButtons()
-        self.getPlotItem().layout.setContentsMargins(0, 6, 10, 0)
+        self.getPlotItem().layout.setContentsMargins(0, 6, 13, 0)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setAcceptDrops(False)  # files dropped on a plot are the window's
         self.setMinimumSize(120, 90)

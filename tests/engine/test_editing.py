@@ -1,0 +1,76 @@
+import itertools
+
+import numpy as np
+import pytest
+
+import filterstudio
+from filterstudio import Spec
+from filterstudio.engine.editing.draft import Draft
+from filterstudio.engine.editing.roots import RootKind, RootRef, move_root
+from filterstudio.engine.forms.roots import Roots
+from filterstudio.engine.method import Family
+from filterstudio.engine.methods import METHODS
+from filterstudio.engine.spec import CUTOFF_RESPONSES
+from tests.support import lowpass
+
+START = Draft(Spec.from_dict(lowpass(fs=48000, match="stopband")))
+FITTED = [name for name, method in METHODS.items() if method.family in (Family.FIR, Family.IIR)]
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_changing_the_method_and_back_keeps_the_spec(name):
+    original = filterstudio.design(START.spec)
+    changed = START.with_method(name, original.filter)
+    assert filterstudio.design(changed.spec).report.meets_spec
+    assert changed.with_method("elliptic", None).spec == START.spec
+
+
+@pytest.mark.parametrize(
+    ("name", "shape", "by_cutoff"), list(itertools.product(FITTED, CUTOFF_RESPONSES, [False, True]))
+)
+def test_every_choice_in_the_editor_gives_a_design(name, shape, by_cutoff):
+    draft = (START.by_cutoff(True) if by_cutoff else START).with_method(name, None).with_shape(shape)
+    design = filterstudio.design(draft.spec)
+    assert design.spec.shape == shape
+    assert design.report.meets_spec is not False
+    assert not any("ignored" in warning for warning in design.report.warnings)
+
+
+def test_going_to_a_cutoff_and_back_restores_the_bands():
+    assert START.by_cutoff(True).by_cutoff(False).spec == START.spec
+
+
+def test_a_cutoff_design_comes_back_after_its_roots_were_edited():
+    by_cutoff = START.by_cutoff(True)
+    edited = by_cutoff.with_filter("roots", filterstudio.design(by_cutoff.spec).filter)
+    assert edited.with_method("elliptic", None).spec == by_cutoff.spec
+
+
+def test_a_new_rate_keeps_hertz_or_fractions():
+    assert [b.edges for b in START.with_rate(96000, keep_hertz=True).spec.bands] == [(0, 4800), (7200, 48000)]
+    assert [b.edges for b in START.with_rate(16000, keep_hertz=True).spec.bands] == [(0, 4800), (7200, 8000)]
+    assert [b.edges for b in START.with_rate(None, keep_hertz=True).spec.bands] == [(0, 0.2), (0.3, 1)]
+
+
+def test_a_gain_below_the_smallest_double_survives_as_roots():
+    spec = Spec.from_dict(
+        {"method": "butterworth", "fs": 48000, "response": "lowpass", "order": 100, "cutoff": 5}
+    )
+    as_roots = Draft(spec).with_filter("roots", filterstudio.design(spec).filter).spec
+    assert abs(filterstudio.design(as_roots).response(0)) == pytest.approx(1, abs=1e-6)
+
+
+def test_a_conjugate_follows():
+    moved = move_root(Roots([], [0.5j, -0.5j, 0.1]), RootRef(RootKind.POLE, 1), 0.3 - 0.4j)
+    assert moved.poles.tolist() == [0.3 + 0.4j, 0.3 - 0.4j, 0.1]
+
+
+def test_a_lone_real_root_stays_on_the_axis_and_a_double_one_leaves_as_a_pair():
+    assert move_root(Roots([-1, 0.5], []), RootRef(RootKind.ZERO, 0), 0.2 + 0.3j).zeros.tolist() == [0.2, 0.5]
+    split = move_root(Roots([-1, -1, -1], []), RootRef(RootKind.ZERO, 0), 0.3j)
+    assert split.zeros.tolist() == [0.3j, -0.3j, -1]
+
+
+def test_moving_a_pole_off_the_origin_keeps_the_delay():
+    moved = move_root(Roots([], [], delay=2), RootRef(RootKind.POLE, 0), 0.5)
+    np.testing.assert_allclose(moved.impulse(4), [0, 0, 1, 0.5], atol=1e-11)

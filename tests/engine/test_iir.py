@@ -1,0 +1,127 @@
+import mpmath
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import signal
+
+import filterstudio
+from filterstudio.engine.iir.jacobi import Modulus
+from tests.support import lowpass, passband, stopband
+
+FAMILIES = {"butterworth": "butter", "chebyshev1": "cheby1", "chebyshev2": "cheby2", "elliptic": "ellip"}
+ORDER_FORMULAS = {
+    "butterworth": signal.buttord,
+    "chebyshev1": signal.cheb1ord,
+    "chebyshev2": signal.cheb2ord,
+    "elliptic": signal.ellipord,
+}
+SHAPES = ("lowpass", "highpass", "bandpass", "bandstop")
+
+
+@pytest.mark.parametrize("method", FAMILIES)
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("prototype_order", [1, 2, 5, 8])
+@pytest.mark.parametrize("edges", [(0.2, 0.35), (0.02, 0.95)])
+def test_order_and_cutoff_give_scipys_filter(method, shape, prototype_order, edges):
+    cutoff = list(edges) if shape.startswith("band") else edges[0]
+    order = prototype_order * np.size(cutoff)
+    levels = {"ripple_db": 0.7, "attenuation_db": 55}
+    design = filterstudio.design(
+        {"method": method, "response": shape, "order": order, "cutoff": cutoff} | levels
+    )
+    reference = signal.iirfilter(
+        prototype_order, cutoff, 0.7, 55, shape, ftype=FAMILIES[method], output="zpk"
+    )
+    f = np.linspace(0, 1, 301)
+    expected = signal.freqz_zpk(*reference, worN=f, fs=2)[1]
+    assert design.order == len(design.poles) == order
+    assert design.sos.dtype == float
+    np.testing.assert_allclose(design.response(f), expected, atol=1e-8)
+    np.testing.assert_allclose(signal.sosfreqz(design.sos, worN=f, fs=2)[1], expected, atol=1e-8)
+
+
+@st.composite
+def tolerance_specs(draw):
+    shape = draw(st.sampled_from(SHAPES))
+    widths = np.array(draw(st.lists(st.floats(0.12, 1), min_size=5, max_size=5)))
+    cuts = (np.cumsum(widths) / widths.sum())[: 4 if shape.startswith("band") else 2].tolist()
+    ripple, attenuation = draw(st.floats(0.01, 3)), draw(st.floats(15, 90))
+    edges, first_passes = [0, *cuts, 1], shape in ("lowpass", "bandstop")
+    bands = [
+        passband(*edges[n : n + 2], ripple_db=ripple)
+        if (n % 4 == 0) == first_passes
+        else stopband(*edges[n : n + 2], attenuation_db=attenuation)
+        for n in range(0, len(edges), 2)
+    ]
+    inner = [
+        [e for band in bands if band["gain"] == gain for e in band["edges"] if 0 < e < 1] for gain in (1, 0)
+    ]
+    return bands, (*map(np.squeeze, inner), ripple, attenuation)
+
+
+@given(tolerance_specs(), st.sampled_from(list(FAMILIES)), st.sampled_from(["passband", "stopband"]))
+def test_least_order_meets_the_mask_and_one_less_does_not(drawn, method, match):
+    bands, formula_arguments = drawn
+    step = len(bands) - 1
+    by_formula = ORDER_FORMULAS[method](*formula_arguments)[0] * step
+    spec = {"method": method, "bands": bands, "match": match}
+    if by_formula > 200:
+        return
+    design = filterstudio.design(spec)
+    assert design.report.meets_spec
+    assert design.order <= by_formula
+    for band in bands:
+        loss = -20 * np.log10(
+            1e-30 + abs(signal.sosfreqz(design.sos, np.linspace(*band["edges"], 500), fs=2)[1])
+        )
+        assert band.get("attenuation_db", 0) - 1e-6 <= loss.min()
+        assert loss.max() <= band.get("ripple_db", np.inf) + 1e-6
+    if design.order > step:
+        assert filterstudio.design(spec | {"order": design.order - step}).report.meets_spec is False
+
+
+@pytest.mark.parametrize("method", FAMILIES)
+def test_the_chosen_edge_is_met_exactly(method):
+    assert abs(filterstudio.design(lowpass(method)).response(0.2)) == pytest.approx(10 ** (-0.5 / 20))
+    assert abs(filterstudio.design(lowpass(method, match="stopband")).response(0.3)) == pytest.approx(1e-3)
+
+
+def test_passband_gain_scales_the_filter_and_its_attenuation():
+    spec = lowpass("chebyshev2")
+    spec["bands"][0]["gain"] = 4
+    design = filterstudio.design(spec)
+    assert abs(design.response(0)) == pytest.approx(4)
+    assert design.report.bands[1].achieved_deviation == pytest.approx(4e-3)
+
+
+@pytest.mark.parametrize(
+    "spec",
+    [
+        {"method": "butterworth", "response": "lowpass", "order": 200, "cutoff": 0.2},
+        {"method": "chebyshev1", "response": "bandpass", "order": 200, "cutoff": [0.05, 0.6], "ripple_db": 1},
+        {"method": "butterworth", "response": "bandstop", "order": 120, "cutoff": [0.3, 0.9]},
+    ],
+)
+def test_sections_of_a_high_order_filter_run_without_amplifying_rounding(spec):
+    design = filterstudio.design(spec)
+    impulse = design.apply(np.eye(1, 2000)[0])
+    np.testing.assert_allclose(impulse, design.filter.impulse(2000), atol=1e-9)
+
+
+def test_gain_is_spread_over_the_sections():
+    design = filterstudio.design(lowpass(ripple_db=0.1, attenuation_db=300, edges=(0.09, 0.11)))
+    assert np.all((design.sos[:, 0] > 1e-3) & (design.sos[:, 0] < 1))
+
+
+@pytest.mark.parametrize("k", [1e-12, 0.3, 0.99, 1 - 1e-10])
+def test_elliptic_functions_agree_with_mpmath(k):
+    with mpmath.workdps(50):
+        m = mpmath.mpf(k) ** 2
+        quarter = mpmath.ellipk(m)
+        ratio = float(mpmath.ellipk(1 - m) / quarter)
+        expected = complex(mpmath.ellipfun("cd", (0.4 - 0.1j) * quarter, m=m))
+    modulus = Modulus.of(k)
+    assert modulus.period_ratio == pytest.approx(ratio, rel=1e-13)
+    assert Modulus.from_period_ratio(ratio).complement == pytest.approx(modulus.complement, rel=1e-12)
+    assert modulus.cd(np.array([(0.4 - 0.1j) * np.pi / 2]))[0] == pytest.approx(expected, rel=1e-12)

@@ -1,0 +1,68 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import ndimage, signal
+
+import filterstudio
+from filterstudio.engine.forms.taps import Taps
+from filterstudio.engine.processing.images import filter_image
+from filterstudio.engine.processing.signals import Stream
+from filterstudio.engine.progress import Progress
+from tests.support import lowpass
+
+RANDOM = np.random.default_rng(1)
+IIR, FIR = filterstudio.design(lowpass()), filterstudio.design(lowpass("window", edges=(0.2, 0.22)))
+
+
+def test_apply_is_causal_along_axis_0_and_keeps_the_shape():
+    x = RANDOM.integers(-100, 100, size=(700, 2, 3))
+    np.testing.assert_allclose(IIR.apply(x), signal.sosfilt(IIR.sos, x, axis=0), atol=1e-10)
+    np.testing.assert_allclose(FIR.apply(x), signal.lfilter(FIR.taps, 1, x, axis=0), atol=1e-10)
+    assert FIR.apply([]).shape == (0,)
+    assert FIR.apply([1j]) == pytest.approx([1j * FIR.taps[0]])
+
+
+@given(st.lists(st.integers(1, 500), min_size=1, max_size=6), st.sampled_from([IIR, FIR]))
+def test_blocks_give_the_same_as_one_pass(sizes, design):
+    x = np.random.default_rng(0).normal(size=(sum(sizes), 2))
+    stream = Stream(design.filter, 2)
+    blocks = [stream.process(block) for block in np.split(x, np.cumsum(sizes)[:-1])]
+    np.testing.assert_allclose(np.vstack(blocks), design.apply(x), atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("x", "words"), [([0, np.nan], "Sample 1"), (["a"], "numbers"), (3, "array"), ([[1], []], "rows")]
+)
+def test_bad_signals_are_named(x, words):
+    with pytest.raises(filterstudio.FilterStudioError, match=words):
+        IIR.apply(x)
+
+
+def test_an_unstable_filter_is_not_applied():
+    with pytest.raises(filterstudio.FilterStudioError, match="unstable"):
+        filterstudio.design({"method": "coefficients", "b": [1], "a": [1, -1.1]}).apply([1, 2])
+
+
+@pytest.mark.parametrize("length", [1, 7, 201])
+def test_an_fir_filter_is_a_centred_true_convolution(length):
+    image, taps = RANDOM.normal(size=(120, 131, 3)), RANDOM.normal(size=length)
+    expected = ndimage.convolve1d(ndimage.convolve1d(image, taps, 0, mode="reflect"), taps, 1, mode="reflect")
+    np.testing.assert_allclose(filter_image(Taps(taps), image, None, Progress()), expected, atol=1e-9)
+
+
+def test_an_iir_filter_is_run_forward_and_back():
+    design = filterstudio.design(lowpass("butterworth", attenuation_db=20))
+    image = RANDOM.normal(size=(40, 50, 1))
+    padded = np.pad(image, ((300, 300), (300, 300), (0, 0)), mode="symmetric")
+    expected = signal.sosfiltfilt(design.sos, signal.sosfiltfilt(design.sos, padded, 0), 1)[
+        300:-300, 300:-300
+    ]
+    np.testing.assert_allclose(filter_image(design.filter, image, None, Progress()), expected, atol=1e-9)
+
+
+def test_transparent_pixels_leave_no_dark_fringe():
+    alpha = np.zeros((20, 20), np.uint8)
+    alpha[5:15, 5:15] = 255
+    result = filter_image(Taps(np.ones(5) / 5), alpha[:, :, None], alpha, Progress())
+    np.testing.assert_allclose(result[5:15, 5:15], 255, atol=1e-3)

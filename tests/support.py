@@ -1,0 +1,39 @@
+"""Helpers that several test modules share."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+FIXTURES = ROOT / "tests" / "fixtures"
+
+
+def sample_file(name):
+    """A real file from the sample collection beside the checkout; the test skips without it."""
+    path = ROOT.parent / "shared" / "files" / name
+    if not path.exists():
+        pytest.skip("the sample files are not beside this checkout")
+    return path
+
+
+def passband(low, high, **rest):
+    return {"edges": [low, high], "gain": 1} | rest
+
+
+def stopband(low, high, **rest):
+    return {"edges": [low, high], "gain": 0} | rest
+
+
+def lowpass(method="elliptic", ripple_db=0.5, attenuation_db=60, edges=(0.2, 0.3), **rest):
+    nyquist = rest.get("fs", 2) / 2
+    bands = [
+        passband(0, edges[0] * nyquist, ripple_db=ripple_db),
+        stopband(edges[1] * nyquist, nyquist, attenuation_db=attenuation_db),
+    ]
+    return {"method": method, "bands": bands} | rest
+
+
+def write_json(path, data):
+    path.write_text(json.dumps(data))
+    return path

@@ -1,0 +1,32 @@
+import gc
+import threading
+
+import pytest
+from PySide6.QtCore import QEvent
+from PySide6.QtWidgets import QApplication
+
+from filterstudio.controller.worker import THREAD_NAME
+from filterstudio.ui.main_window import MainWindow
+from tests.ui.user import User
+
+
+@pytest.fixture
+def user(qtbot, qapp, monkeypatch):
+    gc.disable()  # as in the program: Qt objects are collected on the GUI thread only
+    qapp.setStyle("Fusion")
+    window = MainWindow()
+    window.resize(1366, 740)
+    with qtbot.waitActive(window):
+        window.show()
+        window.activateWindow()
+    user = User(window, monkeypatch)
+    user.settle()
+    yield user
+    window.editor.finish_typing()
+    window.workbench.document.history.setClean()
+    assert window.close()
+    window.deleteLater()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    gc.enable()
+    gc.collect()
+    assert not [thread for thread in threading.enumerate() if thread.name == THREAD_NAME]

@@ -1,0 +1,149 @@
+"""Drives the window with real mouse and key events."""
+
+import time
+
+import numpy as np
+from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
+from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeySequence, QWheelEvent
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QFileDialog, QLabel
+
+from filterstudio import Spec
+
+LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+
+
+class User:
+    def __init__(self, window, monkeypatch):
+        self.window, self._monkeypatch = window, monkeypatch
+        self.workbench, self.response, self.editor = window.workbench, window.response, window.editor
+        self.document, self.designer = self.workbench.document, self.workbench.designer
+
+    @property
+    def design(self):
+        return self.designer.design
+
+    @property
+    def verdict(self):
+        return self.window.status.verdict.text()
+
+    def wait_until(self, condition):
+        deadline = time.monotonic() + 60
+        while True:
+            QApplication.processEvents()
+            if condition():
+                return
+            assert time.monotonic() < deadline
+            time.sleep(0.002)
+
+    def settle(self):
+        self.wait_until(lambda: not self.workbench.busy)
+        QApplication.processEvents()
+
+    def use(self, spec):
+        self.document.edit_spec("test", lambda _: Spec.from_dict(spec))
+        self.settle()
+
+    def click(self, widget):
+        assert widget.isVisible() and widget.isEnabled()
+        QTest.mouseClick(widget, LEFT)
+        self.settle()
+
+    def press(self, keys):
+        combination = QKeySequence(keys)[0]
+        QTest.keyClick(
+            QApplication.focusWidget() or self.window, combination.key(), combination.keyboardModifiers()
+        )
+        self.settle()
+
+    def type(self, field, text, *, confirm=True, settle=True):
+        field = self.editor.control(*field) if isinstance(field, tuple) else field
+        assert field.isVisible()
+        field.setFocus()
+        field.selectAll()
+        QTest.keyClick(field, Qt.Key.Key_Delete)
+        QTest.keyClicks(field, text)
+        if confirm:
+            QTest.keyClick(field, Qt.Key.Key_Return)
+        if settle:
+            self.settle()
+
+    def choose(self, key, text):
+        box = self.editor.control(key) if isinstance(key, str) else key
+        row = box.findText(text, Qt.MatchFlag.MatchStartsWith)
+        assert row >= 0 and box.isVisible()
+        box.setFocus()
+        box.showPopup()
+        view = box.view()
+        view.setCurrentIndex(view.model().index(row, 0))
+        QTest.keyClick(view, Qt.Key.Key_Return)
+        self.window.activateWindow()
+        self.settle()
+
+    def pixel(self, point, plot=None):
+        return (plot or self.response.pole_zero.plot).to_pixel(point.real, point.imag).toPoint()
+
+    @property
+    def _roots(self):
+        return self.response.pole_zero.plot.viewport()
+
+    def grab(self, root, modifiers=PLAIN):
+        QTest.mousePress(self._roots, LEFT, modifiers, self.pixel(root))
+
+    def move(self, point):
+        QTest.mouseMove(self._roots, self.pixel(point))
+        QApplication.processEvents()
+
+    def release(self, point, modifiers=PLAIN):
+        QTest.mouseRelease(self._roots, LEFT, modifiers, self.pixel(point))
+        self.settle()
+
+    def drag(self, start, end):
+        self.grab(start)
+        for point in np.linspace(start, end, 4)[1:]:
+            self.move(point)
+        self.release(end)
+
+    def wheel(self, plot, point, notches):
+        at = QPointF(self.pixel(point, plot))
+        QTest.mouseMove(plot.viewport(), at.toPoint())
+        event = QWheelEvent(
+            at, plot.viewport().mapToGlobal(at), QPoint(), QPoint(0, 120 * notches),
+            Qt.MouseButton.NoButton, PLAIN, Qt.ScrollPhase.NoScrollPhase, False,
+        )  # fmt: skip
+        QApplication.sendEvent(plot.viewport(), event)
+        self.settle()
+
+    def drop(self, *paths):
+        """Drop files on the middle of the window, through the window system's own route."""
+        data = QMimeData()
+        data.setUrls([QUrl.fromLocalFile(str(path)) for path in paths])
+        for kind in (QDragEnterEvent, QDropEvent):
+            event = kind(QPointF(700, 200), Qt.DropAction.CopyAction, data, LEFT, PLAIN)
+            QApplication.sendEvent(self.window.windowHandle(), event)
+        self.settle()
+
+    def will_pick(self, path):
+        """Answer the next file dialog, which belongs to the system."""
+        self._monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: ([str(path)], ""))
+        self._monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(path), ""))
+
+    def curves(self):
+        """What the five response panes draw."""
+        tab = self.response
+        drawn = [pane.curve.getData()[1].copy() for pane in (tab.magnitude, tab.phase, tab.group_delay)]
+        return [*drawn, tab.impulse.samples.copy(), tab.step.samples.copy()]
+
+    def errors(self):
+        labels = self.editor.findChildren(QLabel)
+        return " ".join(
+            label.text() for label in labels if label.isVisible() and label.property("role") == "error"
+        )
+
+
+def all_differ(first, second):
+    return not any(np.array_equal(a, b) for a, b in zip(first, second, strict=True))
+
+
+def all_equal(first, second):
+    return all(np.array_equal(a, b) for a, b in zip(first, second, strict=True))
