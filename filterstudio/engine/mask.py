@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from filterstudio.engine.arrays import Array, Floats
-from filterstudio.engine.spec import Band, Spec
+from filterstudio.engine.spec import Band, Response, Spec
 
 SLACK = 1e-4  # a limit is met when passed by no more than this share of the allowed deviation
 _NEPERS_PER_DB = math.log(10) / 20
@@ -21,6 +21,8 @@ class Limits:
     gain: tuple[float, float]
     deviation: float | None
     one_sided: bool  # an IIR passband hangs below its gain; an FIR one straddles it
+    ramp: bool = False  # a differentiator's band, which wants the gain times omega
+    relative: bool = False  # its deviation is multiplied by omega too
 
     @property
     def passes(self) -> bool:
@@ -28,28 +30,47 @@ class Limits:
 
     @property
     def is_flat(self) -> bool:
-        return self.gain[0] == self.gain[1]
+        return self.gain[0] == self.gain[1] and not self.ramp
 
     def target(self, omega: Floats) -> Floats:
-        return np.interp(omega, (self.low, self.high), self.gain)
+        gain = np.interp(omega, (self.low, self.high), self.gain)
+        return gain * omega if self.ramp else gain
+
+    def error(self, omega: Floats, magnitude: Floats) -> Floats:
+        """How far the magnitude lies above the target, in the terms of `deviation`."""
+        difference = magnitude - self.target(omega)
+        return difference / np.maximum(omega, 1e-9) if self.relative else difference
+
+    def shifted(self, omega: Floats, error: float) -> Floats:
+        """The magnitude that has this error."""
+        return self.target(omega) + (error * omega if self.relative else error)
 
     def upper(self, omega: Floats) -> Floats:
-        return self.target(omega) + (0.0 if self.one_sided else self.deviation or 0.0)
+        return self.shifted(omega, 0.0 if self.one_sided else self.deviation or 0.0)
 
     def lower(self, omega: Floats) -> Floats:
-        return self.target(omega) - (self.deviation or 0.0)
+        return self.shifted(omega, -(self.deviation or 0.0))
 
     def violated(self, omega: Floats, magnitude: Floats) -> Array:
         """Mark the points that lie in the band and outside its limits."""
         if self.deviation is None:
             return np.zeros(len(omega), bool)
-        excess = np.maximum(magnitude - self.upper(omega), self.lower(omega) - magnitude)
+        error = self.error(omega, magnitude)
+        excess = np.maximum(error - (0.0 if self.one_sided else self.deviation), -error - self.deviation)
         return (omega >= self.low) & (omega <= self.high) & (excess > SLACK * self.deviation)
 
 
 def reference_gain(spec: Spec) -> float:
     """The gain that attenuation counts down from."""
     return max((band.peak_gain for band in spec.bands), default=0.0) or 1.0
+
+
+def gain_ceiling(mask: tuple[Limits, ...]) -> float:
+    """The largest band gain. A differentiator's ramp counts up to where the next band starts."""
+    ends = [*(limits.low for limits in mask[1:]), math.pi]
+    return max(
+        (max(b.gain) * (end if b.ramp else 1) for b, end in zip(mask, ends, strict=False)), default=1.0
+    )
 
 
 def deviation_of(band: Band, reference: float, *, recursive: bool) -> float | None:
@@ -75,6 +96,7 @@ def tolerance_db(band: Band, reference: float, *, recursive: bool) -> float | No
 
 def mask_of(spec: Spec, *, recursive: bool) -> tuple[Limits, ...]:
     reference = reference_gain(spec)
+    ramp = spec.response is Response.DIFFERENTIATOR
     return tuple(
         Limits(
             low=spec.omega(band.edges[0]),
@@ -82,6 +104,8 @@ def mask_of(spec: Spec, *, recursive: bool) -> tuple[Limits, ...]:
             gain=band.gain,
             deviation=deviation_of(band, reference, recursive=recursive),
             one_sided=recursive and band.passes,
+            ramp=ramp and band.passes,
+            relative=ramp and band.passes and not spec.get("absolute_error"),
         )
         for band in spec.bands
     )

@@ -16,6 +16,8 @@ class Response(StrEnum):
     HIGHPASS = "highpass"
     BANDPASS = "bandpass"
     BANDSTOP = "bandstop"
+    HILBERT = "hilbert"  # each band's gain times -j sign(omega)
+    DIFFERENTIATOR = "differentiator"  # each band's gain times j omega
 
     @property
     def pattern(self) -> tuple[bool, ...]:
@@ -25,6 +27,10 @@ class Response(StrEnum):
     @property
     def uses_cutoff(self) -> bool:
         return bool(self.pattern)
+
+    @property
+    def is_quadrature(self) -> bool:
+        return self in QUADRATURE_RESPONSES
 
     @property
     def label(self) -> str:
@@ -38,6 +44,8 @@ _PATTERNS = {
     Response.BANDSTOP: (True, False, True),
 }
 CUTOFF_RESPONSES = tuple(_PATTERNS)
+QUADRATURE_RESPONSES = (Response.HILBERT, Response.DIFFERENTIATOR)
+BAND_RESPONSES = (Response.BANDS, *QUADRATURE_RESPONSES)
 
 
 @dataclass(frozen=True)
@@ -143,7 +151,7 @@ class Spec:
 
     @property
     def shape(self) -> Response | None:
-        """Which of the four classical shapes the spec has, whether by cutoff or by bands."""
+        """Which named shape the spec has, whether by `response` or by the pattern of its bands."""
         if self.response != Response.BANDS:
             return self.response
         pattern = tuple(band.passes for band in self.bands)

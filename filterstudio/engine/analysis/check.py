@@ -2,19 +2,22 @@
 
 import numpy as np
 
-from filterstudio.engine.analysis.extremes import maximum
+from filterstudio.engine.analysis.extremes import Search, maxima
 from filterstudio.engine.analysis.grid import dense_magnitude
 from filterstudio.engine.analysis.report import BandReport, Report
 from filterstudio.engine.arrays import Floats, decibels
 from filterstudio.engine.filter import ON_CIRCLE, Filter
 from filterstudio.engine.forms import polynomial
-from filterstudio.engine.mask import SLACK, Limits, mask_of, reference_gain, tolerance_db
+from filterstudio.engine.mask import SLACK, Limits, gain_ceiling, mask_of, reference_gain, tolerance_db
 from filterstudio.engine.progress import Progress
 from filterstudio.engine.spec import Band, Spec
 
+Found = tuple[float, float]  # a frequency in rad/sample, and what was measured there
+_PEAK_MARGIN = 1.01  # a gain between the bands counts as a peak when it passes theirs by this factor
+
 
 class _Magnitude:
-    """|H| on a dense grid, with the means to find its true extremes."""
+    """|H| on a dense grid, from which the searches for its true extremes start."""
 
     def __init__(self, filter: Filter) -> None:
         self._filter = filter
@@ -24,46 +27,55 @@ class _Magnitude:
     def at(self, omega: Floats) -> Floats:
         return np.abs(self._filter.response(omega))
 
-    def peak(self) -> tuple[float, float]:
-        return maximum(self.omega, self.values, self.at, 4)
-
-    def furthest(self, limits: Limits, sign: int) -> tuple[float, float]:
-        """Where in the band the gain is furthest above (+1) or below (-1) its target, and how far."""
-        inside = slice(np.searchsorted(self.omega, limits.low), np.searchsorted(self.omega, limits.high))
+    def searches(self, limits: Limits) -> list[Search]:
+        """For the gain furthest above the band's target, and in a passband furthest below it too."""
+        # A relative error is 0/0 at DC, and this near it has its limiting value.
+        low = max(limits.low, min(1e-3 / (self._filter.order + 1), limits.high / 2) * limits.relative)
+        inside = slice(np.searchsorted(self.omega, low, "right"), np.searchsorted(self.omega, limits.high))
         # A band narrower than the grid still gets points of its own.
-        own = np.linspace(limits.low, limits.high, 2 if inside.stop - inside.start > 64 else 65)
-        omega = np.concatenate([own, self.omega[inside]])
-        omega, order = np.unique(omega, return_index=True)
+        own = np.linspace(low, limits.high, 2 if inside.stop - inside.start > 64 else 65)
+        omega, order = np.unique(np.concatenate([own, self.omega[inside]]), return_index=True)
         values = np.concatenate([self.at(own), self.values[inside]])[order]
-        error = sign * (values - limits.target(omega))
-        return maximum(omega, error, lambda w: sign * (self.at(w) - limits.target(w)), self._candidates)
+        scores = [limits.error, lambda w, gain: -limits.error(w, gain)][: 1 + limits.passes]
+        return [Search(omega, values, score, self._candidates) for score in scores]
 
 
 def check(filter: Filter, spec: Spec, progress: Progress) -> Report:
     magnitude = _Magnitude(filter)
     recursive = not filter.is_fir
-    bands = []
-    for band, limits in zip(spec.bands, mask_of(spec, recursive=recursive), strict=True):
+    mask = mask_of(spec, recursive=recursive)
+    searches = [Search(magnitude.omega, magnitude.values, lambda _, gain: gain, 4)]
+    for limits in mask:
         progress.check()
-        bands.append(_measure(magnitude, spec, band, limits, recursive))
+        searches += magnitude.searches(limits)
+    peak, *found = maxima(searches, magnitude.at)
+    bands = []
+    for band, limits in zip(spec.bands, mask, strict=True):
+        highest = found.pop(0)
+        lowest = found.pop(0) if limits.passes else (highest[0], 0.0)
+        bands.append(_measure(spec, band, limits, recursive, highest, lowest))
     verdicts = [band.met for band in bands if band.met is not None]
     symmetry = None if filter.taps is None else polynomial.symmetry(filter.taps)
+    between = mask and not any(limits.low <= peak[0] <= limits.high for limits in mask)
+    usual = gain_ceiling(mask) + max((band.achieved_deviation for band in bands), default=0.0)
     return Report(
         meets_spec=all(verdicts) and filter.is_stable if verdicts else None,
         bands=tuple(bands),
         stable=filter.is_stable,
         pole_radius=filter.pole_radius,
         linear_phase_type=symmetry[0] if symmetry else None,
-        peak_gain=magnitude.peak()[1],
+        peak_gain=peak[1],
         multiplies=sum(map(_multiplies, filter.stages)),
         warnings=_stability_warnings(filter),
+        peak_between_bands=spec.frequency(peak[0]) if between and peak[1] > _PEAK_MARGIN * usual else None,
     )
 
 
-def _measure(magnitude: _Magnitude, spec: Spec, band: Band, limits: Limits, recursive: bool) -> BandReport:
+def _measure(
+    spec: Spec, band: Band, limits: Limits, recursive: bool, highest: Found, lowest: Found
+) -> BandReport:
     reference = reference_gain(spec)
-    high_at, above = magnitude.furthest(limits, +1)
-    low_at, below = magnitude.furthest(limits, -1) if band.passes else (high_at, 0.0)
+    (high_at, above), (low_at, below) = highest, lowest
     if band.passes:
         achieved_db = float(decibels(band.peak_gain + above) - decibels(max(0.0, band.peak_gain - below)))
     else:
@@ -82,10 +94,10 @@ def _measure(magnitude: _Magnitude, spec: Spec, band: Band, limits: Limits, recu
         met = bool(margin >= -slack)
         there = np.array([worst])
         if at_ceiling:
-            margin_db = float((decibels(limits.upper(there)) - decibels(limits.target(there) + above))[0])
+            margin_db = float((decibels(limits.upper(there)) - decibels(limits.shifted(there, above)))[0])
         else:
             floor = np.maximum(limits.lower(there), 0.0)
-            margin_db = float((decibels(np.maximum(limits.target(there) - below, 0.0)) - decibels(floor))[0])
+            margin_db = float((decibels(np.maximum(limits.shifted(there, -below), 0.0)) - decibels(floor))[0])
     return BandReport(
         edges=band.edges,
         passes=band.passes,

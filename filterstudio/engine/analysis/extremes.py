@@ -1,53 +1,78 @@
-"""The true maximum of a curve that is known on a grid."""
+"""The true maxima of curves that are known on a grid."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from filterstudio.engine.arrays import Array, Floats
 
 _PROBES = np.linspace(0, 1, 9)
-_ROUNDS = 4  # each narrows a bracket fourfold, and the error in a peak's height sixteenfold
+_ROUNDS = 3  # each narrows a bracket fourfold; a parabola then takes the last step
+
+
+@dataclass(frozen=True)
+class Search:
+    """Asks where `score(x, curve(x))` is highest, given the curve's `values` at `x`."""
+
+    x: Floats
+    values: Floats
+    score: Callable[[Floats, Floats], Floats]
+    candidates: int
+
+
+def vertex(x: Sequence[Floats] | Floats, y: Sequence[Floats] | Floats) -> tuple[Floats, Floats]:
+    """The top of the parabola through three points; the middle point where it has none."""
+    left, right = x[1] - x[0], x[2] - x[1]
+    with np.errstate(all="ignore"):
+        rise, fall = (y[1] - y[0]) / left, (y[1] - y[2]) / right
+        slope = (rise * right - fall * left) / (left + right)
+        shift = slope * (left + right) / (2 * (rise + fall))
+        usable = (rise + fall > 0) & np.isfinite(shift)
+        shift = np.where(usable, np.minimum(np.maximum(shift, -left), right), 0.0)
+        return x[1] + shift, y[1] + np.where(usable, slope * shift / 2, 0.0)
 
 
 def local_peaks(x: Floats, y: Floats) -> tuple[Array, Floats]:
     """Return the indices of the local maxima, ends included, and a parabola's estimate of each height."""
     padded = np.concatenate([[-np.inf], y, [-np.inf]])
     peaks = np.flatnonzero((y >= padded[:-2]) & (y >= padded[2:]))
-    heights = y[peaks]
-    inner = (peaks > 0) & (peaks < len(y) - 1)
-    at = peaks[inner]
-    left, right = x[at] - x[at - 1], x[at + 1] - x[at]
-    with np.errstate(all="ignore"):
-        rise, fall = (y[at] - y[at - 1]) / left, (y[at] - y[at + 1]) / right
-        slope = (rise * right - fall * left) / (left + right)
-        heights[inner] += np.nan_to_num(slope**2 * (left + right) / (4 * (rise + fall)), posinf=0.0)
-    return peaks, heights
+    three = np.array([np.maximum(peaks - 1, 0), peaks, np.minimum(peaks + 1, len(y) - 1)])
+    return peaks, vertex(x[three], y[three])[1]
 
 
-def maximum(x: Floats, y: Floats, curve: Callable[[Floats], Floats], candidates: int) -> tuple[float, float]:
-    """Return where `curve`, sampled as (x, y), is highest, and its value there.
-
-    The peaks that look highest are searched, and so are those next to the ends, where a filter's ripples
-    are narrowest and a parabola fits them worst.
-    """
+def _brackets(x: Floats, y: Floats, candidates: int) -> Floats:
+    """Around the peaks that look highest, and those by the ends, where a parabola fits a ripple worst."""
     peaks, heights = local_peaks(x, y)
-    ends = max(2, candidates // 4)
-    chosen = [
-        peaks[np.argsort(heights)[-candidates:]],
-        peaks[:ends],
-        peaks[-ends:],
-        np.argmax(y, keepdims=True),
-    ]
-    at = np.unique(np.concatenate(chosen))
-    low, high = x[np.maximum(at - 1, 0)], x[np.minimum(at + 1, len(x) - 1)]
-    rows = np.arange(len(at))
-    best = float(x[np.argmax(y)]), float(y.max())
+    if len(peaks) > candidates:
+        ends = max(2, candidates // 4)
+        heights[:ends] = heights[-ends:] = heights[y[peaks].argmax()] = np.inf
+        peaks = peaks[np.argsort(heights)[-(candidates + 2 * ends) :]]
+    return np.array([x[np.maximum(peaks - 1, 0)], x[np.minimum(peaks + 1, len(x) - 1)]])
+
+
+def maxima(searches: Sequence[Search], curve: Callable[[Floats], Floats]) -> list[tuple[float, float]]:
+    """Return each search's best x and its score there. They share each evaluation of the curve."""
+    scores = [search.score(search.x, search.values) for search in searches]
+    best = [(float(y.max()), float(s.x[y.argmax()])) for s, y in zip(searches, scores, strict=True)]
+    brackets = [_brackets(s.x, y, s.candidates) for s, y in zip(searches, scores, strict=True)]
+    ends = np.cumsum([0, *(bracket.shape[1] for bracket in brackets)])
+
+    def score_all(x: Floats) -> Floats:
+        y = curve(x.ravel()).reshape(x.shape)
+        for index, search in enumerate(searches):
+            own = slice(ends[index], ends[index + 1])
+            y[own] = search.score(x[own], y[own])
+            top = y[own].argmax()
+            best[index] = max(best[index], (float(y[own].flat[top]), float(x[own].flat[top])))
+        return y
+
+    low, high = np.hstack(brackets)
+    rows = np.arange(len(low))
     for _ in range(_ROUNDS):
         probes = low[:, None] + (high - low)[:, None] * _PROBES
-        values = curve(probes.ravel()).reshape(probes.shape)
-        if values.max() > best[1]:
-            best = float(probes.flat[values.argmax()]), float(values.max())
-        top = values.argmax(axis=1)
-        low, high = probes[rows, np.maximum(top - 1, 0)], probes[rows, np.minimum(top + 1, len(_PROBES) - 1)]
-    return best
+        values = score_all(probes)
+        three = np.clip(values.argmax(axis=1) + np.array([[-1], [0], [1]]), 0, len(_PROBES) - 1)
+        low, _, high = probes[rows, three]
+    score_all(vertex(probes[rows, three], values[rows, three])[0])
+    return [(x, score) for score, x in best]

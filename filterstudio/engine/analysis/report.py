@@ -23,6 +23,33 @@ class BandReport:
 
 
 @dataclass(frozen=True)
+class Optimality:
+    """The evidence that no filter of this length and type has a smaller weighted error.
+
+    Attributes
+    ----------
+    lower_bound, upper_bound
+        The optimum lies between them. The upper one is this filter's largest weighted error.
+    extremal_frequencies
+        Where the error alternates in sign, in the spec's unit.
+    proven
+        Whether the bounds are within 0.1% of each other.
+    """
+
+    lower_bound: float
+    upper_bound: float
+    extremal_frequencies: tuple[float, ...]
+    iterations: int
+
+    @property
+    def proven(self) -> bool:
+        return self.upper_bound <= 1.001 * self.lower_bound
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self) | {"extremal_frequencies": list(self.extremal_frequencies), "proven": self.proven}
+
+
+@dataclass(frozen=True)
 class Report:
     """A design measured against its spec.
 
@@ -38,6 +65,10 @@ class Report:
         Per sample, leaving out coefficients of 0 and +/-1.
     facts
         Labelled figures from the method, such as the unrounded order.
+    peak_between_bands
+        The frequency of `peak_gain`, if that lies outside the bands and stands out above their gains.
+    optimality
+        An equiripple design's proof.
     """
 
     meets_spec: bool | None
@@ -49,7 +80,22 @@ class Report:
     multiplies: int
     warnings: tuple[str, ...] = ()
     facts: tuple[tuple[str, str], ...] = ()
+    peak_between_bands: float | None = None
+    optimality: Optimality | None = None
+
+    @property
+    def excess(self) -> float:
+        """The largest error as a multiple of its band's tolerance; 0 without tolerances."""
+        ratios = (
+            1 - b.margin / b.asked_deviation for b in self.bands if b.asked_deviation and b.margin is not None
+        )
+        return max(ratios, default=0.0)
 
     def to_dict(self) -> dict[str, Any]:
         bands = [asdict(band) | {"edges": list(band.edges)} for band in self.bands]
-        return asdict(self) | {"bands": bands, "warnings": list(self.warnings), "facts": dict(self.facts)}
+        return vars(self) | {
+            "bands": bands,
+            "warnings": list(self.warnings),
+            "facts": dict(self.facts),
+            "optimality": self.optimality and self.optimality.to_dict(),
+        }

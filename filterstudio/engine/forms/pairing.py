@@ -63,10 +63,12 @@ def _quiet_order(levels: Floats, angles: Floats) -> list[int]:
     Sorting by resonance alone lets that gain pass 1e16 near order 150, and the output is then noise.
     The greedy order spends its mild sections early; an even spread over the angles never runs out of them.
     """
+    total = levels.sum(axis=0)
+    if _noise_gain(np.cumsum(levels, axis=0), total).max() < total.max() + math.log(16):
+        return list(range(len(levels)))
     by_angle = np.argsort(angles, kind="stable")
     bit_reversed = sorted(range(len(angles)), key=lambda index: f"{index:016b}"[::-1])
     orders = [list(range(len(levels))), _greedy_order(levels), by_angle[bit_reversed].tolist()]
-    total = levels.sum(axis=0)
     return orders[_first_near_least([_noise_gain(np.cumsum(levels[o], axis=0), total).max() for o in orders])]
 
 
