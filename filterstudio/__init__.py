@@ -6,7 +6,7 @@
 0.7071
 """
 
-from filterstudio.engine.analysis.report import BandReport, Report
+from filterstudio.engine.analysis.report import BandReport, Optimality, Report
 from filterstudio.engine.design import Design, design
 from filterstudio.engine.errors import FilterStudioError, SpecError
 from filterstudio.engine.spec import Spec
@@ -17,6 +17,7 @@ __all__ = [
     "BandReport",
     "Design",
     "FilterStudioError",
+    "Optimality",
     "Report",
     "Spec",
     "SpecError",

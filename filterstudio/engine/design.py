@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 
 from filterstudio.engine.analysis.check import check
 from filterstudio.engine.analysis.report import Report
-from filterstudio.engine.arrays import Array, Complexes, Floats
+from filterstudio.engine.arrays import Array, Complexes, Floats, decibels
 from filterstudio.engine.errors import FilterStudioError, SpecError
 from filterstudio.engine.filter import Filter
-from filterstudio.engine.method import Family, Outcome
+from filterstudio.engine.method import Family, Method, Outcome
 from filterstudio.engine.methods import METHODS
 from filterstudio.engine.processing.signals import filter_signal
 from filterstudio.engine.progress import Progress
@@ -129,13 +129,35 @@ def design(spec: Spec | Mapping[str, Any]) -> Design:
 def run_design(spec: Spec, progress: Progress, saved: Outcome | None = None) -> Design:
     """Design and check, or with `saved`, check a filter that was designed before."""
     method = METHODS[spec.method]
-    usable = _order_as_taps(spec) if method.family is Family.FIR else spec
+    usable = _order_as_taps(_without_implied_symmetry(spec)) if method.family is Family.FIR else spec
     ignored = validate(usable, method)
     outcome = saved or method.design(usable, progress)
     progress.step("Checking against the spec")
     report = check(outcome.filter, spec, progress)
-    warnings = (*report.warnings, *outcome.warnings, *ignored)
-    return Design(spec, outcome, dataclasses.replace(report, warnings=warnings, facts=outcome.facts))
+    warnings = (*report.warnings, *_peak_warnings(spec, method, report), *outcome.warnings, *ignored)
+    told: dict[str, Any] = {"warnings": warnings, "facts": outcome.facts, "optimality": outcome.optimality}
+    return Design(spec, outcome, dataclasses.replace(report, **told))
+
+
+def _peak_warnings(spec: Spec, method: Method, report: Report) -> tuple[str, ...]:
+    if report.peak_between_bands is None or not method.fits_bands:
+        return ()
+    remedy = "make the transitions more alike in width"
+    if not method.declares("cap_transitions"):
+        remedy = "narrow that gap or choose another method"
+    elif not spec.get("cap_transitions"):
+        remedy = f"set cap_transitions, or {remedy}"
+    where = spec.describe_frequency(float(f"{report.peak_between_bands:.4g}"))
+    size = f"{report.peak_gain:.4g} ({float(decibels(report.peak_gain)):.3g} dB)"
+    return (f"The gain peaks at {size} between the bands, at {where}; {remedy}.",)
+
+
+def _without_implied_symmetry(spec: Spec) -> Spec:
+    if not spec.response.is_quadrature:
+        return spec
+    if spec.get("symmetry") == "even":
+        raise SpecError("symmetry", f"response '{spec.response}' has odd symmetry; remove `symmetry`.")
+    return spec.with_options(symmetry=None)
 
 
 def _order_as_taps(spec: Spec) -> Spec:

@@ -1,13 +1,15 @@
 """What a design method declares. The editor, validation and the command line read these declarations."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Any
 
+from filterstudio.engine.analysis.report import Optimality
+from filterstudio.engine.exhibits import Exhibit
 from filterstudio.engine.filter import Filter
 from filterstudio.engine.progress import Progress
-from filterstudio.engine.spec import Response, Spec
+from filterstudio.engine.spec import FlatPoint, Response, Spec
 
 
 class Kind(Enum):
@@ -19,6 +21,9 @@ class Kind(Enum):
     FLAG = auto()
     NUMBERS = auto()  # a list, real or complex
     SECTIONS = auto()  # rows of six numbers
+    FREQUENCIES = auto()  # a list, in the spec's unit
+    FLAT_POINTS = auto()  # a list of `FlatPoint`
+    POINTS = auto()  # rows of frequency, gain and perhaps weight
 
 
 class Family(Enum):
@@ -55,14 +60,44 @@ class Parameter:
     minimum: float | None = None
     maximum: float | None = None
     choices: tuple[tuple[str, str], ...] = ()  # (value, label); the first is the default
+    aliases: tuple[tuple[str, str], ...] = ()  # (another name, value)
     when_absent: str = ""  # what an empty field means
-    start: Any = None  # what the editor fills in when the parameter becomes required
+    start: Any = None  # see `starting_value`
     replaces: tuple[str, ...] = ()  # keys that the editor clears when this one is set
     applies: Callable[[Spec], bool] = always
     required: Callable[[Spec], bool] = never
 
+    def with_frequencies(self, value: Any, convert: Callable[[float], float]) -> Any:
+        """One of this parameter's values, with each frequency in it converted."""
+        match self.kind:
+            case Kind.FREQUENCY:
+                return convert(value)
+            case Kind.FREQUENCIES:
+                return tuple(map(convert, value))
+            case Kind.FLAT_POINTS:
+                return tuple(FlatPoint(convert(point.at), point.derivatives) for point in value)
+            case Kind.POINTS:
+                return tuple((convert(row[0]), *row[1:]) for row in value)
+        return value
+
+    def starting_value(self, spec: Spec) -> Any:
+        """What the editor fills in when this becomes required: `start`, or what it makes of the spec.
+
+        A plain `start` gives its frequencies as fractions of Nyquist.
+        """
+        if callable(self.start) or self.start is None:
+            return self.start and self.start(spec)
+        return self.with_frequencies(self.start, lambda fraction: float(f"{fraction * spec.nyquist:.3g}"))
+
     def value(self, spec: Spec) -> Any:
         return spec.get(self.key, self.choices[0][0] if self.choices else None)
+
+
+ABSOLUTE_ERROR = Parameter(
+    "absolute_error", "Absolute error", Kind.FLAG,
+    "Measure a differentiator's error as it is, instead of relative to the frequency.",
+    applies=lambda spec: spec.response is Response.DIFFERENTIATOR,
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -72,6 +107,8 @@ class Outcome:
     filter: Filter
     facts: tuple[tuple[str, str], ...] = ()  # (label, value)
     warnings: tuple[str, ...] = ()
+    optimality: Optimality | None = None
+    exhibits: tuple[Exhibit, ...] = field(default=(), compare=False)  # not saved in files
 
 
 @dataclass(frozen=True)
@@ -85,6 +122,10 @@ class Method:
     design: Callable[[Spec, Progress], Outcome]
     any_bands: bool = True  # False: only the four classical shapes
     uses_weights: bool = False
+    fits_bands: bool = True  # False: its own parameters set the filter, and bands only judge it
+
+    def declares(self, key: str) -> bool:
+        return any(parameter.key == key for parameter in self.parameters)
 
     def parameters_for(self, spec: Spec) -> tuple[Parameter, ...]:
         return tuple(parameter for parameter in self.parameters if parameter.applies(spec))

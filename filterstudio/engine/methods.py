@@ -1,6 +1,6 @@
 """The registry of design methods. A new method is one file and one line here."""
 
-from filterstudio.engine.fir import window
+from filterstudio.engine.fir import equiripple, frequency_sampling, least_squares, point_fit, window
 from filterstudio.engine.iir import butterworth, chebyshev1, chebyshev2, elliptic
 from filterstudio.engine.method import Method
 from filterstudio.engine.special import coefficients, roots
@@ -12,7 +12,11 @@ METHODS: dict[str, Method] = {
         chebyshev1.METHOD,
         chebyshev2.METHOD,
         elliptic.METHOD,
+        equiripple.METHOD,
+        least_squares.METHOD,
         window.METHOD,
+        frequency_sampling.METHOD,
+        point_fit.METHOD,
         coefficients.METHOD,
         roots.METHOD,
     )

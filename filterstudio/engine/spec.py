@@ -87,6 +87,14 @@ class Band:
 
 
 @dataclass(frozen=True)
+class FlatPoint:
+    """A frequency with exactly its band's gain, and this many derivatives that vanish."""
+
+    at: float
+    derivatives: int
+
+
+@dataclass(frozen=True)
 class Spec:
     """A frozen, hashable spec. Make one with `Spec.from_dict`.
 
@@ -160,6 +168,8 @@ class Spec:
 
 def plain(value: Any) -> Any:
     """Turn nested tuples and complex numbers into JSON values."""
+    if isinstance(value, FlatPoint):
+        return dataclasses.asdict(value)
     if isinstance(value, complex):
         return [value.real, value.imag]
     if isinstance(value, tuple | list):

@@ -18,6 +18,9 @@ _READERS: dict[Kind, Callable[[Any, str], Any]] = {
     Kind.FLAG: values.flag,
     Kind.NUMBERS: values.coefficients,
     Kind.SECTIONS: values.sections,
+    Kind.FREQUENCIES: values.real_numbers,
+    Kind.FLAT_POINTS: values.flat_points,
+    Kind.POINTS: values.points,
 }
 
 
@@ -38,18 +41,15 @@ def read_spec(data: Any) -> Spec:
             values.choice(given.get("response", "bands"), "response", list(map(str, Response)))
         ),
         bands=_read_bands(given.get("bands", ())),
-        cutoff=_read_cutoff(given.get("cutoff", ())),
+        cutoff=values.real_numbers(given.get("cutoff", ()), "cutoff"),
     ).with_options(**{key: _read_option(p, given[key]) for key, p in parameters.items() if key in given})
 
 
 def _read_option(parameter: Parameter, value: Any) -> Any:
     if parameter.kind is Kind.CHOICE:
+        value = dict(parameter.aliases).get(value, value) if isinstance(value, str) else value
         return values.choice(value, parameter.key, dict(parameter.choices))
     return _READERS[parameter.kind](value, parameter.key)
-
-
-def _read_cutoff(value: Any) -> tuple[float, ...]:
-    return tuple(values.number(item, "cutoff") for item in (value if values.is_list(value) else [value]))
 
 
 def _read_bands(value: Any) -> tuple[Band, ...]:

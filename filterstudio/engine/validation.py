@@ -1,7 +1,7 @@
 """Whether a spec's values make sense, alone and together."""
 
 from filterstudio.engine.errors import SpecError
-from filterstudio.engine.method import Family, Method, Parameter
+from filterstudio.engine.method import Family, Kind, Method, Parameter
 from filterstudio.engine.spec import Band, Spec
 
 MAX_BANDS = 256
@@ -27,7 +27,8 @@ def validate(spec: Spec, method: Method) -> tuple[str, ...]:
     used = method.parameters_for(spec)
     for parameter in used:
         _check_parameter(spec, method, parameter)
-    unused = [key for key, _ in spec.options if key not in {parameter.key for parameter in used}]
+    keys = {parameter.key for parameter in used}
+    unused = [key for key, value in spec.options if key not in keys and value not in (False, ())]
     return tuple(f"`{key}` has no effect on this {method.label} design and was ignored." for key in unused)
 
 
@@ -44,9 +45,21 @@ def _check_parameter(spec: Spec, method: Method, parameter: Parameter) -> None:
         if parameter.required(spec):
             how = " by cutoff" if spec.response.uses_cutoff else ""
             raise SpecError(parameter.key, f"is missing; {method.label}{how} needs it.")
-    elif parameter.minimum is not None and value < parameter.minimum:
+        return
+
+    def check_frequency(frequency: float) -> float:
+        if frequency < 0:
+            raise SpecError(parameter.key, f"{frequency:g} is negative; frequencies start at 0.")
+        if frequency > spec.nyquist:
+            raise SpecError(parameter.key, _past_nyquist(spec, frequency))
+        return frequency
+
+    parameter.with_frequencies(value, check_frequency)
+    if parameter.kind is Kind.FLAT_POINTS and any(point.derivatives < 0 for point in value):
+        raise SpecError(parameter.key, "the number of derivatives cannot be negative.")
+    if parameter.minimum is not None and value < parameter.minimum:
         raise SpecError(parameter.key, f"must be at least {parameter.minimum:,.10g}, not {value:,.10g}.")
-    elif parameter.maximum is not None and value > parameter.maximum:
+    if parameter.maximum is not None and value > parameter.maximum:
         raise SpecError(parameter.key, f"must be at most {parameter.maximum:,.10g}, not {value:,.10g}.")
 
 
@@ -84,7 +97,7 @@ def _check_bands(spec: Spec, method: Method) -> None:
     for index, band in enumerate(spec.bands):
         _check_edges(spec, index)
         _check_levels(band, f"bands[{index}]")
-    if method.family is not Family.FIXED:
+    if method.fits_bands:
         if not spec.bands:
             raise SpecError("bands", "are missing; give `bands`, or `response` with `cutoff`.")
         if not any(band.passes for band in spec.bands):

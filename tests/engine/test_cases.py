@@ -7,6 +7,7 @@ import pytest
 from scipy import signal
 
 import filterstudio
+from tests.alternation import peak_error, peak_gain
 from tests.support import FIXTURES
 
 CASES = json.loads((FIXTURES / "cases.json").read_text())
@@ -22,6 +23,10 @@ def gain_by_scipy(design, frequency):
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
 def test_case(case):
     expect = case["expect"]
+    if expect.get("refused"):
+        with pytest.raises(filterstudio.FilterStudioError, match="use 99 or 101 taps"):
+            filterstudio.design(case["spec"])
+        return
     design = filterstudio.design(case["spec"])
 
     def close(value):
@@ -35,6 +40,20 @@ def test_case(case):
                 assert design.order == value
             case "taps_at_most":
                 assert len(design.taps) <= value
+            case "length":
+                assert len(design.taps) == value
+            case "taps":
+                assert design.taps == close(value)
+            case "tap_at":
+                assert [design.taps[int(index)] for index in value] == close(list(value.values()))
+            case "peak_error":
+                assert peak_error(case["spec"], design.taps) == close(value)
+            case "peak_error_at_most":
+                assert peak_error(case["spec"], design.taps) <= value
+            case "peak_gain_at_most":
+                assert peak_gain(design.taps) <= value
+            case "warns":
+                assert any("between the bands" in warning for warning in design.report.warnings)
             case "gain_at":
                 for frequency, gain in value.items():
                     assert abs(design.response(float(frequency))) == close(gain)

@@ -8,20 +8,23 @@ from filterstudio import Spec
 from filterstudio.engine.editing.draft import Draft
 from filterstudio.engine.editing.roots import RootKind, RootRef, move_root
 from filterstudio.engine.forms.roots import Roots
-from filterstudio.engine.method import Family
 from filterstudio.engine.methods import METHODS
-from filterstudio.engine.spec import CUTOFF_RESPONSES
+from filterstudio.engine.spec import CUTOFF_RESPONSES, QUADRATURE_RESPONSES, Response
 from tests.support import lowpass
 
 START = Draft(Spec.from_dict(lowpass(fs=48000, match="stopband")))
-FITTED = [name for name, method in METHODS.items() if method.family in (Family.FIR, Family.IIR)]
+FITTED = [name for name, method in METHODS.items() if method.fits_bands]
+
+
+def finds_its_own_size(name):
+    return not any(p.required(START.spec) for p in METHODS[name].parameters)
 
 
 @pytest.mark.parametrize("name", METHODS)
 def test_changing_the_method_and_back_keeps_the_spec(name):
     original = filterstudio.design(START.spec)
     changed = START.with_method(name, original.filter)
-    assert filterstudio.design(changed.spec).report.meets_spec
+    assert filterstudio.design(changed.spec).report.meets_spec or not finds_its_own_size(name)
     assert changed.with_method("elliptic", None).spec == START.spec
 
 
@@ -32,8 +35,19 @@ def test_every_choice_in_the_editor_gives_a_design(name, shape, by_cutoff):
     draft = (START.by_cutoff(True) if by_cutoff else START).with_method(name, None).with_shape(shape)
     design = filterstudio.design(draft.spec)
     assert design.spec.shape == shape
-    assert design.report.meets_spec is not False
+    assert design.report.meets_spec is not False or not finds_its_own_size(name)
     assert not any("ignored" in warning for warning in design.report.warnings)
+
+
+@pytest.mark.parametrize("response", QUADRATURE_RESPONSES)
+@pytest.mark.parametrize("name", [name for name in FITTED if Response.HILBERT in METHODS[name].responses])
+def test_a_quadrature_response_survives_editing_and_gives_way_to_a_method_without_it(name, response):
+    draft = START.with_method(name, None).with_shape(response)
+    design = filterstudio.design(draft.spec)
+    assert design.report.linear_phase_type in (3, 4)
+    as_taps = filterstudio.design(draft.with_filter("coefficients", design.filter).spec)
+    assert as_taps.report.bands == design.report.bands
+    assert filterstudio.design(draft.with_method("elliptic", None).spec).report.meets_spec
 
 
 def test_going_to_a_cutoff_and_back_restores_the_bands():

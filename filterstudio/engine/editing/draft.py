@@ -11,7 +11,7 @@ from filterstudio.engine.filter import Filter
 from filterstudio.engine.forms.roots import Roots
 from filterstudio.engine.method import Family
 from filterstudio.engine.methods import METHODS
-from filterstudio.engine.spec import Response, Spec
+from filterstudio.engine.spec import CUTOFF_RESPONSES, Response, Spec
 from filterstudio.engine.special.roots import options_of
 
 
@@ -20,6 +20,9 @@ class Draft:
     spec: Spec
     parked: Spec | None = None  # the last spec with the other kind of response: bands or cutoff
     spare: tuple[tuple[str, Any], ...] = ()  # parameters that the present method does not use
+    filled: tuple[tuple[str, Any], ...] = dataclasses.field(
+        default=(), compare=False
+    )  # not the user's choice
 
     def with_spec(self, spec: Spec) -> "Draft":
         """Take a spec; set aside the parameters it has no use for, and bring back those it has."""
@@ -27,32 +30,42 @@ class Draft:
         parameters = METHODS[spec.method].parameters_for(spec)
         unused = {key: value for key, value in known.items() if key not in {p.key for p in parameters}}
         spec = spec.with_options(**dict.fromkeys(unused), **{p.key: known.get(p.key) for p in parameters})
-        return Draft(spec, self.parked, tuple(sorted(unused.items())))
+        return dataclasses.replace(self, spec=spec, spare=tuple(sorted(unused.items())))
 
     def _filled(self, spec: Spec) -> "Draft":
         draft = self.with_spec(spec)
         wanted = METHODS[spec.method].parameters_for(draft.spec)
-        missing = {p.key: p.start for p in wanted if p.required(draft.spec) and draft.spec.get(p.key) is None}
-        return draft.with_spec(draft.spec.with_options(**missing))
+        spec = draft.spec
+        missing = {
+            p.key: p.starting_value(spec) for p in wanted if p.required(spec) and spec.get(p.key) is None
+        }
+        filled = tuple((dict(self.filled) | missing).items())
+        return dataclasses.replace(draft, filled=filled).with_spec(spec.with_options(**missing))
 
     def with_method(self, name: str, filter: Filter | None) -> "Draft":
         """Keep the spec under another method. One that takes a filter as entered starts from `filter`."""
         method, spec = METHODS[name], self.spec
         if method.family is Family.FIXED:
             return self.with_filter(name, filter)
-        draft = self._filled(dataclasses.replace(spec, method=name))
-        if not spec.bands and not spec.cutoff:
-            return draft.by_cutoff(self.parked is not None and Response.LOWPASS in method.responses)
+        # A length that only the last method insisted on should not bind this one.
+        insisted = {key: None for key, value in self.filled if spec.get(key) == value and not spec.cutoff}
+        spec = dataclasses.replace(spec, method=name).with_options(**insisted)
+        if spec.response.is_quadrature and spec.response not in method.responses:
+            spec = _shaped(spec, Response.LOWPASS, False, [])
+        draft = self.with_spec(spec)
         if spec.response not in method.responses:
             return draft.by_cutoff(False)
-        return draft
+        if not spec.bands and not spec.cutoff and method.fits_bands:
+            return draft.by_cutoff(self.parked is not None and Response.LOWPASS in method.responses)
+        return draft._filled(draft.spec)
 
     def with_filter(self, name: str, filter: Filter | None) -> "Draft":
         """Hold this very filter as roots or as coefficients; the bands stay to judge it."""
         entered = _entered_options(name, filter)
         blank = dict.fromkeys(parameter.key for parameter in METHODS[name].parameters)
         parked = self.spec if self.spec.response.uses_cutoff else self.parked
-        spec = dataclasses.replace(self.spec, method=name, response=Response.BANDS, cutoff=())
+        response = Response.BANDS if self.spec.response.uses_cutoff else self.spec.response
+        spec = dataclasses.replace(self.spec, method=name, response=response, cutoff=())
         spare = tuple((key, value) for key, value in self.spare if key not in blank)
         return Draft(spec, parked, spare).with_spec(spec.with_options(**blank | entered))
 
@@ -66,15 +79,22 @@ class Draft:
             )
             length = {key: other.get(key) for key in ("order", "taps")}
         else:
-            changed = _shaped(spec, spec.shape or Response.LOWPASS, wanted, _transitions(spec))
+            shape = spec.shape if spec.shape in CUTOFF_RESPONSES else None
+            changed = _shaped(spec, shape or Response.LOWPASS, wanted, _transitions(spec))
             length = {key: spec.get(key) if wanted else None for key in ("order", "taps")}
         spare = tuple((key, value) for key, value in self.spare if key not in length)
         return Draft(changed, spec, spare)._filled(_with_even_order(changed.with_options(**length)))
 
     def with_shape(self, shape: Response) -> "Draft":
+        if shape.is_quadrature:
+            return self._filled(_in_quadrature(self.spec, shape))
         spec = _shaped(self.spec, shape, self.spec.response.uses_cutoff, _transitions(self.spec))
+        if shape.pattern[0]:
+            spec = spec.with_options(symmetry=None)
         taps = spec.get("taps")
-        if taps and shape.pattern[-1]:
+        if taps and shape.pattern[-1] and spec.get("symmetry") == "odd":
+            spec = spec.with_options(taps=taps + taps % 2)
+        elif taps and shape.pattern[-1]:
             spec = spec.with_options(taps=taps | 1)  # an even length cannot pass Nyquist
         return self._filled(_with_even_order(spec))
 
@@ -93,6 +113,17 @@ def _entered_options(name: str, filter: Filter | None) -> dict[str, Any]:
     if filter.taps is not None and not filter.runs_as_sections:
         return {"b": tuple(filter.taps.tolist())}
     return {"sos": tuple(map(tuple, filter.sos.tolist()))}
+
+
+def _in_quadrature(spec: Spec, response: Response) -> Spec:
+    """One band, clear of the ends where odd symmetry may force a zero."""
+    edges = (
+        (0.05 * spec.nyquist, 0.95 * spec.nyquist)
+        if response is Response.HILBERT
+        else (0.0, 0.9 * spec.nyquist)
+    )
+    band = dataclasses.replace(band_like(spec, True), edges=edges)
+    return dataclasses.replace(spec, response=response, bands=(band,), cutoff=())
 
 
 def _with_even_order(spec: Spec) -> Spec:

@@ -3,7 +3,6 @@
 import dataclasses
 from collections.abc import Callable
 
-from filterstudio.engine.method import Kind
 from filterstudio.engine.methods import METHODS
 from filterstudio.engine.spec import Spec
 
@@ -34,8 +33,8 @@ def _map_frequencies(spec: Spec, convert: Callable[[float], float]) -> Spec:
     bands = tuple(
         dataclasses.replace(b, edges=(convert(b.edges[0]), convert(b.edges[1]))) for b in spec.bands
     )
-    keys = [p.key for p in METHODS[spec.method].parameters if p.kind is Kind.FREQUENCY]
-    options = {key: convert(spec.get(key)) for key in keys if spec.get(key) is not None}
+    given = [p for p in METHODS[spec.method].parameters if spec.get(p.key) is not None]
+    options = {p.key: p.with_frequencies(spec.get(p.key), convert) for p in given}
     return dataclasses.replace(spec, bands=bands, cutoff=tuple(map(convert, spec.cutoff))).with_options(
         **options
     )

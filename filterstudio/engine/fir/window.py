@@ -1,123 +1,154 @@
 """The window method: the ideal impulse response, cut short and tapered."""
 
 import math
-from itertools import pairwise
+from collections.abc import Callable
 
 import numpy as np
 
-from filterstudio.engine.analysis.check import check
-from filterstudio.engine.arrays import Floats
 from filterstudio.engine.errors import SpecError
-from filterstudio.engine.fir import kaiser
-from filterstudio.engine.fir.ideal import ideal_half, pieces_of
-from filterstudio.engine.fir.least_length import least_length, lengths_of, refuse_length
-from filterstudio.engine.fir.linear_phase import Layout, checked_layout, taps_parameter, usable_parities
-from filterstudio.engine.fir.window_error import EdgeProbe
+from filterstudio.engine.exhibits import WindowShape
+from filterstudio.engine.fir.ideal import band_pieces, ideal_half
+from filterstudio.engine.fir.least_length import refuse_length
+from filterstudio.engine.fir.linear_phase import SYMMETRY, Layout, checked_layout, is_odd, taps_parameter
+from filterstudio.engine.fir.transitions import transitions_of
+from filterstudio.engine.fir.windows import kaiser
+from filterstudio.engine.fir.windows.catalogue import WINDOWS, Window
+from filterstudio.engine.fir.windows.measures import LONGEST_MEASURED, measure
+from filterstudio.engine.fir.windows.search import LONG, WindowFit
 from filterstudio.engine.forms.taps import MAX_TAPS, Taps
 from filterstudio.engine.mask import mask_of
-from filterstudio.engine.method import Family, Kind, Method, Outcome, Parameter
+from filterstudio.engine.method import ABSOLUTE_ERROR, Family, Kind, Method, Outcome, Parameter
 from filterstudio.engine.progress import Progress
-from filterstudio.engine.spec import CUTOFF_RESPONSES, Response, Spec
+from filterstudio.engine.spec import BAND_RESPONSES, CUTOFF_RESPONSES, Spec
 
-_DEFAULT_ATTENUATION_DB = 60.0
-_LONG = 4096
+Facts = list[tuple[str, str]]
 
 
 def _design(spec: Spec, progress: Progress) -> Outcome:
+    name = WINDOW.value(spec)
     if spec.response.uses_cutoff:
-        return _by_cutoff(spec)
-    return _ByBands(spec, progress).design()
+        if name == "auto":
+            raise SpecError("window", "auto chooses by the bands' errors; name a window, or give bands.")
+        return _by_cutoff(spec, WINDOWS[name])
+    fits = [
+        WindowFit(spec, window, progress)
+        for window in (WINDOWS.values() if name == "auto" else [WINDOWS[name]])
+    ]
+    facts: Facts = []
+    if length := spec.get("taps"):
+        checked_layout(spec, length)
+        fit = min(fits, key=lambda fit: fit.tune(length)[1])
+    else:
+        (length, fit), *others = _shortest_first(fits)
+        if others:
+            facts.append(("Next shortest", ", ".join(f"{f.window.label} {n:,}" for n, f in others[:3])))
+    if fit.window.name == "kaiser":
+        facts += _formula_facts(spec, Layout(length, is_odd(spec)))
+    return _outcome(fit.taps(length), fit.window, fit.tune(length)[0], facts)
 
 
-def _by_cutoff(spec: Spec) -> Outcome:
-    layout = checked_layout(spec, spec.get("taps"), odd=False)
-    beta = spec.get("beta", kaiser.formula_beta(_DEFAULT_ATTENUATION_DB))
-    pieces = pieces_of(spec)
-    taps = layout.mirrored(ideal_half(pieces, layout) * kaiser.half_windows(layout, np.array([beta]))[0])
+def _by_cutoff(spec: Spec, window: Window) -> Outcome:
+    layout = checked_layout(spec, spec.get("taps"))
+    value = spec.get(window.shape.key, window.shape.usual) if window.shape else 0.0
+    pieces = band_pieces(spec)
+    half = ideal_half(pieces, layout) * window.half(layout, value)
     passband = next(piece for piece in pieces if piece.start)
     middle = 0.0 if passband.low == 0 else 1.0 if passband.high == 1 else (passband.low + passband.high) / 2
-    gain = taps @ np.cos(math.pi * middle * (np.arange(len(taps)) - (len(taps) - 1) / 2))
-    return Outcome(Taps(taps / gain), (("Beta", f"{beta:.4g}"),))
+    gain = (layout.basis(np.array([math.pi * middle])) @ half)[0]
+    return _outcome(Taps(layout.mirrored(half / (gain or 1.0))), window, value, [])
 
 
-class _ByBands:
-    def __init__(self, spec: Spec, progress: Progress) -> None:
-        self._spec, self._progress = spec, progress
-        self._mask = mask_of(spec, recursive=False)
-        self._pieces = pieces_of(spec)
-        self._tuned: dict[int, tuple[float, float]] = {}
-        steps = [(a, b) for a, b in pairwise(self._mask) if a.gain[1] != b.gain[0]]
-        self._transition = min((b.low - a.high for a, b in steps), default=math.pi)
-        jump = max((abs(a.gain[1] - b.gain[0]) for a, b in steps), default=1.0)
-        allowed = [limits.deviation for limits in self._mask if limits.deviation is not None]
-        self._attenuation_db = 20 * math.log10(jump / min(allowed)) if allowed else None
+def _shortest_first(fits: list[WindowFit]) -> list[tuple[int, WindowFit]]:
+    fits = sorted(fits, key=lambda fit: fit.estimate)
+    if fits[0].estimate > 1.03 * MAX_TAPS:
+        refuse_length(fits[0].estimate, MAX_TAPS)
+    found: list[tuple[int, WindowFit]] = []
+    for fit in fits:
+        best = min((length for length, _ in found), default=MAX_TAPS)
+        # A short search is cheap, and its result is worth showing even when it does not win.
+        most = min(2 * best + 16 if best < LONG else math.ceil(1.1 * best), MAX_TAPS)
+        if (fit is fits[0] or fit.estimate <= 1.1 * most) and (length := fit.least_length(most)):
+            found.append((length, fit))
+    if not found:
+        assert fits[0].search is not None
+        fits[0].search.give_up(MAX_TAPS)
+    return sorted(found, key=lambda pair: (pair[0], list(WINDOWS).index(pair[1].window.name)))
 
-    def design(self) -> Outcome:
-        length = self._spec.get("taps") or self._least_length()
-        taps = self._taps(length)
-        facts = [("Beta", f"{self._tune(length)[0]:.4g}")]
-        if self._attenuation_db is not None and self._transition > 0:
-            estimate = kaiser.formula_length(self._attenuation_db, self._transition)
-            beta = kaiser.formula_beta(self._attenuation_db)
-            facts.append(("Kaiser's formulas", f"beta {beta:.4g}, {estimate:,} taps"))
-        return Outcome(taps, tuple(facts))
 
-    def _taps(self, length: int) -> Taps:
-        layout = checked_layout(self._spec, length, odd=False)
-        window = kaiser.half_windows(layout, np.array([self._tune(length)[0]]))[0]
-        return Taps(layout.mirrored(ideal_half(self._pieces, layout) * window))
+def _formula_facts(spec: Spec, layout: Layout) -> Facts:
+    steps = [step for step in transitions_of(band_pieces(spec), layout) if step.jump]
+    allowed = [limits.deviation for limits in mask_of(spec, recursive=False) if limits.deviation]
+    if not steps or not allowed or not (width := min(step.width for step in steps)):
+        return []
+    attenuation_db = 20 * math.log10(max(step.jump for step in steps) / min(allowed))
+    beta, length = kaiser.formula_beta(attenuation_db), kaiser.formula_length(attenuation_db, width)
+    return [("Kaiser's formulas", f"beta {beta:.4g}, {length:,} taps")]
 
-    def _tune(self, length: int) -> tuple[float, float]:
-        """The best beta at this length, or the user's, and the error over the tolerance that it leaves."""
-        if length not in self._tuned:
-            layout = Layout(length, odd=False)
-            probe, ideal = EdgeProbe(self._mask, layout), ideal_half(self._pieces, layout)
 
-            def errors(betas: Floats) -> Floats:
-                self._progress.check()
-                return probe.excess(ideal * kaiser.half_windows(layout, betas))
+def _outcome(taps: Taps, window: Window, value: float, more: Facts) -> Outcome:
+    if np.abs(taps.values).max() < 1e-15:
+        raise SpecError("taps", f"the {window.label} window leaves nothing of so few; use more.")
+    shape = window.whole(min(len(taps.values), LONGEST_MEASURED), value)
+    measures = measure(shape)
+    facts = [
+        ("Window", window.label),
+        *([(window.shape.label, f"{value:.4g}")] if window.shape else []),
+        *more,
+    ]
+    for label, figure, unit in (
+        ("Peak side lobe", measures.side_lobe_db, "dB"),
+        ("Main-lobe width", measures.main_lobe_bins, "bins"),
+        ("Peak approximation error", measures.peak_error_db, "dB"),
+    ):
+        if figure is not None:
+            facts.append((label, f"{figure:.2f} {unit}"))
+    exhibit = WindowShape(
+        window.label, shape, len(taps.values), measures.side_lobe_db, measures.main_lobe_bins
+    )
+    return Outcome(taps, tuple(facts), exhibits=(exhibit,))
 
-            beta = self._spec.get("beta")
-            if beta is not None:
-                self._tuned[length] = beta, float(errors(np.array([beta]))[0])
-            else:
-                reachable = min(kaiser.formula_attenuation(length, self._transition), 300)
-                around = kaiser.formula_beta(reachable)
-                self._tuned[length] = kaiser.best_beta(errors, around, thorough=length < _LONG)
-        return self._tuned[length]
 
-    def _least_length(self) -> int:
-        if self._attenuation_db is None:
-            raise SpecError("taps", "is missing; give a length, or give the bands tolerances.")
-        if self._transition <= 0:
-            raise SpecError("bands", "two bands of different gain touch; leave a transition between them.")
-        estimate = kaiser.formula_length(self._attenuation_db, self._transition)
-        if estimate > MAX_TAPS:
-            refuse_length(estimate, MAX_TAPS)
-        lengths = lengths_of(usable_parities(self._spec, odd=False), False, min(MAX_TAPS, 64 * estimate))
-        look_back = 32 if estimate < _LONG else 2
-        length = least_length(
-            lambda n: self._tune(n)[1], estimate, lengths, self._progress, look_back=look_back
-        )
-        # The search looked near the edges only; the full check has the last word.
-        for candidate in range(length, lengths.stop, lengths.step)[:32] if length else ():
-            if check(self._taps(candidate), self._spec, self._progress).meets_spec:
-                return candidate
-        raise SpecError("bands", "no length meets these tolerances with this window; loosen them.")
+def _with_window(name: str) -> Callable[[Spec], bool]:
+    return lambda spec: WINDOW.value(spec) == name
 
+
+WINDOW = Parameter(
+    "window", "Window", Kind.CHOICE,
+    "A smoother taper lowers the ripple and widens the transition. Automatic picks the shortest filter.",
+    choices=(*((window.name, window.label) for window in WINDOWS.values()), ("auto", "Automatic")),
+    aliases=tuple((alias, window.name) for window in WINDOWS.values() for alias in window.aliases),
+)  # fmt: skip
 
 METHOD = Method(
     name="window",
     label="Window",
     family=Family.FIR,
     summary="Linear phase, quick at any length, with about the same error in every band.",
-    responses=(Response.BANDS, *CUTOFF_RESPONSES),
+    responses=(*BAND_RESPONSES, *CUTOFF_RESPONSES),
     parameters=(
         taps_parameter(MAX_TAPS),
-        Parameter("window", "Window", Kind.CHOICE, "The taper.", choices=(("kaiser", "Kaiser"),)),
+        SYMMETRY,
+        ABSOLUTE_ERROR,
+        WINDOW,
         Parameter(
             "beta", "Beta", Kind.NUMBER, "A larger beta lowers the ripple and widens the transition.",
-            minimum=0, maximum=kaiser.MAX_BETA, when_absent="automatic",
+            minimum=0, maximum=kaiser.MAX_BETA, when_absent="automatic", applies=_with_window("kaiser"),
+        ),
+        Parameter(
+            "sidelobe_db", "Side lobes", Kind.NUMBER,
+            "How far down they are. Lower ones widen the transition.",
+            unit="dB", minimum=1, maximum=400, when_absent="automatic",
+            applies=_with_window("dolph-chebyshev"),
+        ),
+        Parameter(
+            "taper", "Taper", Kind.NUMBER,
+            "The share of the length that tapers: 0 is rectangular, 1 is Hann.",
+            minimum=0, maximum=1, when_absent="0.5", applies=_with_window("tukey"),
+        ),
+        Parameter(
+            "window_sigma", "Sigma", Kind.NUMBER,
+            "As a share of half the length. A smaller one lowers the ripple and widens the transition.",
+            minimum=0.05, maximum=10, when_absent="0.4", applies=_with_window("gaussian"),
         ),
     ),
     design=_design,

@@ -31,6 +31,17 @@ def evaluate(coefficients: Array, omega: Floats) -> Complexes:
     return result
 
 
+def moments(values: Array, omega: Floats, count: int) -> Complexes:
+    """Sum value exp(-j omega n) over the frequencies, for each n below `count`: `evaluate` transposed."""
+    block = math.isqrt(count - 1) + 1
+    table = np.zeros((block, block), complex)
+    step = _CHUNK_ELEMENTS // block
+    for start in range(0, len(omega), step):
+        part = omega[start : start + step]
+        table += (_powers(part * block, block) * values[start : start + step]) @ _powers(part, block).T
+    return table.ravel()[:count]
+
+
 def _powers(omega: Floats, count: int) -> Complexes:
     powers = np.empty((count, len(omega)), complex)
     powers[0] = 1

@@ -12,9 +12,9 @@ from filterstudio.engine.forms.cascade import Cascade
 from filterstudio.engine.forms.roots import Roots
 from filterstudio.engine.forms.sections import Sections
 from filterstudio.engine.forms.taps import MAX_TAPS, Taps
-from filterstudio.engine.method import Family, Kind, Method, Outcome, Parameter
+from filterstudio.engine.method import ABSOLUTE_ERROR, Family, Kind, Method, Outcome, Parameter
 from filterstudio.engine.progress import Progress
-from filterstudio.engine.spec import Response, Spec
+from filterstudio.engine.spec import BAND_RESPONSES, Spec
 
 MAX_POLES = 1024
 _LONGEST_FACTORED_NUMERATOR = 41  # a longer one stays as taps, which need no root finding
@@ -92,7 +92,7 @@ METHOD = Method(
     label="Coefficients",
     family=Family.FIXED,
     summary="Type or paste a filter. Bands, if any, only judge it.",
-    responses=(Response.BANDS,),
+    responses=BAND_RESPONSES,
     parameters=(
         Parameter(
             "b", "Numerator b", Kind.NUMBERS, "b0, b1, ...: the taps of an FIR filter.", replaces=("sos",)
@@ -113,6 +113,8 @@ METHOD = Method(
             when_absent="b0 b1 b2 a0 a1 a2",
             replaces=("b", "a"),
         ),
+        ABSOLUTE_ERROR,
     ),
     design=_design,
+    fits_bands=False,
 )

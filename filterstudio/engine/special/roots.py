@@ -10,9 +10,9 @@ from filterstudio.engine.arrays import Complexes
 from filterstudio.engine.errors import SpecError
 from filterstudio.engine.forms.roots import Roots
 from filterstudio.engine.forms.taps import MAX_ROOT_ORDER
-from filterstudio.engine.method import Family, Kind, Method, Outcome, Parameter
+from filterstudio.engine.method import ABSOLUTE_ERROR, Family, Kind, Method, Outcome, Parameter
 from filterstudio.engine.progress import Progress
-from filterstudio.engine.spec import Response, Spec
+from filterstudio.engine.spec import BAND_RESPONSES, Spec
 from filterstudio.engine.special.coefficients import MAX_POLES
 
 _NEPERS_PER_DB = math.log(10) / 20
@@ -75,7 +75,7 @@ METHOD = Method(
     label="Poles and zeros",
     family=Family.FIXED,
     summary="Drag the roots or type them. Bands, if any, only judge the filter.",
-    responses=(Response.BANDS,),
+    responses=BAND_RESPONSES,
     parameters=(
         Parameter("zeros", "Zeros", Kind.NUMBERS, "Such as -1 or 0.5+0.8j.", when_absent="none"),
         Parameter("poles", "Poles", Kind.NUMBERS, "Inside the unit circle to be stable.", when_absent="none"),
@@ -88,6 +88,8 @@ METHOD = Method(
             "delay", "Delay", Kind.INTEGER, "Whole samples of pure delay.",
             unit="samples", minimum=0, maximum=MAX_ROOT_ORDER, when_absent="0",
         ),
+        ABSOLUTE_ERROR,
     ),
     design=_design,
+    fits_bands=False,
 )  # fmt: skip

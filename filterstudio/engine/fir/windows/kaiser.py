@@ -23,8 +23,9 @@ def formula_length(attenuation_db: float, transition: float) -> int:
     return math.ceil((max(attenuation_db, 21) - 7.95) / (2.285 * transition)) + 1
 
 
-def formula_attenuation(length: int, transition: float) -> float:
-    return 2.285 * transition * (length - 1) + 7.95
+def beta_for(length: int, transition: float) -> float:
+    """The beta whose main lobe just fits the transition."""
+    return formula_beta(min(2.285 * transition * (length - 1) + 7.95, 300))
 
 
 def half_windows(layout: Layout, betas: Floats) -> Floats:

@@ -1,0 +1,1 @@
+"""Least-squares fits: their equations, constraints and solution."""

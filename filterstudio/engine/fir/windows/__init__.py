@@ -1,0 +1,1 @@
+"""The windows, their measured properties, and the search for the best of them."""
