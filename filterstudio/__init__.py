@@ -10,6 +10,7 @@ from filterstudio.engine.analysis.report import BandReport, Optimality, Report
 from filterstudio.engine.design import Design, design
 from filterstudio.engine.errors import FilterStudioError, SpecError
 from filterstudio.engine.spec import Spec
+from filterstudio.formats.points import read_points
 from filterstudio.formats.sources import load
 from filterstudio.version import __version__
 
@@ -24,4 +25,5 @@ __all__ = [
     "__version__",
     "design",
     "load",
+    "read_points",
 ]

@@ -3,6 +3,7 @@
 import dataclasses
 from collections import OrderedDict
 from functools import partial
+from typing import TypeVar
 
 from PySide6.QtCore import QObject, Signal
 
@@ -11,14 +12,16 @@ from filterstudio.controller.frame import MOST_ROOTS_DRAWN, Frame, make_frame, t
 from filterstudio.controller.worker import Worker
 from filterstudio.engine.analysis.traces import FrequencyTraces, View
 from filterstudio.engine.arrays import Complexes
-from filterstudio.engine.design import Design, run_design
+from filterstudio.engine.design import Design, exhibits_of_saved, run_design
 from filterstudio.engine.errors import FilterStudioError
+from filterstudio.engine.exhibits import Exhibit
 from filterstudio.engine.filter import Filter
 from filterstudio.engine.method import Outcome
 from filterstudio.engine.progress import Progress
 from filterstudio.engine.spec import Spec
 
 _REMEMBERED_DESIGNS = 32
+_Shown = TypeVar("_Shown")
 
 
 class Designer(QObject):
@@ -28,6 +31,7 @@ class Designer(QObject):
     frame_changed = Signal()
     traces_refined = Signal()
     zeros_found = Signal()
+    exhibits_changed = Signal()
     state_changed = Signal()  # `error` or `is_stale`
 
     def __init__(self, document: Document, parent: QObject | None = None) -> None:
@@ -37,11 +41,14 @@ class Designer(QObject):
         self.frame: Frame | None = None
         self.error: FilterStudioError | None = None
         self.previewing = False
+        self._exhibits: tuple[Exhibit, ...] = ()
         self.view = View()
         self.remembered: OrderedDict[Spec, Design] = OrderedDict()  # so that undo need not design again
         self._requested: tuple[Spec, Outcome | None] | None = None
 
         self.worker, self.roots_worker, self.zoom_worker = Worker(self), Worker(self), Worker(self)
+        self.exhibit_worker = Worker(self)
+        self.exhibit_worker.finished.connect(self._show_exhibits)
         self.worker.finished.connect(self._accept)
         self.worker.failed.connect(self._fail)
         self.roots_worker.finished.connect(self._accept_zeros)
@@ -51,6 +58,9 @@ class Designer(QObject):
     @property
     def is_stale(self) -> bool:
         return self.error is not None
+
+    def exhibit(self, kind: type[_Shown]) -> _Shown | None:
+        return next((exhibit for exhibit in self._exhibits if isinstance(exhibit, kind)), None)
 
     def start(self) -> None:
         """Design the first spec at once, so that the window opens on a finished design."""
@@ -79,8 +89,9 @@ class Designer(QObject):
 
     def preview(self, frame: Frame) -> None:
         """Show a filter that is not in the document yet."""
-        for worker in (self.worker, self.roots_worker, self.zoom_worker):
+        for worker in (self.worker, self.roots_worker, self.zoom_worker, self.exhibit_worker):
             worker.cancel()
+        self._show_exhibits(())
         self.frame, self.previewing, self._requested = frame, True, None
         self.frame_changed.emit()
 
@@ -110,9 +121,18 @@ class Designer(QObject):
             self.roots_worker.submit(partial(_find_zeros, frame.filter))
         if view != self.view:
             self._refine()
+        self.exhibit_worker.cancel()
+        if design.outcome is self._document.project.entry.saved_outcome:
+            self.exhibit_worker.submit(partial(exhibits_of_saved, design))
+        self._show_exhibits(design.outcome.exhibits)
         self.frame_changed.emit()
         self.design_changed.emit()
         self.state_changed.emit()
+
+    def _show_exhibits(self, exhibits: tuple[Exhibit, ...]) -> None:
+        if exhibits or self._exhibits:
+            self._exhibits = exhibits
+            self.exhibits_changed.emit()
 
     def _fail(self, error: FilterStudioError) -> None:
         self.error, self.previewing = error, False

@@ -17,6 +17,7 @@ from filterstudio.engine.errors import FilterStudioError
 from filterstudio.engine.progress import Progress
 from filterstudio.formats.designs import save_design
 from filterstudio.formats.kinds import FileKind, kind_of
+from filterstudio.formats.points import with_points_from
 from filterstudio.formats.project import Project, save_project
 from filterstudio.formats.sources import read_source
 
@@ -77,6 +78,15 @@ class Workbench(QObject):
                 "This filter's zeros have not been found, so it cannot be edited as roots."
             )
         self.document.edit("change method", lambda draft: draft.with_method(name, frame.filter))
+
+    def cap_transitions(self) -> None:
+        self.document.edit_spec("cap transitions", lambda spec: spec.with_options(cap_transitions=True))
+
+    def load_points(self, path: Path) -> None:
+        try:
+            self.document.edit_spec("load points", lambda spec: with_points_from(spec, path))
+        except FilterStudioError as error:
+            self.problem.emit(error)
 
     def new_project(self) -> None:
         self._adopt(Project((starting_entry(),)), None)

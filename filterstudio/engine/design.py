@@ -12,6 +12,7 @@ from filterstudio.engine.analysis.check import check
 from filterstudio.engine.analysis.report import Report
 from filterstudio.engine.arrays import Array, Complexes, Floats, decibels
 from filterstudio.engine.errors import FilterStudioError, SpecError
+from filterstudio.engine.exhibits import Exhibit
 from filterstudio.engine.filter import Filter
 from filterstudio.engine.method import Family, Method, Outcome
 from filterstudio.engine.methods import METHODS
@@ -137,6 +138,14 @@ def run_design(spec: Spec, progress: Progress, saved: Outcome | None = None) -> 
     warnings = (*report.warnings, *_peak_warnings(spec, method, report), *outcome.warnings, *ignored)
     told: dict[str, Any] = {"warnings": warnings, "facts": outcome.facts, "optimality": outcome.optimality}
     return Design(spec, outcome, dataclasses.replace(report, **told))
+
+
+def exhibits_of_saved(saved: Design, progress: Progress) -> tuple[Exhibit, ...]:
+    """Files hold no exhibits, so design again; they count only if that gives the saved filter."""
+    again = run_design(saved.spec, progress).outcome
+    omega = np.linspace(0.01, 3.1, 97)
+    same = np.allclose(again.filter.response(omega), saved.filter.response(omega), rtol=1e-6, atol=1e-9)
+    return again.exhibits if same and again.filter.order == saved.order else ()
 
 
 def _peak_warnings(spec: Spec, method: Method, report: Report) -> tuple[str, ...]:

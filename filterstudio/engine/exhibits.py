@@ -1,8 +1,9 @@
 """What a method can show of how it got its filter. Frequencies are in rad/sample."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
-from filterstudio.engine.arrays import Floats
+from filterstudio.engine.arrays import Array, Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,7 +20,8 @@ class ErrorCurve:
 
 @dataclass(frozen=True, eq=False)
 class Iterations:
-    curves: tuple[ErrorCurve, ...]
+    count: int
+    curve: Callable[[int], ErrorCurve]
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +39,7 @@ class Marks:
 
     omega: Floats
     gain: Floats
-    chosen: Floats  # true where the method picked the gain itself
+    chosen: Array  # true where the method picked the gain itself
 
 
 Exhibit = Iterations | WindowShape | Marks

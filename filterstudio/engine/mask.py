@@ -33,6 +33,8 @@ class Limits:
         return self.gain[0] == self.gain[1] and not self.ramp
 
     def target(self, omega: Floats) -> Floats:
+        if self.is_flat:
+            return np.full(omega.shape, self.gain[0])
         gain = np.interp(omega, (self.low, self.high), self.gain)
         return gain * omega if self.ramp else gain
 

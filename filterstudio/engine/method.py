@@ -63,6 +63,7 @@ class Parameter:
     aliases: tuple[tuple[str, str], ...] = ()  # (another name, value)
     when_absent: str = ""  # what an empty field means
     start: Any = None  # see `starting_value`
+    from_file: bool = False  # the editor offers to load it, and a spec file may name a file for it
     replaces: tuple[str, ...] = ()  # keys that the editor clears when this one is set
     applies: Callable[[Spec], bool] = always
     required: Callable[[Spec], bool] = never

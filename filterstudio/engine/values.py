@@ -111,7 +111,8 @@ def flat_points(value: Any, field: str) -> tuple[FlatPoint, ...]:
 
 def points(value: Any, field: str) -> tuple[tuple[float, ...], ...]:
     if not is_list(value) or not all(is_list(row) and len(row) in (2, 3) for row in value):
-        raise SpecError(field, "must be a list of [frequency, gain] or [frequency, gain, weight].")
+        hint = "; filterstudio.read_points reads them from a table" if isinstance(value, str) else ""
+        raise SpecError(field, f"must be a list of [frequency, gain] or [frequency, gain, weight]{hint}.")
     return tuple(real_numbers(row, f"{field}[{index}]") for index, row in enumerate(value))
 
 

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from filterstudio.engine import values
+from filterstudio.engine.analysis.report import Optimality
 from filterstudio.engine.arrays import frozen
 from filterstudio.engine.design import Design
 from filterstudio.engine.errors import SpecError
@@ -25,7 +26,9 @@ def save_design(path: Path, design: Design) -> None:
 def outcome_to_dict(outcome: Outcome) -> dict[str, Any]:
     filter = outcome.filter
     forms = {"taps": filter.taps, "sos": filter.sos if filter.runs_as_sections else None}
-    notes = {"facts": dict(outcome.facts), "warnings": list(outcome.warnings)}
+    notes: dict[str, Any] = {"facts": dict(outcome.facts), "warnings": list(outcome.warnings)}
+    if outcome.optimality:
+        notes["optimality"] = outcome.optimality.to_dict()
     return {key: plain(form.tolist()) for key, form in forms.items() if form is not None} | {"notes": notes}
 
 
@@ -46,4 +49,17 @@ def outcome_from_dict(data: Any, spec: Spec) -> Outcome | None:
         if "sos" in data
         else from_polynomials(frozen(values.coefficients(data["taps"], "taps")), frozen([1.0]))
     )
-    return Outcome(filter, tuple((key, str(fact)) for key, fact in facts.items()), tuple(map(str, warnings)))
+    labelled = tuple((key, str(fact)) for key, fact in facts.items())
+    return Outcome(
+        filter, labelled, tuple(map(str, warnings)), _optimality_from_dict(notes.get("optimality"))
+    )
+
+
+def _optimality_from_dict(data: Any) -> Optimality | None:
+    if data is None:
+        return None
+    if not isinstance(data, dict):
+        raise SpecError("optimality", f"must be an object, not {values.shown(data)}.")
+    lower, upper = (values.number(data.get(key), key) for key in ("lower_bound", "upper_bound"))
+    extremals = values.real_numbers(data.get("extremal_frequencies"), "extremal_frequencies")
+    return Optimality(lower, upper, extremals, values.integer(data.get("iterations"), "iterations"))

@@ -57,6 +57,16 @@ class FileCommands(QObject):
     def import_filter(self) -> None:
         self._ask_to_open("Import a filter", _pattern("Filters", ".json", *TABLE_SUFFIXES), as_filter=True)
 
+    def load_points(self) -> None:
+        pattern = _pattern("Tables", *TABLE_SUFFIXES, ".frd")
+        name, _ = QFileDialog.getOpenFileName(
+            self._window, "Load points", str(self._folder), f"{pattern};;All files (*)"
+        )
+        if name:
+            self._folder = Path(name).parent
+            self.about_to_open.emit()
+            self._workbench.load_points(Path(name))
+
     def save_project(self) -> bool:
         self.about_to_act.emit()
         path = self._document.path

@@ -18,6 +18,7 @@ from filterstudio.ui.filter_list import FilterList
 from filterstudio.ui.menus import build_menus
 from filterstudio.ui.status_bar import StatusBar
 from filterstudio.ui.tabs.image import ImageTab
+from filterstudio.ui.tabs.method import MethodTab
 from filterstudio.ui.tabs.response import ResponseTab
 from filterstudio.ui.tabs.signal import SignalTab
 from filterstudio.ui.theme import Theme
@@ -37,6 +38,7 @@ class MainWindow(QMainWindow):
         self.filter_list = FilterList(self.theme, workbench.document)
         self.editor = SpecEditor(self.theme, workbench)
         self.response = ResponseTab(self.theme, workbench)
+        self.method_tab = MethodTab(self.theme, workbench, self.response.axis)
         self.signal_tab = SignalTab(self.theme, workbench)
         self.image_tab = ImageTab(self.theme, workbench)
         self.banner = Banner(self.theme)
@@ -44,6 +46,7 @@ class MainWindow(QMainWindow):
         self.tabs = QTabWidget()
         for tab, title in (
             (self.response, "Response"),
+            (self.method_tab, "Method"),
             (self.signal_tab, "Signal"),
             (self.image_tab, "Image"),
         ):
@@ -102,6 +105,7 @@ class MainWindow(QMainWindow):
         self.files.announced.connect(self.banner.announce)
         self.files.about_to_act.connect(self.editor.finish_typing)
         self.files.about_to_open.connect(self.banner.hide)
+        self.editor.load_requested.connect(self.files.load_points)
         self.signal_tab.open_requested.connect(self.files.open_signal)
         self.signal_tab.save_requested.connect(self.files.save_signal)
         self.image_tab.open_requested.connect(self.files.open_image)

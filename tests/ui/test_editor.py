@@ -15,9 +15,11 @@ def test_every_method_gets_its_controls_keeps_the_bands_and_fits_the_sidebar(use
     for method in METHODS.values():
         user.choose("method", method.label)
         assert (user.design.spec.method, user.design.spec.bands) == (method.name, bands)
-        assert user.verdict == "Meets spec"
+        sized_by_the_user = any(p.required(user.document.spec) for p in method.parameters)
+        assert user.verdict == "Meets spec" or (sized_by_the_user and user.verdict == "Misses spec")
         assert all(user.editor.control(p.key).isVisible() for p in shown_parameters(user.document.spec))
         assert user.editor.width() <= user.window.findChild(QScrollArea).viewport().width()
+        user.press("Ctrl+Z")
 
 
 def test_fields_take_any_notation(user):

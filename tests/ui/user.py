@@ -126,7 +126,8 @@ class User:
     def will_pick(self, path):
         """Answer the next file dialog, which belongs to the system."""
         self._monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: ([str(path)], ""))
-        self._monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(path), ""))
+        for name in ("getOpenFileName", "getSaveFileName"):
+            self._monkeypatch.setattr(QFileDialog, name, lambda *_: (str(path), ""))
 
     def curves(self):
         """What the five response panes draw."""

@@ -22,7 +22,7 @@ class _Magnitude:
     def __init__(self, filter: Filter) -> None:
         self._filter = filter
         self.omega, self.values = dense_magnitude(filter)
-        self._candidates = 32 if filter.order < 1 << 16 else 8
+        self._candidates = 16 if filter.order < 1 << 16 else 8
 
     def at(self, omega: Floats) -> Floats:
         return np.abs(self._filter.response(omega))
@@ -34,8 +34,12 @@ class _Magnitude:
         inside = slice(np.searchsorted(self.omega, low, "right"), np.searchsorted(self.omega, limits.high))
         # A band narrower than the grid still gets points of its own.
         own = np.linspace(low, limits.high, 2 if inside.stop - inside.start > 64 else 65)
-        omega, order = np.unique(np.concatenate([own, self.omega[inside]]), return_index=True)
-        values = np.concatenate([self.at(own), self.values[inside]])[order]
+        gains = self.at(own)
+        omega = np.concatenate([own[:1], self.omega[inside], own[1:]])
+        values = np.concatenate([gains[:1], self.values[inside], gains[1:]])
+        if len(own) > 2:
+            omega, order = np.unique(omega, return_index=True)
+            values = values[order]
         scores = [limits.error, lambda w, gain: -limits.error(w, gain)][: 1 + limits.passes]
         return [Search(omega, values, score, self._candidates) for score in scores]
 
@@ -44,7 +48,7 @@ def check(filter: Filter, spec: Spec, progress: Progress) -> Report:
     magnitude = _Magnitude(filter)
     recursive = not filter.is_fir
     mask = mask_of(spec, recursive=recursive)
-    searches = [Search(magnitude.omega, magnitude.values, lambda _, gain: gain, 4)]
+    searches = [Search(magnitude.omega, magnitude.values, lambda _, gain: gain, 3)]
     for limits in mask:
         progress.check()
         searches += magnitude.searches(limits)
@@ -114,7 +118,7 @@ def _measure(
 
 def _multiplies(stage: Filter) -> int:
     coefficients = stage.sos if stage.taps is None or stage.runs_as_sections else stage.taps
-    return int(np.count_nonzero(~np.isin(coefficients, (0, 1, -1))))
+    return int(np.count_nonzero((coefficients != 0) & (coefficients != 1) & (coefficients != -1)))
 
 
 def _stability_warnings(filter: Filter) -> tuple[str, ...]:

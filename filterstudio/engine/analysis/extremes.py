@@ -8,7 +8,7 @@ import numpy as np
 from filterstudio.engine.arrays import Array, Floats
 
 _PROBES = np.linspace(0, 1, 9)
-_ROUNDS = 3  # each narrows a bracket fourfold; a parabola then takes the last step
+_THREE = np.array([-1, 0, 1])
 
 
 @dataclass(frozen=True)
@@ -21,16 +21,17 @@ class Search:
     candidates: int
 
 
-def vertex(x: Sequence[Floats] | Floats, y: Sequence[Floats] | Floats) -> tuple[Floats, Floats]:
-    """The top of the parabola through three points; the middle point where it has none."""
+def vertex(x: Floats, y: Floats, reach: float = 1.0) -> tuple[Floats, Floats]:
+    """The top of the parabola through three points, at most `reach` spacings from the middle one."""
     left, right = x[1] - x[0], x[2] - x[1]
     with np.errstate(all="ignore"):
         rise, fall = (y[1] - y[0]) / left, (y[1] - y[2]) / right
-        slope = (rise * right - fall * left) / (left + right)
-        shift = slope * (left + right) / (2 * (rise + fall))
-        usable = (rise + fall > 0) & np.isfinite(shift)
-        shift = np.where(usable, np.minimum(np.maximum(shift, -left), right), 0.0)
-        return x[1] + shift, y[1] + np.where(usable, slope * shift / 2, 0.0)
+        slope, bend = (rise * right - fall * left) / (left + right), (rise + fall) / (left + right)
+        usable = (bend > 0) & np.isfinite(bend)
+        shift = np.where(
+            usable, np.minimum(np.maximum(slope / (2 * bend), -reach * left), reach * right), 0.0
+        )
+        return x[1] + shift, y[1] + np.where(usable, (slope - bend * shift) * shift, 0.0)
 
 
 def local_peaks(x: Floats, y: Floats) -> tuple[Array, Floats]:
@@ -45,7 +46,7 @@ def _brackets(x: Floats, y: Floats, candidates: int) -> Floats:
     """Around the peaks that look highest, and those by the ends, where a parabola fits a ripple worst."""
     peaks, heights = local_peaks(x, y)
     if len(peaks) > candidates:
-        ends = max(2, candidates // 4)
+        ends = max(1, candidates // 2)
         heights[:ends] = heights[-ends:] = heights[y[peaks].argmax()] = np.inf
         peaks = peaks[np.argsort(heights)[-(candidates + 2 * ends) :]]
     return np.array([x[np.maximum(peaks - 1, 0)], x[np.minimum(peaks + 1, len(x) - 1)]])
@@ -68,11 +69,12 @@ def maxima(searches: Sequence[Search], curve: Callable[[Floats], Floats]) -> lis
         return y
 
     low, high = np.hstack(brackets)
-    rows = np.arange(len(low))
-    for _ in range(_ROUNDS):
-        probes = low[:, None] + (high - low)[:, None] * _PROBES
-        values = score_all(probes)
-        three = np.clip(values.argmax(axis=1) + np.array([[-1], [0], [1]]), 0, len(_PROBES) - 1)
-        low, _, high = probes[rows, three]
-    score_all(vertex(probes[rows, three], values[rows, three])[0])
+    # Probes across each bracket, then two parabolas, the second through points close around the first's top.
+    probes = low[:, None] + (high - low)[:, None] * _PROBES
+    values = score_all(probes)
+    middle = np.clip(values.argmax(axis=1), 1, len(_PROBES) - 2)
+    rows, three = np.arange(len(low)), middle + _THREE[:, None]
+    top = vertex(probes[rows, three], values[rows, three])[0]
+    close = np.clip(top + _THREE[:, None] * (high - low) / 64, low, high)
+    score_all(np.clip(vertex(close, score_all(close.T).T, reach=8)[0], low, high))
     return [(x, score) for score, x in best]

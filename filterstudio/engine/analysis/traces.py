@@ -8,6 +8,7 @@ import numpy as np
 from filterstudio.engine.analysis.grid import around_roots, uniform_size
 from filterstudio.engine.arrays import Array, Complexes, Floats
 from filterstudio.engine.filter import Filter
+from filterstudio.engine.mask import Limits
 
 _VIEW_POINTS = 512
 _POINTS_PER_RIPPLE = 12
@@ -55,6 +56,15 @@ def frequency_traces(filter: Filter, view: View, include: tuple[float, ...] = ()
     omega = omega[(omega >= start) & (omega <= math.pi)]
     response, delay = filter.evaluate(omega)
     return FrequencyTraces(omega, np.abs(response), _unwrap(omega, response, delay), delay)
+
+
+def band_errors(mask: tuple[Limits, ...], traces: FrequencyTraces) -> Floats:
+    """The error at each of the traces' frequencies; NaN between the bands."""
+    errors = np.full(len(traces.omega), np.nan)
+    for limits in mask:
+        inside = (traces.omega >= max(limits.low, 1e-6 * limits.relative)) & (traces.omega <= limits.high)
+        errors[inside] = limits.error(traces.omega[inside], traces.magnitude[inside])
+    return errors
 
 
 def _spread(filter: Filter, low: float, high: float) -> Floats:

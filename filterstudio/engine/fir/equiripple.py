@@ -76,13 +76,13 @@ class _Designer:
                 "A half-band filter has mirrored bands with equal ripple, so the stricter edge and weight "
                 "were used for both."
             )
-        curves = tuple(_curve(iteration, half_band) for iteration in fit.history)
+        shown = Iterations(len(fit.history), lambda index: _curve(fit.history[index], half_band))
         return Outcome(
             self._taps(layout, solution, half_band),
             tuple(facts),
             tuple(warnings),
             proof,
-            (Iterations(curves),),
+            (shown,),
         )
 
     def _solve(self, layout: Layout, stop: Stop) -> tuple[Solution, HalfBand | None]:

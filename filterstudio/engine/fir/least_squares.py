@@ -21,7 +21,7 @@ from filterstudio.engine.fir.linear_phase import (
 from filterstudio.engine.fir.parameters import CAP_TRANSITIONS, MAX_FITTED_TAPS
 from filterstudio.engine.fir.squares.constraints import TooShort, constraints_of, count_conditions
 from filterstudio.engine.fir.squares.equations import NormalEquations
-from filterstudio.engine.fir.squares.solution import solve
+from filterstudio.engine.fir.squares.solution import Gaps, solve
 from filterstudio.engine.fir.transitions import estimate_length, narrowest, transitions_of
 from filterstudio.engine.fir.weights import band_weights
 from filterstudio.engine.fir.windows import kaiser
@@ -31,8 +31,6 @@ from filterstudio.engine.method import ABSOLUTE_ERROR, Family, Kind, Method, Out
 from filterstudio.engine.progress import Progress
 from filterstudio.engine.spec import BAND_RESPONSES, CUTOFF_RESPONSES, Spec
 
-_OVERSHOOT = 1.02  # how far above the largest gain a singular fit may go between the bands
-
 
 def _design(spec: Spec, progress: Progress) -> Outcome:
     return _at_length(spec, spec.get("taps") or _least_length(spec, progress), progress)
@@ -40,30 +38,22 @@ def _design(spec: Spec, progress: Progress) -> Outcome:
 
 def _at_length(spec: Spec, length: int, progress: Progress) -> Outcome:
     layout, bands = checked_layout(spec, length), band_pieces(spec)
-    edges = math.pi * np.array([(band.low, band.high) for band in bands]).ravel()
+    spans = math.pi * np.array(
+        [0.0, *(edge for band in bands for edge in (band.low, band.high)), 1.0]
+    ).reshape(-1, 2)
     ceiling = gain_ceiling(mask_of(spec, recursive=False))
-    capped = bool(spec.get("cap_transitions"))
-
-    def is_tame(half: Floats) -> bool:
-        amplitude = Amplitude(layout, half)
-        between = np.searchsorted(edges, amplitude.omega[1:]) % 2 == 0
-        between = np.append(edges[0] > 0, between)
-        at_edges = np.abs(amplitude(edges)).max()  # the gain leaves a band at the level it has there
-        return bool(
-            np.abs(amplitude.values[between]).max(initial=0)
-            <= max(ceiling * (1 + 1e-6 if capped else _OVERSHOOT), min(at_edges, 1.1 * ceiling))
-        )
-
+    gaps = Gaps(spans[spans[:, 1] > spans[:, 0]], ceiling, bool(spec.get("cap_transitions")))
     beta = kaiser.beta_for(length, narrowest(transitions_of(bands, layout)))
     guess = ideal_half(whole_axis(bands), layout) * kaiser.half_windows(layout, np.array([beta]))[0]
     weights = band_weights(spec, squared=True)
     equations = NormalEquations.of_bands(layout, bands, weights)
     constraints = constraints_of(spec, layout)
-    solution = solve(equations, constraints, guess, is_tame, progress, must_be_tame=capped)
+    solution = solve(equations, constraints, guess, gaps, progress)
     half, facts = solution.half, []
-    if solution.singular:
+    if solution.singular and not gaps.is_cap:
         # Below about 1e-10 the equations' own rounding outweighs what they could add to the guess.
         half = min(half, constraints.project(guess), key=partial(_squared_error, layout, bands, weights))
+    if solution.singular:
         facts.append(("Normal equations", "Singular; regularised"))
     if solution.held_down:
         facts.append(("Between the bands", "Gain held down"))
@@ -74,7 +64,7 @@ def _squared_error(layout: Layout, bands: list[Piece], weights: list[float], hal
     amplitude, total = Amplitude(layout, half), 0.0
     for band, weight in zip(bands, weights, strict=True):
         places = np.linspace(band.low, band.high, 33 + int(2 * layout.length * (band.high - band.low)))
-        total += weight * np.trapezoid((amplitude(math.pi * places) - band.along(places)) ** 2, places)
+        total += weight * float(np.trapezoid((amplitude(math.pi * places) - band.along(places)) ** 2, places))
     return total
 
 

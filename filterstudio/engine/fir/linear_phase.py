@@ -10,6 +10,7 @@ import numpy as np
 from filterstudio.engine.analysis.report import TYPE_NAMES
 from filterstudio.engine.arrays import Floats
 from filterstudio.engine.errors import SpecError
+from filterstudio.engine.lazy import cached_property
 from filterstudio.engine.method import Kind, Parameter, by_cutoff
 from filterstudio.engine.spec import Response, Spec
 
@@ -47,7 +48,7 @@ class Layout:
     def type(self) -> int:
         return 1 + 2 * self.odd + (self.length % 2 == 0)
 
-    @property
+    @cached_property
     def offsets(self) -> Floats:
         """How far each tap of the second half lies from the centre, rising."""
         return np.arange(self.length // 2, self.length) - (self.length - 1) / 2
@@ -57,7 +58,7 @@ class Layout:
         """How many taps are free to choose."""
         return (self.length + (not self.odd)) // 2
 
-    @property
+    @cached_property
     def counts(self) -> Floats:
         """How many taps each of the half stands for."""
         return np.where(self.offsets == 0, 1.0, 2.0)
@@ -84,7 +85,7 @@ class Layout:
 
     def half_from_samples(self, amplitude: Floats, points: int, shift: float) -> Floats:
         """Invert samples at 2 pi (i + shift) / points, where i + shift runs over 0..points/2."""
-        at_end = np.isin(2 * (np.arange(len(amplitude)) + shift), (0, points))
+        at_end = (2 * np.arange(len(amplitude)) + round(2 * shift)) % points == 0
         offsets = self.offsets
         turned = (
             np.where(at_end, 1, 2)

@@ -12,7 +12,7 @@ from filterstudio.engine.fir.linear_phase import SYMMETRY, Layout, checked_layou
 from filterstudio.engine.fir.parameters import MAX_FITTED_TAPS
 from filterstudio.engine.fir.squares.constraints import constraints_of
 from filterstudio.engine.fir.squares.equations import NormalEquations
-from filterstudio.engine.fir.squares.solution import solve
+from filterstudio.engine.fir.squares.solution import Gaps, solve
 from filterstudio.engine.fir.windows import kaiser
 from filterstudio.engine.forms.taps import Taps
 from filterstudio.engine.method import Family, Kind, Method, Outcome, Parameter, always
@@ -27,17 +27,14 @@ def _design(spec: Spec, progress: Progress) -> Outcome:
     omega, gain, weights = _read(spec)
     layout = checked_layout(spec, spec.get("taps"))
 
-    def is_tame(half: Floats) -> bool:
-        return bool(np.abs(Amplitude(layout, half).values).max() <= 1.25 * gain.max())
-
+    gaps = Gaps(np.array([[0, math.pi]]), 1.25 * gain.max(), is_cap=False)
     equations = NormalEquations.of_points(layout, omega, gain, weights)
     solution = solve(
         equations,
         constraints_of(spec, layout),
         _guess(layout, omega, gain),
-        is_tame,
+        gaps,
         progress,
-        must_be_tame=False,
     )
     amplitude = Amplitude(layout, solution.half)
     error = amplitude(omega) - gain
@@ -108,7 +105,7 @@ METHOD = Method(
         SYMMETRY,
         Parameter(
             "points", "Points", Kind.POINTS, "One a line: frequency, gain and, if you like, weight.",
-            required=always, start=_starting_points,
+            required=always, start=_starting_points, from_file=True,
         ),
         Parameter(
             "points_unit", "Gains are", Kind.CHOICE,

@@ -47,10 +47,10 @@ class BandsForm(Form):
             caption.setToolTip(f"<qt>{_TIPS[title]}</qt>")
             caption.setMinimumWidth(1)
             self.grid.addWidget(caption, 0, column)
-            self.grid.setColumnStretch(column, {"Gain": 6, "Weight": 8}.get(title, 10))
-        removable = len(spec.bands) > (method.family is not Family.FIXED) and (
-            method.any_bands or len(spec.bands) > 2
-        )
+            self.grid.setColumnStretch(
+                column, {"Gain": 6, "Weight": 8, "Tolerance": 10 + 2 * method.uses_weights}.get(title, 10)
+            )
+        removable = len(spec.bands) > method.fits_bands and (method.any_bands or len(spec.bands) > 2)
         for index in range(len(spec.bands)):
             cells = self._cells(index, titles)
             if removable:

@@ -4,7 +4,7 @@ from filterstudio.controller.workbench import Workbench
 from filterstudio.engine.errors import FilterStudioError
 from filterstudio.engine.method import Family
 from filterstudio.engine.methods import METHODS
-from filterstudio.engine.spec import CUTOFF_RESPONSES, Response
+from filterstudio.engine.spec import CUTOFF_RESPONSES, QUADRATURE_RESPONSES, Response
 from filterstudio.engine.units import FrequencyUnit, format_number, parse_number
 from filterstudio.ui.editor.fields import LineField
 from filterstudio.ui.editor.form import Form
@@ -56,13 +56,15 @@ class GeneralForm(Form):
         method = METHODS[spec.method]
         self.method.show_value(method.name)
         self._summary.setText(method.summary)
-        shapes: list[tuple[Response | None, str]] = [(shape, shape.label) for shape in CUTOFF_RESPONSES]
+        offered = (*CUTOFF_RESPONSES, *(r for r in QUADRATURE_RESPONSES if r in method.responses))
+        shapes: list[tuple[Response | None, str]] = [(shape, shape.label) for shape in offered]
         if spec.shape is None:
             shapes.append((None, "Custom bands" if spec.bands else "No bands"))
         self.response.set_choices(shapes)
         self.response.show_value(spec.shape)
         self.mode.show_value(spec.response.uses_cutoff)
-        self.mode.setEnabled(Response.LOWPASS in method.responses or spec.response.uses_cutoff)
+        by_cutoff = Response.LOWPASS in method.responses and not spec.response.is_quadrature
+        self.mode.setEnabled(by_cutoff or spec.response.uses_cutoff)
         self.frequency_unit.set_choices((u, u.value) for u in FrequencyUnit if u.usable(spec.fs) is u)
         self.frequency_unit.show_value(project.frequency_unit.usable(spec.fs))
         self.tolerance_unit.show_value(project.tolerances_in_db)

@@ -4,20 +4,18 @@ import dataclasses
 from functools import partial
 from typing import Any
 
-from PySide6.QtWidgets import QCheckBox, QWidget
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QCheckBox, QToolButton, QWidget
 
 from filterstudio.controller.document import Document
 from filterstudio.engine.method import Kind, Parameter
 from filterstudio.engine.methods import METHODS
-from filterstudio.engine.number_lists import format_list, parse_list, parse_sections
+from filterstudio.engine.parameter_text import from_text, to_text
 from filterstudio.engine.spec import Spec
 from filterstudio.engine.units import (
     FrequencyUnit,
     format_frequency,
-    format_number,
     parse_frequency,
-    parse_integer,
-    parse_number,
 )
 from filterstudio.ui.editor.fields import BlockField, LineField
 from filterstudio.ui.editor.form import Form
@@ -30,6 +28,8 @@ def shown_parameters(spec: Spec) -> tuple[Parameter, ...]:
 
 
 class ParametersForm(Form):
+    load_requested = Signal(str)  # the key of a parameter to fill from a file
+
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
@@ -46,6 +46,13 @@ class ParametersForm(Form):
         for parameter in shown_parameters(spec):
             self.add_labelled(parameter.label, parameter.help, (parameter.key, self._control(parameter)))
             self.on_refresh(partial(self._show_placeholder, parameter))
+            if parameter.from_file:
+                self.load_button = QToolButton()
+                self.load_button.setText(f"Load {parameter.label.lower()} from a file…")
+                self.load_button.clicked.connect(partial(self.load_requested.emit, parameter.key))
+                self.grid.addWidget(
+                    self.load_button, self.grid.rowCount(), 0, 1, 3, Qt.AlignmentFlag.AlignLeft
+                )
 
     @property
     def _unit(self) -> FrequencyUnit:
@@ -71,42 +78,16 @@ class ParametersForm(Form):
             self.on_refresh(lambda: box.setChecked(bool(parameter.value(self._document.spec))))
             return box
         read, write = partial(self._text, parameter), partial(self._set_text, parameter)
-        if parameter.kind in (Kind.NUMBERS, Kind.SECTIONS):
+        if parameter.kind in (Kind.NUMBERS, Kind.SECTIONS, Kind.POINTS):
             return BlockField(parameter.label, read, write)
         return LineField(parameter.label, read, write, whole=parameter.kind is Kind.INTEGER)
 
     def _text(self, parameter: Parameter) -> str:
-        value = self._document.spec.get(parameter.key)
-        if value is None:
-            return ""
-        match parameter.kind:
-            case Kind.NUMBERS:
-                return format_list(value)
-            case Kind.SECTIONS:
-                return "\n".join(format_list(row, " ") for row in value)
-            case Kind.COMPLEX:
-                return format_list([value])
-            case Kind.FREQUENCY:
-                return format_frequency(value, self._unit, self._document.spec.fs)
-        return f"{format_number(value, 12)} {parameter.unit}".strip()
-
-    def _parse(self, parameter: Parameter, text: str) -> Any:
-        match parameter.kind:
-            case Kind.NUMBERS:
-                return parse_list(text) or None
-            case Kind.SECTIONS:
-                return parse_sections(text) or None
-            case Kind.COMPLEX:
-                values = parse_list(text)
-                return values[0] if len(values) == 1 else parse_number(text)
-            case Kind.FREQUENCY:
-                return parse_frequency(text, self._unit, self._document.spec.fs)
-            case Kind.INTEGER:
-                return parse_integer(text, parameter.unit)
-        return parse_number(text, parameter.unit)
+        spec = self._document.spec
+        return to_text(parameter, spec.get(parameter.key), self._unit, spec.fs)
 
     def _set_text(self, parameter: Parameter, text: str, gesture: object) -> None:
-        self._set(parameter, self._parse(parameter, text) if text.strip() else None, gesture)
+        self._set(parameter, from_text(parameter, text, self._unit, self._document.spec.fs), gesture)
 
     def _set(self, parameter: Parameter, value: Any, gesture: object = None) -> None:
         changes = {parameter.key: value}

@@ -3,7 +3,7 @@
 from itertools import pairwise
 from typing import Any
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QVBoxLayout, QWidget
 
 from filterstudio.controller.workbench import Workbench
@@ -18,6 +18,8 @@ from filterstudio.ui.widgets import label, rule, show_text
 
 
 class SpecEditor(QWidget):
+    load_requested = Signal(str)
+
     def __init__(self, theme: Theme, workbench: Workbench) -> None:
         super().__init__()
         self.setObjectName("editor")
@@ -97,11 +99,13 @@ class SpecEditor(QWidget):
         if bands != before[0]:
             self.bands = self._swap(self.bands, BandsForm(self._theme, self._workbench))
         if parameters != before[1]:
-            self.parameters = self._swap(self.parameters, ParametersForm(self._document))
+            form = ParametersForm(self._document)
+            form.load_requested.connect(self.load_requested)
+            self.parameters = self._swap(self.parameters, form)
         controls = [
             widget
-            for form in self.forms
-            for widget in form.findChildren(QWidget, options=Qt.FindChildOption.FindDirectChildrenOnly)
+            for part in self.forms
+            for widget in part.findChildren(QWidget, options=Qt.FindChildOption.FindDirectChildrenOnly)
             if is_field(widget) or isinstance(widget, QComboBox | QAbstractButton)
         ]
         for first, second in pairwise(controls):

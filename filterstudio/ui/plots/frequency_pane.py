@@ -3,6 +3,7 @@
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QShowEvent
 
 from filterstudio.controller.designer import Designer
 from filterstudio.controller.frame import Frame
@@ -38,8 +39,11 @@ class FrequencyPane(Pane):
         assert self.designer.frame is not None
         return self.designer.frame
 
+    def frequencies(self) -> Floats:
+        return self.frame.frequency.omega
+
     def values(self) -> Floats:
-        """The curve's y at each of the frame's frequencies."""
+        """The curve's y at each of its frequencies."""
         raise NotImplementedError
 
     def describe(self, value: float) -> str:
@@ -57,8 +61,13 @@ class FrequencyPane(Pane):
         super().apply_theme()
         self._cursor.setPen(self.theme.pen("faint", 1, Qt.PenStyle.DashLine))
 
+    def showEvent(self, event: QShowEvent) -> None:
+        self.redraw()
+
     def redraw(self) -> None:
-        omega = self.frame.frequency.omega
+        if not self.isVisible():
+            return
+        omega = self.frequencies()
         low, high = np.searchsorted(omega, self.axis.range)
         in_view = slice(max(min(low, len(omega) - 1) - 1, 0), high + 1)
         self._values = self.values()
@@ -107,12 +116,12 @@ class FrequencyPane(Pane):
 
     def _show_cursor(self, omega: float | None) -> None:
         self._cursor.setVisible(omega is not None)
-        if omega is None:
+        if omega is None or not self.isVisible():
             self.readout.setText("")
             return
         self._cursor.setValue(float(self.axis.x_of(np.array([omega]))[0]))
         self.readout.setText(
-            self.readout_at(omega, float(np.interp(omega, self.frame.frequency.omega, self._values)))
+            self.readout_at(omega, float(np.interp(omega, self.frequencies(), self._values)))
         )
 
     def readout_at(self, omega: float, value: float) -> str:

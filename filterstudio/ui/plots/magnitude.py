@@ -9,6 +9,7 @@ from PySide6.QtGui import QPainter, QPolygonF
 from filterstudio.controller.designer import Designer
 from filterstudio.engine.analysis import framing
 from filterstudio.engine.arrays import Floats, decibels
+from filterstudio.engine.exhibits import Marks
 from filterstudio.engine.units import format_number
 from filterstudio.ui.plots.axes import ViewItem
 from filterstudio.ui.plots.frequency_axis import FrequencyAxis
@@ -47,6 +48,7 @@ class MagnitudePane(FrequencyPane):
         self.mask_item = MaskItem(theme)
         self.box.addItem(self.mask_item, ignoreBounds=True)
         self.violations = self.add_curve("bad", 2.2)
+        self.marks, self.chosen_marks = self.add_dots("mask"), self.add_dots("second")
         self.in_db = toggle("dB", "Show the gain in decibels, or linear", checked=True)
         self.logarithmic = toggle("Log f", "Use a logarithmic frequency axis")
         self.passband = toggle("Passband", "Zoom in on the passband and its limits")
@@ -56,6 +58,7 @@ class MagnitudePane(FrequencyPane):
         self.passband.clicked.connect(self._toggle_passband)
         axis.zoomed_by_hand.connect(self._leave_passband)
         designer.design_changed.connect(self._follow_passband)
+        designer.exhibits_changed.connect(self._draw_marks)
         self.start()
 
     def _scaled(self, gain: Floats) -> Floats:
@@ -118,6 +121,16 @@ class MagnitudePane(FrequencyPane):
         joins |= lone | np.append(lone[1:], False)
         kept = joins | np.append(False, joins[:-1])
         self.violations.setData(x[kept], self.near_view(y[kept]), connect=joins[kept], skipFiniteCheck=True)
+        self._draw_marks()
+
+    def _draw_marks(self) -> None:
+        """A gain of zero is marked at the foot of the plot."""
+        marks = self.designer.exhibit(Marks) or Marks(np.empty(0), np.empty(0), np.empty(0, bool))
+        low, high = self.box.viewRange()[1]
+        x, y = self.axis.x_of(marks.omega), self._scaled(marks.gain)
+        y = np.where(marks.gain == 0, np.maximum(y, low + 0.02 * (high - low)), y)
+        self.marks.show_points(x[~marks.chosen], y[~marks.chosen])
+        self.chosen_marks.show_points(x[marks.chosen], y[marks.chosen])
 
     def _toggle_passband(self, wanted: bool) -> None:
         self.box.y_is_manual = False

@@ -9,6 +9,7 @@ from PySide6.QtGui import QFont, QMouseEvent
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout, QWidget
 
 from filterstudio.ui.plots.axes import Axis, Grid
+from filterstudio.ui.plots.dots import Dots
 from filterstudio.ui.theme import Theme
 from filterstudio.ui.widgets import ElidedLabel, icon_button, label
 
@@ -112,6 +113,7 @@ class Pane(Card):
         self.box = self.plot.box
         self.body.addWidget(self.plot, 1)
         self._curves: list[tuple[Any, str, float]] = []
+        self._area: tuple[tuple[float, float], tuple[float, float]] | None = None
         font = QFont(self.font())
         font.setPointSizeF(font.pointSizeF() * 0.9)
         for axis in (self.plot.left, self.plot.bottom):
@@ -125,6 +127,16 @@ class Pane(Card):
         self.box.addItem(curve, ignoreBounds=True)
         self._curves.append((curve, colour, width))
         return curve
+
+    def add_dots(self, colour: str) -> Dots:
+        dots = Dots(self.theme, colour)
+        self.box.addItem(dots, ignoreBounds=True)
+        return dots
+
+    def show_area(self, x: tuple[float, float], y: tuple[float, float]) -> None:
+        """Frame a new picture, and make it what a double click goes back to."""
+        self._area = x, y
+        self.reset_view()
 
     def apply_theme(self) -> None:
         self.plot.setBackground(self.theme.colour("panel"))
@@ -147,3 +159,6 @@ class Pane(Card):
 
     def reset_view(self) -> None:
         self.box.y_is_manual = False
+        if self._area is not None:
+            self.box.setXRange(*self._area[0], padding=0)
+            self.fit_y(*self._area[1])

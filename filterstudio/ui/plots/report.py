@@ -2,12 +2,14 @@
 
 import cmath
 
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QTabWidget, QVBoxLayout, QWidget
 
 from filterstudio.controller.workbench import Workbench
 from filterstudio.engine import summary
 from filterstudio.engine.design import Design
 from filterstudio.engine.filter import ON_CIRCLE
+from filterstudio.engine.methods import METHODS
 from filterstudio.engine.number_lists import format_list
 from filterstudio.engine.units import format_frequency, format_number
 from filterstudio.ui.table import Table
@@ -26,13 +28,21 @@ class ReportPane(QFrame):
         self.coefficients, self.roots = Table("Coefficients", theme), Table("Roots", theme)
         self.properties.horizontalHeader().hide()
         self.warnings = label(role="warning", wrap=True)
-        self._no_bands = label("This filter has no bands to be measured against.", "muted", wrap=True)
+        self._no_bands = label("No bands to measure against.", "muted")
+        self._no_bands.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.cap_button = QPushButton("Cap it")
+        self.cap_button.setToolTip("Keep the gain between the bands at or below the largest band gain")
+        self.cap_button.setProperty("role", "primary")
+        self.cap_button.clicked.connect(workbench.cap_transitions)
 
         page = QWidget()
         left = QVBoxLayout()
         left.addWidget(self.bands, 1)
         left.addWidget(self._no_bands, 1)
-        left.addWidget(self.warnings)
+        advice = QHBoxLayout()
+        advice.addWidget(self.warnings, 1)
+        advice.addWidget(self.cap_button)
+        left.addLayout(advice)
         columns = QHBoxLayout(page)
         columns.setContentsMargins(4, 2, 4, 2)
         columns.setSpacing(16)
@@ -71,7 +81,11 @@ class ReportPane(QFrame):
         self._no_bands.setVisible(not rows)
         facts = summary.properties(design)
         self.properties.show_rows(("", ""), len(facts), facts.__getitem__)
-        show_text(self.warnings, " ".join(design.report.warnings))
+        show_text(self.warnings, " ".join(design.report.warnings).replace("`", ""))
+        can_cap = METHODS[design.spec.method].declares("cap_transitions") and not design.spec.get(
+            "cap_transitions"
+        )
+        self.cap_button.setVisible(can_cap and design.report.peak_between_bands is not None)
 
     def _show_coefficients(self, design: Design) -> None:
         taps, sos = design.filter.taps, design.sos

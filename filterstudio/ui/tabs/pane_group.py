@@ -27,6 +27,15 @@ class PaneGroup(QObject):
 
     def set_shown(self, pane: Any, shown: bool) -> None:
         (self._hidden.discard if shown else self._hidden.add)(pane)
+        self._restore()
+
+    def show_only(self, panes: set[Any]) -> None:
+        hidden = set(self.members) - panes
+        if hidden != self._hidden:
+            self._hidden = hidden
+            self._restore()
+
+    def _restore(self) -> None:
         for member in self.members:
             member.maximise.setChecked(False)
         self._arrange()

@@ -34,8 +34,9 @@ def survey(problem: Problem, reference: Points, amplitude: Callable[[Floats], Fl
     samples = _samples(problem, reference)
     error = problem.error(samples, amplitude(samples.omega))
     joined = samples.zone[1:] == samples.zone[:-1]
-    index = np.arange(len(error))
-    before, after = index - np.append(False, joined), index + np.append(joined, False)
+    before, after = np.arange(len(error)), np.arange(len(error))
+    before[1:] -= joined
+    after[:-1] += joined
     sign = np.where(error < 0, -1.0, 1.0)
     at = np.flatnonzero((sign * (error - error[before]) >= 0) & (sign * (error - error[after]) >= 0))
     three, sign, zone = np.array([before[at], at, after[at]]), sign[at], samples.zone[at]
@@ -45,7 +46,7 @@ def survey(problem: Problem, reference: Points, amplitude: Callable[[Floats], Fl
     step = np.minimum(guess - x[0], x[2] - guess) / 8
     close = Points(np.concatenate([guess - step, guess, guess + step]), np.tile(zone, 3))
     heights = sign * problem.error(close, amplitude(close.omega)).reshape(3, -1)
-    omega, height = vertex(close.omega.reshape(3, -1), heights)
+    omega, height = vertex(close.omega.reshape(3, -1), heights, reach=6)
     better = height > sign * error[at]
     peaks, errors = Points(np.where(better, omega, x[1]), zone), np.where(better, sign * height, error[at])
     return Survey(samples, error, peaks, errors, problem.size(peaks, errors))

@@ -1,6 +1,5 @@
 """What the exchange fits: zones of frequency, each with a wanted amplitude and a weight."""
 
-import dataclasses
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,6 +10,7 @@ import numpy as np
 from filterstudio.engine.arrays import Array, Floats
 from filterstudio.engine.fir.ideal import Piece
 from filterstudio.engine.fir.linear_phase import Layout
+from filterstudio.engine.lazy import cached_property
 
 
 @dataclass(frozen=True)
@@ -37,11 +37,12 @@ class Points:
 class Problem:
     def __init__(self, zones: Sequence[Zone], layout: Layout) -> None:
         self.zones, self.layout = tuple(zones), layout
-        table = [(*dataclasses.astuple(z.piece), z.piece.slope, z.weight, z.power, z.cap) for z in zones]
+        table = [(*vars(z.piece).values(), z.piece.slope, z.weight, z.power, z.cap) for z in zones]
         low, high, self._start, _, self._ramp, slope, self._weight, self._power, self._cap = np.array(table).T
         self._origin, self._slope = math.pi * low, slope / math.pi
         self.low, self.high = math.pi * low, math.pi * high
         self.is_band = self._cap == 0
+        self._is_plain = not (self._slope.any() or self._ramp.any() or self._power.any() or self._cap.any())
         # At a forced zero the error is 0, or 0/0 if it is relative, so the zones stop just short of one.
         margin = 1e-3 / layout.length
         if 0.0 in layout.forced_zeros:
@@ -59,13 +60,14 @@ class Problem:
     def wanted(self, points: Points) -> Floats:
         omega, zone = points.omega, points.zone
         gain = self._start[zone]
-        if self._slope.any():
-            gain = gain + self._slope[zone] * (omega - self._origin[zone])
-        return np.where(self._ramp[zone], gain * omega, gain) if self._ramp.any() else gain
+        if self._is_plain:
+            return gain
+        gain = gain + self._slope[zone] * (omega - self._origin[zone])
+        return np.where(self._ramp[zone], gain * omega, gain)
 
     def weight(self, points: Points) -> Floats:
         weight = self._weight[points.zone]
-        return weight * points.omega ** self._power[points.zone] if self._power.any() else weight
+        return weight if self._is_plain else weight * points.omega ** self._power[points.zone]
 
     def cap(self, points: Points) -> Floats:
         return self._cap[points.zone]
@@ -76,9 +78,9 @@ class Problem:
 
     def size(self, points: Points, error: Floats) -> Floats:
         """What the fit minimises the largest of."""
-        return np.abs(error) if self.is_band.all() else np.abs(error) - self.weight(points) * self.cap(points)
+        return np.abs(error) if self._is_plain else np.abs(error) - self.weight(points) * self.cap(points)
 
-    @property
+    @cached_property
     def scale(self) -> float:
         """The weighted error of an amplitude that is off by the largest gain."""
         zones = np.flatnonzero(self.is_band)

@@ -1,0 +1,101 @@
+"""The error in the bands, and for an equiripple design the exchange that levelled it."""
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QHBoxLayout, QSlider, QWidget
+
+from filterstudio.controller.designer import Designer
+from filterstudio.engine.analysis.traces import band_errors
+from filterstudio.engine.arrays import Floats
+from filterstudio.engine.exhibits import ErrorCurve, Iterations
+from filterstudio.engine.units import format_number
+from filterstudio.ui.plots.frequency_axis import FrequencyAxis
+from filterstudio.ui.plots.frequency_pane import FrequencyPane
+from filterstudio.ui.theme import Theme
+from filterstudio.ui.widgets import ElidedLabel, label
+
+
+class ErrorPane(FrequencyPane):
+    def __init__(self, theme: Theme, designer: Designer, axis: FrequencyAxis) -> None:
+        super().__init__("Error", theme, designer, axis)
+        self._limits = self.add_curve("mask", 1.0)
+        self.extremals = self.add_dots("second")
+        self._iterations: Iterations | None = None
+        self.shown: ErrorCurve | None = None
+
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setPageStep(1)
+        self.slider.setAccessibleName("Iteration")
+        self.slider.setToolTip(
+            "Step through the exchange. Each iteration moves the points to the error's peaks."
+        )
+        self.slider.setFixedWidth(220)
+        self.caption = ElidedLabel(theme, "text")
+        self._stepper = QWidget()
+        row = QHBoxLayout(self._stepper)
+        row.setContentsMargins(10, 2, 10, 6)
+        row.setSpacing(12)
+        for widget in (label("Iteration", "muted"), self.slider, self.caption):
+            row.addWidget(widget)
+        self.body.addWidget(self._stepper)
+        self.slider.valueChanged.connect(self._step)
+        designer.exhibits_changed.connect(self._follow_exhibits)
+        self._follow_exhibits()
+        self.start()
+
+    def _follow_exhibits(self) -> None:
+        found = self.designer.exhibit(Iterations)
+        self._iterations = found if found and found.count else None
+        self._stepper.setVisible(self._iterations is not None)
+        count = self._iterations.count if self._iterations else 1
+        self.slider.blockSignals(True)
+        self.slider.setRange(1, count)
+        self.slider.setValue(count)
+        self.slider.blockSignals(False)
+        self._step()
+
+    def _step(self) -> None:
+        number, iterations = self.slider.value(), self._iterations
+        curve = self.shown = iterations.curve(number - 1) if iterations else None
+        if curve and iterations:
+            self.caption.setText(
+                f"{number} of {iterations.count}: the least possible error lies between "
+                f"{curve.lower_bound:.6g} and {curve.upper_bound:.6g}"
+            )
+        self.plot.left.set_title("Weighted error" if curve else "Gain minus the band's gain")
+        self.redraw()
+
+    def frequencies(self) -> Floats:
+        return self.shown.omega if self.shown else super().frequencies()
+
+    def values(self) -> Floats:
+        return self.shown.error if self.shown else band_errors(self.frame.mask, self.frame.frequency)
+
+    def readout_at(self, omega: float, value: float) -> str:
+        return "" if np.isnan(value) else f"{format_number(value, 5)} at {self.axis.describe(omega)}"
+
+    def fit(self, values: Floats, in_view: slice) -> None:
+        sizes = np.abs(np.concatenate([values[in_view], [] if self.shown else self._limit_lines()[1]]))
+        largest = sizes[np.isfinite(sizes)].max(initial=0.0)
+        self.fit_y(-largest, largest)
+
+    def _limit_lines(self) -> tuple[Floats, Floats]:
+        """The ends of each level line, in pairs."""
+        lines = []
+        for band in self.frame.mask:
+            size = self.shown.lower_bound if self.shown else band.deviation
+            for level in (
+                ()
+                if size is None
+                else (-size * band.passes if not self.shown else -size, size * (not band.one_sided))
+            ):
+                lines += [(band.low, level), (band.high, level)]
+        omega, levels = np.reshape(lines, (-1, 2)).T
+        return omega, levels
+
+    def draw(self, x: Floats, y: Floats, in_view: slice) -> None:
+        self.curve.setData(x, self.near_view(y), connect="finite")
+        omega, levels = self._limit_lines()
+        self._limits.setData(self.axis.x_of(omega), self.near_view(levels), connect="pairs")
+        points = (self.shown.points_omega, self.shown.points_error) if self.shown else (np.empty(0),) * 2
+        self.extremals.show_points(self.axis.x_of(points[0]), points[1])

@@ -1,0 +1,69 @@
+"""The Method tab: how the design came about, and the error that it leaves."""
+
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from filterstudio.controller.workbench import Workbench
+from filterstudio.engine.exhibits import WindowShape
+from filterstudio.ui.plots.error import ErrorPane
+from filterstudio.ui.plots.frequency_axis import FrequencyAxis
+from filterstudio.ui.plots.pane import Card, Pane
+from filterstudio.ui.plots.window import WindowShapePane, WindowSpectrumPane
+from filterstudio.ui.table import Table
+from filterstudio.ui.tabs.pane_group import PaneGroup, splitter
+from filterstudio.ui.theme import Theme
+
+
+class MethodTab(QWidget):
+    """Built when it is first shown, so that the window opens without waiting for it."""
+
+    def __init__(self, theme: Theme, workbench: Workbench, axis: FrequencyAxis) -> None:
+        super().__init__()
+        self._theme, self._designer, self._axis = theme, workbench.designer, axis
+        self._built = False
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if not self._built:
+            self._built = True
+            self._build()
+        self._follow()
+
+    def _build(self) -> None:
+        theme = self._theme
+        self.error = ErrorPane(theme, self._designer, self._axis)
+        self.window_shape, self.window_spectrum = WindowShapePane(theme), WindowSpectrumPane(theme)
+        self._exhibit_panes: dict[Any, type] = {
+            self.window_shape: WindowShape,
+            self.window_spectrum: WindowShape,
+        }
+        self.facts = Table("Figures", theme)
+        self.facts.horizontalHeader().hide()
+        self._facts_card = Card("Figures", theme)
+        self._facts_card.body.addWidget(self.facts)
+        top = splitter(Qt.Orientation.Horizontal, dict.fromkeys(self._exhibit_panes, 50))
+        rows = splitter(Qt.Orientation.Vertical, {top: 36, self.error: 42, self._facts_card: 22})
+        self._panes = PaneGroup(rows)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 6, 0, 0)
+        layout.addWidget(rows)
+        for signal in (self._designer.exhibits_changed, self._designer.state_changed):
+            signal.connect(self._follow)
+
+    def _follow(self) -> None:
+        design = self._designer.design
+        if design is None or not self.isVisible():
+            return
+        wanted = {self.error: bool(design.spec.bands), self._facts_card: True}
+        for pane, kind in self._exhibit_panes.items():
+            exhibit: Any = self._designer.exhibit(kind)
+            wanted[pane] = exhibit is not None
+            if exhibit is not None:
+                pane.show_exhibit(exhibit)
+        self._panes.show_only({pane for pane, shown in wanted.items() if shown})
+        facts = design.report.facts or (("", "This method has no figures of its own; see the report."),)
+        self.facts.show_rows(("", ""), len(facts), facts.__getitem__)
+        for plot in self.findChildren(Pane):
+            plot.set_dimmed(self._designer.is_stale)
