@@ -63,12 +63,21 @@ class Table(QTableView):
 
     def show_rows(self, columns: Sequence[str], count: int, row: Callable[[int], Sequence[str]]) -> None:
         model = self._model
-        model.beginResetModel()
-        model.columns, model.count, model.row = columns, count, row
-        model.endResetModel()
+        # A reset or a new column width costs two more rounds of painting.
+        same_shape = (model.columns, model.count) == (columns, count)
+        if same_shape:
+            model.row = row
+            self.viewport().update()
+        else:
+            model.beginResetModel()
+            model.columns, model.count, model.row = columns, count, row
+            model.endResetModel()
         sample = [columns, *map(row, range(min(count, 24))), *map(row, range(count)[-1:])]
         for index, texts in enumerate(zip(*sample, strict=True)):
-            self.setColumnWidth(index, max(map(self.fontMetrics().horizontalAdvance, texts)) + 20)
+            width = max(map(self.fontMetrics().horizontalAdvance, texts)) + 20
+            is_stretched = index == len(columns) - 1 and width <= self.columnWidth(index)
+            if not same_shape or not (is_stretched or -6 <= self.columnWidth(index) - width <= 24):
+                self.setColumnWidth(index, width)
 
     def rows(self) -> list[Sequence[str]]:
         return [self._model.row(index) for index in range(self._model.count)]

@@ -132,8 +132,10 @@ class BandsForm(Form):
 
     def _tolerance_text(self, index: int) -> str:
         spec, band, design = self._document.spec, self._band(index), self._designer.design
-        family = METHODS[spec.method].family
-        recursive = not design.filter.is_fir if family is Family.FIXED and design else family is Family.IIR
+        method = METHODS[spec.method]
+        recursive = (
+            not design.filter.is_fir if design and not method.fits_bands else method.family is Family.IIR
+        )
         in_db = self._document.project.tolerances_in_db
         level = tolerance_db(band, reference_gain(spec), recursive=recursive)
         if level is not None and (in_db or not 0 < level < 1000):

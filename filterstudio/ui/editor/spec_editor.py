@@ -30,6 +30,7 @@ class SpecEditor(QWidget):
         self.bands, self.parameters = Form(), Form()
         self.message = label(role="error", wrap=True)  # for an error that belongs to no one field
         self._bands_heading = label("Bands", "heading")
+        self._design_state: tuple[Any, ...] = ()
         self._structures: tuple[Any, Any] = (None, None)
 
         self._layout = QVBoxLayout(self)
@@ -49,7 +50,7 @@ class SpecEditor(QWidget):
         self._document.changed.connect(self._refresh)
         self._document.units_changed.connect(self._refresh)
         self._document.restored.connect(self._replace_typing)
-        self._designer.state_changed.connect(self._refresh)
+        self._designer.state_changed.connect(self._follow_design)
         self._refresh()
 
     @property
@@ -63,6 +64,14 @@ class SpecEditor(QWidget):
     def finish_typing(self) -> None:
         for form in self.forms:
             form.finish_typing()
+
+    def _follow_design(self) -> None:
+        """Tolerances convert between dB and linear in one way for FIR filters and in another for IIR."""
+        design = self._designer.design
+        state = self._designer.error, design is not None and design.filter.is_fir
+        if state != self._design_state:
+            self._design_state = state
+            self._refresh()
 
     def _replace_typing(self) -> None:
         self._refresh(force=True)

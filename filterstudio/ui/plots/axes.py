@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 import pyqtgraph as pg
-from PySide6.QtCore import QLineF, QRectF
+from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QFont, QFontMetrics, QPainter
 from PySide6.QtWidgets import QGraphicsItem
 
@@ -33,7 +33,7 @@ class Axis(pg.AxisItem):
         self._across = side == "bottom"
         super().__init__(side, maxTickLength=0)
         self.enableAutoSIPrefix(False)
-        self.setStyle(tickTextOffset=4, hideOverlappingLabels=12 if self._across else False)
+        self.setStyle(tickTextOffset=4)
         # Labels are costly to draw, and do not change while a root is dragged.
         self.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
 
@@ -88,11 +88,32 @@ class Axis(pg.AxisItem):
         decades = [n for n in range(math.floor(low), math.ceil(high) + 1) if n % every == 0]
         return [x for n in decades for m in multiples if low <= (x := n + math.log10(m)) <= high]
 
-    def tickValues(self, minVal: float, maxVal: float, size: float) -> list[tuple[float, list[float]]]:
-        return [(1.0, self.ticks())]
-
-    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        return [tick_text(10**v if self.logarithmic else v, prefixes=self.prefixes) for v in values]
+    def paint(self, painter: QPainter, *_: Any) -> None:
+        """pyqtgraph's own is general, and several times slower."""
+        rect, (low, high) = self.mapRectFromParent(self.geometry()), self.range
+        painter.setPen(self.pen())
+        painter.drawLine(QLineF(rect.topRight(), rect.topLeft() if self._across else rect.bottomRight()))
+        painter.setPen(self.textPen())
+        painter.setFont(self.style["tickFont"])
+        metrics, widest = painter.fontMetrics(), 0
+        upside_down = self.linkedView() is not None and self.linkedView().yInverted()
+        for value in self.ticks():
+            text = tick_text(10**value if self.logarithmic else value, prefixes=self.prefixes)
+            share, width = (value - low) / (high - low), metrics.horizontalAdvance(text)
+            if self._across:
+                x, y = rect.left() + share * rect.width() - width / 2, rect.top() + 3 + metrics.ascent()
+                if x + width > rect.right() + 14:
+                    continue
+            else:
+                y = (
+                    rect.top()
+                    + (share if upside_down else 1 - share) * rect.height()
+                    + metrics.capHeight() / 2
+                )
+                x = rect.right() - 4 - width
+            painter.drawText(QPointF(x, y), text)
+            widest = max(widest, width)
+        self._updateMaxTextSize(metrics.height() if self._across else widest)
 
     def boundingRect(self) -> QRectF:
         """Room for the labels at the ends, which the cache would otherwise cut off."""

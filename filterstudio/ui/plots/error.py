@@ -94,8 +94,8 @@ class ErrorPane(FrequencyPane):
         return omega, levels
 
     def draw(self, x: Floats, y: Floats, in_view: slice) -> None:
-        self.curve.setData(x, self.near_view(y), connect="finite")
+        self.curve.setData(x, y)
         omega, levels = self._limit_lines()
-        self._limits.setData(self.axis.x_of(omega), self.near_view(levels), connect="pairs")
+        self._limits.setData(self.axis.x_of(omega), levels, connect="pairs")
         points = (self.shown.points_omega, self.shown.points_error) if self.shown else (np.empty(0),) * 2
         self.extremals.show_points(self.axis.x_of(points[0]), points[1])

@@ -78,7 +78,7 @@ class FrequencyPane(Pane):
         self.draw(self.axis.x_of(omega[in_view]), self._values[in_view], in_view)
 
     def draw(self, x: Floats, y: Floats, in_view: slice) -> None:
-        self.curve.setData(x, self.near_view(y), skipFiniteCheck=True)
+        self.curve.setData(x, y)
 
     def near_view(self, y: Floats) -> Floats:
         """Qt drops or smears lines that end very far outside the plot."""

@@ -120,7 +120,7 @@ class MagnitudePane(FrequencyPane):
         lone = marked & ~joins & ~np.roll(joins, 1)
         joins |= lone | np.append(lone[1:], False)
         kept = joins | np.append(False, joins[:-1])
-        self.violations.setData(x[kept], self.near_view(y[kept]), connect=joins[kept], skipFiniteCheck=True)
+        self.violations.setData(x[kept], y[kept], connect=joins[kept])
         self._draw_marks()
 
     def _draw_marks(self) -> None:

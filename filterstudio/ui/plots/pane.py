@@ -9,6 +9,7 @@ from PySide6.QtGui import QFont, QMouseEvent
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout, QWidget
 
 from filterstudio.ui.plots.axes import Axis, Grid
+from filterstudio.ui.plots.curve import Curve
 from filterstudio.ui.plots.dots import Dots
 from filterstudio.ui.theme import Theme
 from filterstudio.ui.widgets import ElidedLabel, icon_button, label
@@ -112,7 +113,7 @@ class Pane(Card):
         self.plot = plot or Plot(theme)
         self.box = self.plot.box
         self.body.addWidget(self.plot, 1)
-        self._curves: list[tuple[Any, str, float]] = []
+        self._curves: list[tuple[Curve, str, float]] = []
         self._area: tuple[tuple[float, float], tuple[float, float]] | None = None
         font = QFont(self.font())
         font.setPointSizeF(font.pointSizeF() * 0.9)
@@ -121,9 +122,8 @@ class Pane(Card):
         self.plot.double_clicked.connect(self.reset_view)
         theme.changed.connect(self.apply_theme)
 
-    def add_curve(self, colour: str, width: float = 1.6, **options: Any) -> Any:
-        curve = pg.PlotCurveItem(antialias=True, **options)
-        curve.setSegmentedLineMode("on")  # a wide antialiased path is ten times slower
+    def add_curve(self, colour: str, width: float = 1.6) -> Curve:
+        curve = Curve()
         self.box.addItem(curve, ignoreBounds=True)
         self._curves.append((curve, colour, width))
         return curve

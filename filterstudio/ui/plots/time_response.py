@@ -66,10 +66,9 @@ class TimePane(Pane):
         self._draw()
 
     def _draw(self) -> None:
-        (start, stop), (low, high) = self.box.viewRange()
+        start, stop = self.box.viewRange()[0]
         columns = max(int(self.box.width()), 50)
         lines = [envelope.between(start, stop, columns) for envelope in self._envelopes]
-        lines = [(x, np.clip(y, low - 20 * (high - low), high + 20 * (high - low))) for x, y in lines]
         x, y = lines[0]
         as_stems = (stop - start) * _PIXELS_PER_STEM <= columns
         self.curve.setVisible(not as_stems)
@@ -80,7 +79,7 @@ class TimePane(Pane):
             tiny = (stop - start) * 1e-5  # a line with next to no length is drawn as a dot
             self._heads.setData(np.column_stack([x, x + tiny]).ravel(), np.repeat(y, 2), connect="pairs")
         else:
-            self.curve.setData(x, y, skipFiniteCheck=True)
+            self.curve.setData(x, y)
         self._imaginary.setVisible(len(lines) > 1)
         if len(lines) > 1:
             self._imaginary.setData(*lines[1])

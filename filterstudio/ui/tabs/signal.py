@@ -90,7 +90,7 @@ class WaveformPane(ComparisonPane):
         columns = max(int(self.box.width() * self.devicePixelRatio()), 100)
         for curve, view in zip((self.before, self.after), self.views, strict=False):
             positions, values = view.waveform.between(start * rate, stop * rate, columns)
-            curve.setData(positions / rate, values, antialias=(stop - start) * rate < 2 * columns)
+            curve.setData(positions / rate, values)
 
 
 class SpectrumPane(ComparisonPane):
