@@ -9,6 +9,7 @@
 from filterstudio.engine.analysis.report import BandReport, Optimality, Report
 from filterstudio.engine.design import Design, design
 from filterstudio.engine.errors import FilterStudioError, SpecError
+from filterstudio.engine.operations.running import operate
 from filterstudio.engine.spec import Spec
 from filterstudio.formats.points import read_points
 from filterstudio.formats.sources import load
@@ -25,5 +26,6 @@ __all__ = [
     "__version__",
     "design",
     "load",
+    "operate",
     "read_points",
 ]

@@ -11,10 +11,15 @@ from typing import NoReturn
 
 from filterstudio.engine import summary
 from filterstudio.engine.design import Design
-from filterstudio.engine.errors import FilterStudioError, RateMismatchError
+from filterstudio.engine.errors import FilterStudioError, RateMismatchError, SpecError
+from filterstudio.engine.method import Parameter
 from filterstudio.engine.methods import METHODS
+from filterstudio.engine.operations.registry import OPERATIONS
+from filterstudio.engine.operations.running import operate
+from filterstudio.engine.parameter_text import from_text
 from filterstudio.engine.progress import Progress
 from filterstudio.engine.units import FrequencyUnit, parse_number
+from filterstudio.engine.values import shown
 from filterstudio.formats.designs import save_design
 from filterstudio.formats.files import FileError, reason, same_file
 from filterstudio.formats.filtering import filter_picture, filter_recording, read_recording
@@ -37,7 +42,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
-    commands = {"design": _design, "apply": _apply, "methods": _methods}
+    commands = {"design": _design, "edit": _edit, "apply": _apply, "methods": _methods}
     try:
         if arguments and arguments[0] in commands:
             return commands[arguments[0]](arguments[1:])
@@ -58,11 +63,12 @@ def _tell(message: str) -> None:
 def _window(arguments: list[str]) -> int:
     parser = _Parser(
         prog="filterstudio",
-        usage="filterstudio [FILE ...]\n       filterstudio {design,apply,methods} ...",
+        usage="filterstudio [FILE ...]\n       filterstudio {design,edit,apply,methods} ...",
         formatter_class=argparse.RawDescriptionHelpFormatter,
         description="Design digital filters, and run them over recordings and images.",
         epilog="commands (each has its own --help):\n"
         "  design   design a filter and print its report\n"
+        "  edit     make a new design from one: minimum phase, inverse, cascade, ...\n"
         "  apply    filter audio files, tables or images\n"
         "  methods  list the design methods and their parameters\n\n"
         "exit status: 0 done, 1 designed but misses its spec, 2 bad input",
@@ -84,13 +90,66 @@ def _design(arguments: list[str]) -> int:
     parser.add_argument("source", type=Path, metavar="SOURCE", help=_SOURCE_HELP)
     parser.add_argument("-o", "--output", type=Path, metavar="DESIGN.json", help="save the design here")
     options = parser.parse_args(arguments)
-    if options.output and same_file(options.source, options.output):
-        raise FileError(options.output, "is the source itself; choose another output.")
+    _refuse_to_overwrite(options.output, options.source)
+    return _finish(load(options.source), options.output)
+
+
+def _edit(arguments: list[str]) -> int:
+    rows = [
+        row
+        for o in OPERATIONS.values()
+        for row in [(o.name, o.summary), *_parameter_rows(o.parameters, "  ")]
+    ]
+    parser = _Parser(
+        prog="filterstudio edit",
+        description="Make a new design from an existing one, and print its report.",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        epilog="operations and their arguments:\n  " + "\n  ".join(_aligned(rows)),
+    )
+    parser.add_argument("source", type=Path, metavar="SOURCE", help=_SOURCE_HELP)
+    parser.add_argument("operation", choices=OPERATIONS, metavar="OPERATION", help="one of those below")
+    parser.add_argument("settings", nargs="*", metavar="KEY=VALUE", help="the operation's arguments")
+    parser.add_argument(
+        "--with", dest="other", type=Path, metavar="SOURCE", help="the second filter of a cascade"
+    )
+    parser.add_argument("-o", "--output", type=Path, metavar="DESIGN.json", help="save the design here")
+    options = parser.parse_intermixed_args(arguments)
+    _refuse_to_overwrite(options.output, options.source, options.other)
     design = load(options.source)
-    if options.output:
-        save_design(options.output, design)
+    parameters = {parameter.key: parameter for parameter in OPERATIONS[options.operation].parameters}
+    given = {}
+    for key, _, text in (setting.partition("=") for setting in options.settings):
+        if key not in parameters:
+            raise SpecError(
+                shown(key), f"is not an argument of {options.operation}; see 'filterstudio edit --help'."
+            )
+        unit = FrequencyUnit.HZ.usable(design.spec.fs)
+        given[key] = (
+            text if parameters[key].choices else from_text(parameters[key], text, unit, design.spec.fs)
+        )
+    return _finish(
+        operate(design, options.operation, options.other and load(options.other), **given), options.output
+    )
+
+
+def _refuse_to_overwrite(output: Path | None, *sources: Path | None) -> None:
+    if output and any(source and same_file(source, output) for source in sources):
+        raise FileError(output, "is the source itself; choose another output.")
+
+
+def _finish(design: Design, output: Path | None) -> int:
+    if output:
+        save_design(output, design)
     print(_report_text(design))
     return _status(design)
+
+
+def _parameter_rows(parameters: Sequence[Parameter], indent: str = "") -> list[tuple[str, str]]:
+    choices = [" | ".join(value for value, _ in parameter.choices) for parameter in parameters]
+    return [
+        (indent + p.key, f"{own}. {p.help}" if own else p.help)
+        for p, own in zip(parameters, choices, strict=True)
+    ]
 
 
 def _status(design: Design) -> int:
@@ -118,10 +177,7 @@ def _methods(arguments: list[str]) -> int:
     _Parser(prog="filterstudio methods", description="List the design methods.").parse_args(arguments)
     for method in METHODS.values():
         print(f"{method.name}: {method.summary}")
-        rows = [("response", " | ".join(method.responses))]
-        for parameter in method.parameters:
-            choices = " | ".join(value for value, _ in parameter.choices)
-            rows.append((parameter.key, f"{choices}. {parameter.help}" if choices else parameter.help))
+        rows = [("response", " | ".join(method.responses)), *_parameter_rows(method.parameters)]
         print(*(f"    {line}" for line in _aligned(rows)), "", sep="\n")
     return DONE
 

@@ -158,3 +158,15 @@ sys.exit(main(["spec.json", "in.wav", "in.png"]))
 """
     )
     assert (done.returncode, done.stdout) == (0, "Untitled[*] - Filter Studio False\n8000.0 in.wav in.png\n")
+
+
+def test_edit_makes_a_new_design_and_never_replaces_its_source(tmp_path, capsys):
+    source = write_json(tmp_path / "a.json", {"method": "coefficients", "fs": 8000, "b": [1, 2]})
+    result = tmp_path / "b.json"
+    assert main(["edit", str(source), "cascade", "--with", str(source), "-o", str(result)]) == 0
+    assert filterstudio.load(result).taps.tolist() == [1, 4, 4]
+    assert main(["edit", str(source), "normalise", "frequency=2k", "to=5", "-o", str(result)]) == 0
+    assert abs(filterstudio.load(result).response(2000)) == pytest.approx(5)
+    assert main(["edit", str(source), "mirror", "-o", str(source)]) == 2
+    assert main(["edit", str(source), "inverse"]) == 2
+    assert "outside the unit circle" in capsys.readouterr().err

@@ -16,7 +16,8 @@ from filterstudio.engine.design import Design, exhibits_of_saved, run_design
 from filterstudio.engine.errors import FilterStudioError
 from filterstudio.engine.exhibits import Exhibit
 from filterstudio.engine.filter import Filter
-from filterstudio.engine.method import Outcome
+from filterstudio.engine.method import Family, Outcome
+from filterstudio.engine.methods import METHODS
 from filterstudio.engine.progress import Progress
 from filterstudio.engine.spec import Spec
 
@@ -32,6 +33,7 @@ class Designer(QObject):
     traces_refined = Signal()
     zeros_found = Signal()
     exhibits_changed = Signal()
+    ghost_changed = Signal()
     state_changed = Signal()  # `error` or `is_stale`
 
     def __init__(self, document: Document, parent: QObject | None = None) -> None:
@@ -39,6 +41,8 @@ class Designer(QObject):
         self._document = document
         self.design: Design | None = None
         self.frame: Frame | None = None
+        self.ghost: Frame | None = None  # the design before a run of direct edits
+        self._ghost_owner = 0
         self.error: FilterStudioError | None = None
         self.previewing = False
         self._exhibits: tuple[Exhibit, ...] = ()
@@ -54,6 +58,7 @@ class Designer(QObject):
         self.roots_worker.finished.connect(self._accept_zeros)
         self.zoom_worker.finished.connect(self._accept_traces)
         document.changed.connect(self._follow_document)
+        document.replaced.connect(self.forget_ghost)
 
     @property
     def is_stale(self) -> bool:
@@ -87,6 +92,15 @@ class Designer(QObject):
             self.view = view
             self._refine()
 
+    def keep_ghost(self) -> None:
+        if self.ghost is None and not self.previewing:
+            self.ghost, self._ghost_owner = self.frame, self._document.project.active
+
+    def forget_ghost(self) -> None:
+        if self.ghost is not None:
+            self.ghost = None
+            self.ghost_changed.emit()
+
     def preview(self, frame: Frame) -> None:
         """Show a filter that is not in the document yet."""
         for worker in (self.worker, self.roots_worker, self.zoom_worker, self.exhibit_worker):
@@ -110,6 +124,12 @@ class Designer(QObject):
     def _accept(self, result: tuple[Design, Frame, View]) -> None:
         design, frame, view = result
         self.design, self.frame, self.error, self.previewing = design, frame, None, False
+        is_edited = (
+            METHODS[design.spec.method].family is Family.FIXED
+            and self._ghost_owner == self._document.project.active
+        )
+        if self.ghost is not None and (not is_edited or self.ghost.spec == design.spec):
+            self.ghost = None
         self.remembered[design.spec] = design
         self.remembered.move_to_end(design.spec)
         in_project = {entry.draft.spec for entry in self._document.project.entries}
@@ -140,16 +160,18 @@ class Designer(QObject):
 
     def _refine(self) -> None:
         if self.frame is not None:
-            self.zoom_worker.submit(partial(_trace, self.frame.spec, self.frame.filter, self.view))
+            self.zoom_worker.submit(partial(_trace, [self.frame, self.ghost], self.view))
 
     def _accept_zeros(self, zeros: Complexes) -> None:
         assert self.frame is not None
         self.frame = dataclasses.replace(self.frame, zeros=zeros)
         self.zeros_found.emit()
 
-    def _accept_traces(self, traces: FrequencyTraces) -> None:
+    def _accept_traces(self, traces: list[FrequencyTraces]) -> None:
         assert self.frame is not None
-        self.frame = dataclasses.replace(self.frame, frequency=traces)
+        self.frame = dataclasses.replace(self.frame, frequency=traces[0])
+        if self.ghost is not None and len(traces) > 1:
+            self.ghost = dataclasses.replace(self.ghost, frequency=traces[1])
         self.traces_refined.emit()
 
 
@@ -158,6 +180,7 @@ def _design(
 ) -> tuple[Design, Frame, View]:
     design = known or run_design(spec, progress, saved)
     progress.step("Computing the responses")
+    _ = design.report.minimum_phase  # here, and not when the report pane asks for it
     return design, make_frame(spec, design.filter, view), view
 
 
@@ -165,5 +188,5 @@ def _find_zeros(filter: Filter, _: Progress) -> Complexes:
     return filter.zeros
 
 
-def _trace(spec: Spec, filter: Filter, view: View, _: Progress) -> FrequencyTraces:
-    return traces_in_view(spec, filter, view)
+def _trace(frames: list[Frame | None], view: View, _: Progress) -> list[FrequencyTraces]:
+    return [traces_in_view(frame.spec, frame.filter, view) for frame in frames if frame is not None]

@@ -56,6 +56,7 @@ class _Change(QUndoCommand):
 class Document(QObject):
     changed = Signal()  # the filters, or which one is selected
     restored = Signal()  # after `changed`, unless that was a new edit
+    replaced = Signal()  # by another project
     units_changed = Signal()
     file_changed = Signal()  # the path, or whether there are unsaved edits
 
@@ -93,6 +94,17 @@ class Document(QObject):
         entries = (*self.project.entries, dataclasses.replace(entry, name=self._unused_name(entry.name)))
         self._push("add filter", dataclasses.replace(self.project, entries=entries, active=len(entries) - 1))
 
+    def edit_and_add(self, text: str, changed: Entry, added: list[Entry]) -> None:
+        """Replace the selected filter and put others after it, as one undo step."""
+        entries, active = self.project.entries, self.project.active
+        named = (dataclasses.replace(entry, name=self._unused_name(entry.name)) for entry in added)
+        self._push(
+            text,
+            dataclasses.replace(
+                self.project, entries=(*entries[:active], changed, *named, *entries[active + 1 :])
+            ),
+        )
+
     def remove(self) -> None:
         entries, active = self.project.entries, self.project.active
         if len(entries) > 1:
@@ -116,6 +128,7 @@ class Document(QObject):
     def replace(self, project: Project, path: Path | None) -> None:
         self.project, self.path = project, path
         self.history.clear()
+        self.replaced.emit()
         self.changed.emit()
         self.restored.emit()
         self.units_changed.emit()

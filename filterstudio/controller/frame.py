@@ -11,11 +11,13 @@ from filterstudio.engine.analysis.traces import (
 )
 from filterstudio.engine.arrays import Complexes
 from filterstudio.engine.filter import Filter
+from filterstudio.engine.forms.taps import Taps
 from filterstudio.engine.mask import Limits, mask_of
 from filterstudio.engine.spec import Spec
 
 QUICK_ROOT_ORDER = 100  # up to here, finding the zeros takes less than a redraw
 MOST_ROOTS_DRAWN = 2048
+_MANY_ZEROS = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,12 +32,14 @@ class Frame:
 
 def make_frame(spec: Spec, filter: Filter, view: View, time_samples: int | None = None) -> Frame:
     quick = filter.order <= QUICK_ROOT_ORDER or (len(filter.stages) == 1 and len(filter.known_roots) > 0)
+    # Many zeros are far quicker to evaluate as the taps that they make.
+    plain = Taps(filter.taps) if filter.order > _MANY_ZEROS and filter.taps is not None else filter
     return Frame(
         spec=spec,
         filter=filter,
         mask=mask_of(spec, recursive=not filter.is_fir),
-        frequency=traces_in_view(spec, filter, view),
-        time=time_traces(filter, time_samples),
+        frequency=traces_in_view(spec, plain, view),
+        time=time_traces(plain, time_samples),
         zeros=filter.zeros if quick else None,
     )
 

@@ -10,14 +10,16 @@ from PySide6.QtCore import QObject, Signal
 from filterstudio.controller.designer import Designer
 from filterstudio.controller.document import Document, starting_entry
 from filterstudio.controller.image_media import ImageMedia
-from filterstudio.controller.root_drag import RootDrag
+from filterstudio.controller.operations import Operations
+from filterstudio.controller.root_editor import RootEditor
 from filterstudio.controller.signal_media import SignalMedia
 from filterstudio.controller.worker import UnexpectedError, Worker
+from filterstudio.engine.editing.coefficients import with_coefficient
 from filterstudio.engine.errors import FilterStudioError
 from filterstudio.engine.progress import Progress
 from filterstudio.formats.designs import save_design
 from filterstudio.formats.kinds import FileKind, kind_of
-from filterstudio.formats.points import with_points_from
+from filterstudio.formats.parameter_files import with_file
 from filterstudio.formats.project import Project, save_project
 from filterstudio.formats.sources import read_source
 
@@ -32,7 +34,9 @@ class Workbench(QObject):
         super().__init__(parent)
         self.document = Document(self)
         self.designer = Designer(self.document, self)
-        self.root_drag = RootDrag(self.document, self.designer, self)
+        self.root_editor = RootEditor(self.document, self.designer, self)
+        self.operations = Operations(self.document, self.designer, self)
+        self.root_editor.refused.connect(self.problem)
         self.signal = SignalMedia(self.designer, self)
         self.image = ImageMedia(self.designer, self)
         self._preloader = Worker(self)
@@ -51,7 +55,7 @@ class Workbench(QObject):
     def long_jobs(self) -> list[Worker]:
         """The workers whose progress the user sees, and can cancel."""
         media = [w for media in (self.signal, self.image) for w in (media.reader, media.worker, media.writer)]
-        return [self.designer.worker, *media]
+        return [self.designer.worker, self.operations.worker, *media]
 
     def preload(self) -> None:
         """Import what the first FIR design or signal will need, while the user is still looking around."""
@@ -59,6 +63,7 @@ class Workbench(QObject):
 
     def cancel(self) -> None:
         self.designer.cancel()
+        self.operations.worker.cancel()
         for media in (self.signal, self.image):
             media.cancel()
 
@@ -77,14 +82,28 @@ class Workbench(QObject):
             raise FilterStudioError(
                 "This filter's zeros have not been found, so it cannot be edited as roots."
             )
+        if name == "coefficients" and len(frame.filter.stages) > 1 and frame.zeros is None:
+            raise FilterStudioError("This filter's taps are too many to be turned into sections.")
         self.document.edit("change method", lambda draft: draft.with_method(name, frame.filter))
+
+    def set_coefficient(self, row: int, column: int, value: complex) -> None:
+        design = self.designer.design
+        if design is None or design.spec != self.document.spec:
+            raise FilterStudioError(
+                "These coefficients are out of date; mend the spec or wait for its design."
+            )
+        changed = with_coefficient(
+            design.filter, row, column, value, keep_symmetry=self.root_editor.locks.linear_phase
+        )
+        self.designer.keep_ghost()
+        self.document.edit("change coefficient", lambda draft: draft.with_filter("coefficients", changed))
 
     def cap_transitions(self) -> None:
         self.document.edit_spec("cap transitions", lambda spec: spec.with_options(cap_transitions=True))
 
-    def load_points(self, path: Path) -> None:
+    def load_parameter(self, key: str, path: Path) -> None:
         try:
-            self.document.edit_spec("load points", lambda spec: with_points_from(spec, path))
+            self.document.edit_spec(f"load {key}", lambda spec: with_file(spec, key, path))
         except FilterStudioError as error:
             self.problem.emit(error)
 

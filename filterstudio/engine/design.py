@@ -1,15 +1,17 @@
 """From a spec to a checked design."""
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from filterstudio.engine import values
 from filterstudio.engine.analysis.check import check
 from filterstudio.engine.analysis.report import Report
+from filterstudio.engine.analysis.traces import FrequencyTraces, View, frequency_traces, time_traces
 from filterstudio.engine.arrays import Array, Complexes, Floats, decibels
 from filterstudio.engine.errors import FilterStudioError, SpecError
 from filterstudio.engine.exhibits import Exhibit
@@ -75,6 +77,28 @@ class Design:
     def group_delay(self, f: ArrayLike) -> Any:
         """The group delay in samples at frequencies in the spec's unit, in the shape of `f`."""
         return self.filter.evaluate(self._omega(f))[1].reshape(np.shape(f))[()]
+
+    def phase_delay(self, f: ArrayLike) -> Any:
+        """The delay of a tone in samples, from the phase without its jumps of 180 degrees."""
+        return self._traced(f, lambda traces: traces.phase_delay)
+
+    def amplitude(self, f: ArrayLike) -> Any:
+        """The zero-phase amplitude: the magnitude, changing sign at each zero on the unit circle."""
+        return self._traced(f, lambda traces: traces.amplitude)
+
+    def cumulative_energy(self, length: int) -> Floats:
+        """The energy in the impulse response up to each of its first `length` samples."""
+        if not 1 <= values.integer(length, "length") <= 1 << 22:
+            raise SpecError("length", f"must lie between 1 and {1 << 22:,}.")
+        return time_traces(self.filter, int(length)).energy
+
+    def _traced(self, f: ArrayLike, pick: Callable[[FrequencyTraces], Floats]) -> Any:
+        omega = self._omega(f)
+        if np.any(np.abs(omega) > np.pi):
+            raise FilterStudioError("Frequencies must not lie past Nyquist.")
+        omega = np.abs(omega) if self.filter.is_real else omega
+        traces = frequency_traces(self.filter, View(), tuple(omega))
+        return pick(traces)[np.searchsorted(traces.omega, omega)].reshape(np.shape(f))[()]
 
     def apply(self, x: ArrayLike) -> Array:
         """Filter causally along axis 0, starting from rest.

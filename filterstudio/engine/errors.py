@@ -21,5 +21,9 @@ class RateMismatchError(FilterStudioError):
     """Fixed coefficients met a signal of another sample rate."""
 
 
+class NoStableInverseError(FilterStudioError):
+    """Only an approximate inverse is to be had."""
+
+
 class Cancelled(Exception):
     """Unwinds work that nobody waits for any longer."""

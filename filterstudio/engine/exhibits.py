@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from filterstudio.engine.analog import Analog
 from filterstudio.engine.arrays import Array, Floats
 
 
@@ -42,4 +43,13 @@ class Marks:
     chosen: Array  # true where the method picked the gain itself
 
 
-Exhibit = Iterations | WindowShape | Marks
+@dataclass(frozen=True, eq=False)
+class AnalogModel:
+    """The analog filter that was made digital."""
+
+    filter: Analog
+    cutoffs: tuple[float, ...]
+    sampled: bool  # by impulse invariance
+
+
+Exhibit = Iterations | WindowShape | Marks | AnalogModel

@@ -60,9 +60,9 @@ class Filter(ABC):
     @abstractmethod
     def impulse(self, length: int) -> Array: ...
 
-    def uniform_response(self, size: int) -> Complexes:
-        """The response at ``linspace(0, pi, size + 1)``, for a size of at least the order."""
-        return self.response(np.linspace(0, np.pi, size + 1))
+    def uniform_response(self, size: int, *, negative: bool = False) -> Complexes:
+        """The response at ``linspace(0, pi, size + 1)`` or its negative, for a size of at least the order."""
+        return self.response(np.linspace(0, -np.pi if negative else np.pi, size + 1))
 
     @property
     def stages(self) -> tuple["Filter", ...]:
@@ -76,6 +76,11 @@ class Filter(ABC):
     def runs_as_sections(self) -> bool:
         """Whether sections, and not taps, are the form to run and to show."""
         return not self.is_fir
+
+    @cached_property
+    def is_running_sum(self) -> bool:
+        """Equal taps are run as a sum that gains the newest sample and loses the oldest."""
+        return self.taps is not None and len(self.taps) > 2 and bool(np.all(self.taps == self.taps[0]))
 
     @property
     def poles(self) -> Complexes:

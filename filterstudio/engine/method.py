@@ -29,7 +29,17 @@ class Kind(Enum):
 class Family(Enum):
     IIR = "IIR"
     FIR = "FIR"
-    FIXED = "Entered"  # the spec holds the filter itself; bands only judge it
+    NOTCH = "Notches"
+    SMOOTHER = "Smoothers"
+    DETECTOR = "Edges and detection"
+    PHASE = "Phase and delay"
+    EQUALISER = "Equalisers"
+    PULSE = "Pulse shapes"
+    FIXED = "Entered"  # the spec holds the filter itself
+
+    @property
+    def is_special(self) -> bool:
+        return self not in (Family.IIR, Family.FIR, Family.FIXED)
 
 
 def always(_: Spec) -> bool:
@@ -63,6 +73,7 @@ class Parameter:
     aliases: tuple[tuple[str, str], ...] = ()  # (another name, value)
     when_absent: str = ""  # what an empty field means
     start: Any = None  # see `starting_value`
+    signed: bool = False  # a frequency that may be negative
     from_file: bool = False  # the editor offers to load it, and a spec file may name a file for it
     replaces: tuple[str, ...] = ()  # keys that the editor clears when this one is set
     applies: Callable[[Spec], bool] = always
@@ -124,6 +135,12 @@ class Method:
     any_bands: bool = True  # False: only the four classical shapes
     uses_weights: bool = False
     fits_bands: bool = True  # False: its own parameters set the filter, and bands only judge it
+
+    @property
+    def follows_the_rate(self) -> bool:
+        """Whether designing again at another rate keeps the frequencies in Hz."""
+        in_hertz = (Kind.FREQUENCY, Kind.FREQUENCIES, Kind.POINTS)
+        return self.fits_bands or any(parameter.kind in in_hertz for parameter in self.parameters)
 
     def declares(self, key: str) -> bool:
         return any(parameter.key == key for parameter in self.parameters)

@@ -5,7 +5,6 @@ import math
 from filterstudio.engine.design import Design, run_design
 from filterstudio.engine.editing.rates import at_rate
 from filterstudio.engine.errors import FilterStudioError, RateMismatchError, SpecError
-from filterstudio.engine.method import Family
 from filterstudio.engine.methods import METHODS
 from filterstudio.engine.progress import Progress
 
@@ -27,7 +26,7 @@ def design_for_rate(
             f"The coefficients for {fs:.10g} Hz were used as they are at {rate:.10g} Hz, "
             f"so every frequency is {rate / fs:.4g} times what was designed."
         )
-    if METHODS[design.spec.method].family is Family.FIXED:
+    if not METHODS[design.spec.method].follows_the_rate:
         raise RateMismatchError(
             f"The coefficients are fixed for {fs:.10g} Hz and the signal is at {rate:.10g} Hz, "
             "which would move every frequency."

@@ -42,10 +42,10 @@ def read_spec(data: Any) -> Spec:
         ),
         bands=_read_bands(given.get("bands", ())),
         cutoff=values.real_numbers(given.get("cutoff", ()), "cutoff"),
-    ).with_options(**{key: _read_option(p, given[key]) for key, p in parameters.items() if key in given})
+    ).with_options(**{key: read_option(p, given[key]) for key, p in parameters.items() if key in given})
 
 
-def _read_option(parameter: Parameter, value: Any) -> Any:
+def read_option(parameter: Parameter, value: Any) -> Any:
     if parameter.kind is Kind.CHOICE:
         value = dict(parameter.aliases).get(value, value) if isinstance(value, str) else value
         return values.choice(value, parameter.key, dict(parameter.choices))

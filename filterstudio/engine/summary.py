@@ -39,11 +39,13 @@ def properties(design: Design) -> list[tuple[str, str]]:
     if not design.filter.is_fir:
         gap = abs(1 - report.pole_radius)
         stability += f", pole radius {report.pole_radius:.{5 if gap > 1e-4 else 12}g}"
-    phase = f"Type {TYPE_NAMES[report.linear_phase_type]}" if report.linear_phase_type else "No"
+    kinds = [f"linear (type {TYPE_NAMES[report.linear_phase_type]})"] if report.linear_phase_type else []
+    kinds += ["minimum"] * report.minimum_phase + ["maximum"] * report.maximum_phase
+    phase = ", ".join([*(kinds or ["mixed"]), *["all-pass"] * report.all_pass])
     return [
-        ("Filter", f"{'' if design.filter.is_real else 'Complex '}{kind}, {_size(design)}"),
+        ("Filter", f"{'' if design.filter.is_real else 'Complex '}{kind}, {_size(design)}, causal"),
         ("Stable", stability),
-        ("Linear phase", phase),
+        ("Phase", phase[0].upper() + phase[1:]),
         ("Peak gain", f"{round(float(decibels(report.peak_gain)), 3) + 0:g} dB"),
         *report.facts,
     ]

@@ -26,7 +26,7 @@ def validate(spec: Spec, method: Method) -> tuple[str, ...]:
         raise SpecError("taps", f"{method.label} is an IIR method; give `order`, the number of poles.")
     used = method.parameters_for(spec)
     for parameter in used:
-        _check_parameter(spec, method, parameter)
+        check_parameter(spec, method.label, parameter)
     keys = {parameter.key for parameter in used}
     unused = [key for key, value in spec.options if key not in keys and value not in (False, ())]
     return tuple(f"`{key}` has no effect on this {method.label} design and was ignored." for key in unused)
@@ -39,19 +39,19 @@ def _check_range(field: str, value: float, lowest: float, highest: float, remedy
         raise SpecError(field, f"must lie between {lowest:g} and {highest:g}, not {value:g}.")
 
 
-def _check_parameter(spec: Spec, method: Method, parameter: Parameter) -> None:
+def check_parameter(spec: Spec, owner: str, parameter: Parameter) -> None:
     value = spec.get(parameter.key)
     if value is None:
         if parameter.required(spec):
             how = " by cutoff" if spec.response.uses_cutoff else ""
-            raise SpecError(parameter.key, f"is missing; {method.label}{how} needs it.")
+            raise SpecError(parameter.key, f"is missing; {owner}{how} needs it.")
         return
 
     def check_frequency(frequency: float) -> float:
-        if frequency < 0:
+        if frequency < 0 and not parameter.signed:
             raise SpecError(parameter.key, f"{frequency:g} is negative; frequencies start at 0.")
-        if frequency > spec.nyquist:
-            raise SpecError(parameter.key, _past_nyquist(spec, frequency))
+        if abs(frequency) > spec.nyquist:
+            raise SpecError(parameter.key, _past_nyquist(spec, abs(frequency)))
         return frequency
 
     parameter.with_frequencies(value, check_frequency)

@@ -8,6 +8,7 @@ from filterstudio.engine.analysis.report import Optimality
 from filterstudio.engine.arrays import frozen
 from filterstudio.engine.design import Design
 from filterstudio.engine.errors import SpecError
+from filterstudio.engine.forms.taps import MAX_ROOT_ORDER
 from filterstudio.engine.method import Family, Outcome
 from filterstudio.engine.methods import METHODS
 from filterstudio.engine.spec import Spec, plain
@@ -25,7 +26,8 @@ def save_design(path: Path, design: Design) -> None:
 
 def outcome_to_dict(outcome: Outcome) -> dict[str, Any]:
     filter = outcome.filter
-    forms = {"taps": filter.taps, "sos": filter.sos if filter.runs_as_sections else None}
+    as_sections = filter.runs_as_sections and filter.order <= MAX_ROOT_ORDER  # past that the spec holds it
+    forms = {"taps": filter.taps, "sos": filter.sos if as_sections else None}
     notes: dict[str, Any] = {"facts": dict(outcome.facts), "warnings": list(outcome.warnings)}
     if outcome.optimality:
         notes["optimality"] = outcome.optimality.to_dict()

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from filterstudio.engine.spec import Spec
 from filterstudio.formats.files import FileError, read_text
 from filterstudio.formats.table_text import Grid, read_grid
 
@@ -59,11 +58,6 @@ def read_points(path: str | os.PathLike[str]) -> dict[str, Any]:
     ]
     in_db = titles[gain] & _DECIBELS or values[:, gain].min() < 0
     return {"points": np.column_stack(columns).tolist()} | ({"points_unit": "db"} if in_db else {})
-
-
-def with_points_from(spec: Spec, path: Path) -> Spec:
-    keys = Spec.from_dict({"method": spec.method} | read_points(path))
-    return spec.with_options(points=keys.get("points"), points_unit=keys.get("points_unit"))
 
 
 def _title_words(grid: Grid) -> list[set[str]]:

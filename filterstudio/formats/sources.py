@@ -15,7 +15,7 @@ from filterstudio.formats import designs, project
 from filterstudio.formats.files import FileError, read_text
 from filterstudio.formats.json_files import check_version, read_json
 from filterstudio.formats.kinds import FileKind, kind_of
-from filterstudio.formats.points import read_points
+from filterstudio.formats.parameter_files import with_named_files
 from filterstudio.formats.project import Entry, Project
 
 
@@ -54,10 +54,7 @@ def read_source(path: Path) -> Project | Entry:
 
 def _from_json(path: Path, data: dict[str, Any]) -> Project | Entry:
     if "format" not in data:
-        if isinstance(data.get("points"), str):
-            unit = {"points_unit": data["points_unit"]} if "points_unit" in data else {}
-            data = data | read_points(path.parent / data["points"]) | unit
-        return Entry(path.stem, Draft(Spec.from_dict(data)))
+        return Entry(path.stem, Draft(Spec.from_dict(with_named_files(data, path.parent))))
     if data["format"] == project.FORMAT:
         check_version(path, data, project.VERSION)
         return project.project_from_dict(data, path.parent)

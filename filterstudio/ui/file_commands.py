@@ -57,15 +57,15 @@ class FileCommands(QObject):
     def import_filter(self) -> None:
         self._ask_to_open("Import a filter", _pattern("Filters", ".json", *TABLE_SUFFIXES), as_filter=True)
 
-    def load_points(self) -> None:
-        pattern = _pattern("Tables", *TABLE_SUFFIXES, ".frd")
+    def load_parameter(self, key: str) -> None:
+        pattern = _pattern("Tables and audio", *TABLE_SUFFIXES, ".frd", *AUDIO_SUFFIXES)
         name, _ = QFileDialog.getOpenFileName(
-            self._window, "Load points", str(self._folder), f"{pattern};;All files (*)"
+            self._window, f"Load the {key}", str(self._folder), f"{pattern};;All files (*)"
         )
         if name:
             self._folder = Path(name).parent
             self.about_to_open.emit()
-            self._workbench.load_points(Path(name))
+            self._workbench.load_parameter(key, Path(name))
 
     def save_project(self) -> bool:
         self.about_to_act.emit()

@@ -9,13 +9,15 @@ from PySide6.QtWidgets import QFrame, QMainWindow, QScrollArea, QSplitter, QTabW
 from filterstudio.bundled import resource
 from filterstudio.controller.workbench import Workbench
 from filterstudio.controller.worker import UnexpectedError
-from filterstudio.engine.errors import FilterStudioError
+from filterstudio.engine.errors import FilterStudioError, NoStableInverseError
+from filterstudio.engine.operations.registry import OPERATIONS
 from filterstudio.formats.kinds import FileKind
 from filterstudio.ui.crash_log import log_path
 from filterstudio.ui.editor.spec_editor import SpecEditor
 from filterstudio.ui.file_commands import FileCommands
 from filterstudio.ui.filter_list import FilterList
 from filterstudio.ui.menus import build_menus
+from filterstudio.ui.operation_dialog import OperationDialog
 from filterstudio.ui.status_bar import StatusBar
 from filterstudio.ui.tabs.image import ImageTab
 from filterstudio.ui.tabs.method import MethodTab
@@ -105,7 +107,9 @@ class MainWindow(QMainWindow):
         self.files.announced.connect(self.banner.announce)
         self.files.about_to_act.connect(self.editor.finish_typing)
         self.files.about_to_open.connect(self.banner.hide)
-        self.editor.load_requested.connect(self.files.load_points)
+        self.editor.load_requested.connect(self.files.load_parameter)
+        workbench.operations.noted.connect(self._show_note)
+        workbench.operations.failed.connect(self._show_refusal)
         self.signal_tab.open_requested.connect(self.files.open_signal)
         self.signal_tab.save_requested.connect(self.files.save_signal)
         self.image_tab.open_requested.connect(self.files.open_image)
@@ -123,6 +127,24 @@ class MainWindow(QMainWindow):
     def show_problem(self, error: FilterStudioError) -> None:
         where = f" The details are in {log_path()}." if isinstance(error, UnexpectedError) else ""
         self.banner.add_problem(f"{error}{where}")
+
+    def operate(self, name: str, reason: str = "") -> None:
+        self.editor.finish_typing()
+        self.banner.hide()
+        operation = OPERATIONS[name]
+        if operation.parameters or operation.needs_other:
+            OperationDialog(self, self.workbench, operation, reason).open()
+        else:
+            self.workbench.operations.run(name)
+
+    def _show_note(self, note: str) -> None:
+        self.banner.announce(note, "plain")
+
+    def _show_refusal(self, error: FilterStudioError) -> None:
+        if isinstance(error, NoStableInverseError):
+            self.operate("fir-inverse", str(error))
+        else:
+            self.show_problem(error)
 
     def choose_theme(self, choice: str) -> None:
         self.theme.choose(choice)

@@ -9,6 +9,7 @@ from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QMessageBox, QWidget
 
 from filterstudio.bundled import resource
+from filterstudio.engine.operations.registry import OPERATIONS
 from filterstudio.ui import theme as themes
 from filterstudio.ui.widgets import icon_button
 from filterstudio.version import __version__
@@ -18,7 +19,10 @@ if TYPE_CHECKING:
 
 _CONTROLS = """<table cellspacing="6">
 <tr><td><b>Drag a pole or zero</b></td><td>Edit the filter; Esc lets go without a change</td></tr>
-<tr><td><b>Wheel, drag</b></td><td>Zoom and pan along the horizontal axis</td></tr>
+<tr><td><b>Drag a box, Ctrl + click</b></td><td>Select several roots; Ctrl+A takes all</td></tr>
+<tr><td><b>Arrow keys, Delete</b></td><td>Nudge or remove the selected roots</td></tr>
+<tr><td><b>Right button on the roots</b></td><td>Drag to pan; click for a menu</td></tr>
+<tr><td><b>Wheel, drag</b></td><td>Zoom and pan the other plots sideways</td></tr>
 <tr><td><b>Ctrl + wheel</b></td><td>Zoom the vertical axis</td></tr>
 <tr><td><b>Double-click a plot</b></td><td>Show all of it again</td></tr>
 <tr><td><b>Up, Down in a field</b></td><td>Step its number; Shift takes ten steps</td></tr>
@@ -33,6 +37,14 @@ class Command:
     run: Callable[[], Any]
     keys: tuple[str, ...] = ()
     icon: str = ""  # with one, the command is on the toolbar too
+
+
+def _operations(window: "MainWindow", *names: str) -> list[Command]:
+    chosen = [OPERATIONS[name] for name in names]
+    return [
+        Command(o.name, o.label + "…" * bool(o.parameters or o.needs_other), partial(window.operate, o.name))
+        for o in chosen
+    ]
 
 
 def _commands(window: "MainWindow") -> dict[str, list[Command | None]]:
@@ -63,6 +75,12 @@ def _commands(window: "MainWindow") -> dict[str, list[Command | None]]:
             Command("duplicate", "&Duplicate", filters.duplicate, ("Ctrl+D",)),
             Command("rename", "Re&name", filters.rename, ("F2",)),
             Command("remove", "&Remove", workbench.document.remove),
+            None,
+            *_operations(window, "minimum-phase", "maximum-phase"),
+            Command("split", "Split into minimum phase and all-pass", workbench.operations.split),
+            *_operations(window, "stabilise", "inverse", "fir-inverse"),
+            None,
+            *_operations(window, "cascade", "mirror", "shift", "normalise"),
             None,
             Command("redesign", "Design &again", workbench.designer.redesign, ("F5",)),
             Command("cancel", "&Cancel running work", workbench.cancel, ("Ctrl+.",)),

@@ -1,17 +1,19 @@
-"""A read-only table whose cells are made on demand, so that a million rows cost nothing."""
+"""A table whose cells are made on demand, so that a million rows cost nothing."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import QAbstractTableModel, QEvent, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QColor, QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QHeaderView, QTableView
 
+from filterstudio.engine.errors import FilterStudioError
 from filterstudio.ui.theme import Theme
 
 Index = QModelIndex | QPersistentModelIndex
 _TONES = {"Meets": "good", "Misses": "bad", "Unstable": "bad"}
 _ROOT = QModelIndex()
+_PLAIN = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
 
 
 class _Model(QAbstractTableModel):
@@ -21,6 +23,16 @@ class _Model(QAbstractTableModel):
         self.columns: Sequence[str] = ()
         self.count = 0
         self.row: Callable[[int], Sequence[str]] = lambda _: ()
+        self.editable: Sequence[int] = ()
+        self.write: Callable[[int, int, str], None] = lambda *_: None
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        return _PLAIN | Qt.ItemFlag.ItemIsEditable if index.column() in self.editable else _PLAIN
+
+    def setData(self, index: Index, value: Any, role: int = Qt.ItemDataRole.EditRole) -> bool:
+        if value != self.data(index):
+            self.write(index.row(), index.column(), value)
+        return True
 
     def rowCount(self, parent: Index = _ROOT) -> int:
         return self.count
@@ -29,7 +41,7 @@ class _Model(QAbstractTableModel):
         return len(self.columns)
 
     def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> str | QColor | None:
-        if role == 0:
+        if role in (0, 2):  # shown, and edited
             return self.row(index.row())[index.column()]
         if role == 9:  # the foreground; plain numbers, since this is called for every role of every cell
             tone = _TONES.get(self.row(index.row())[index.column()])
@@ -61,6 +73,20 @@ class Table(QTableView):
         self.horizontalHeader().setHighlightSections(False)
         self.horizontalHeader().setStretchLastSection(True)
 
+    def allow_edits(
+        self,
+        columns: Sequence[int],
+        write: Callable[[int, int, str], None],
+        complain: Callable[[FilterStudioError], None],
+    ) -> None:
+        def attempt(row: int, column: int, text: str) -> None:
+            try:
+                write(row, column, text)
+            except FilterStudioError as error:
+                complain(error)
+
+        self._model.editable, self._model.write = columns, attempt
+
     def show_rows(self, columns: Sequence[str], count: int, row: Callable[[int], Sequence[str]]) -> None:
         model = self._model
         # A reset or a new column width costs two more rounds of painting.
@@ -81,6 +107,18 @@ class Table(QTableView):
 
     def rows(self) -> list[Sequence[str]]:
         return [self._model.row(index) for index in range(self._model.count)]
+
+    def event(self, event: QEvent) -> bool:
+        """F2 edits a cell here, and renames the filter everywhere else."""
+        if (
+            event.type() == QEvent.Type.ShortcutOverride
+            and isinstance(event, QKeyEvent)
+            and event.key() == Qt.Key.Key_F2
+            and self._model.editable
+        ):
+            event.accept()
+            return True
+        return super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if not event.matches(QKeySequence.StandardKey.Copy):

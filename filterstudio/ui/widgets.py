@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtGui import QFontMetrics, QPainter, QPaintEvent, QStandardItemModel, QWheelEvent
 from PySide6.QtWidgets import QComboBox, QFrame, QHBoxLayout, QLabel, QSizePolicy, QToolButton, QWidget
 
 from filterstudio.ui.theme import Theme
@@ -55,6 +55,13 @@ def toggle(text: str, tip: str, *, checked: bool = False) -> QToolButton:
     return button
 
 
+def legend(theme: Theme, colour: str, text: str) -> QWidget:
+    key = ElidedLabel(theme, colour)
+    key.setText(f"━ {text}")
+    key.setFixedWidth(key.fontMetrics().horizontalAdvance(key.text()) + 12)
+    return key
+
+
 def rule() -> QFrame:
     line = QFrame()
     line.setObjectName("rule")
@@ -99,7 +106,7 @@ class Choice(QComboBox):
         self._values: list[Any] = []
         self.setAccessibleName(name)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.setMaxVisibleItems(24)
+        self.setMaxVisibleItems(28)
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setMinimumContentsLength(1)
         self.set_choices(choices)
@@ -110,6 +117,33 @@ class Choice(QComboBox):
             self._values = [value for value, _ in choices]
             self.clear()
             self.addItems([text for _, text in choices])
+
+    def add_heading(self, text: str) -> None:
+        """A row that names the group below it, and cannot be chosen."""
+        self._values.append(None)
+        self.addItem(text)
+        model = self.model()
+        assert isinstance(model, QStandardItemModel)
+        item, font = model.item(self.count() - 1), self.font()
+        font.setBold(True)
+        item.setFont(font)
+        item.setEnabled(False)
+
+    def add_choice(self, value: Any, text: str) -> None:
+        self._values.append(value)
+        self.addItem(text)
+
+    def hug_text(self) -> None:
+        """Be only as wide as the present choice, as a title is."""
+        self.currentIndexChanged.connect(self._hug)
+        self._hug()
+
+    def _hug(self) -> None:
+        font = self.font()
+        font.setBold(True)
+        widths = [QFontMetrics(font).horizontalAdvance(self.itemText(index)) for index in range(self.count())]
+        self.setFixedWidth(widths[self.currentIndex()] + 26)
+        self.view().setMinimumWidth(max(widths) + 20)
 
     @property
     def value(self) -> Any:

@@ -49,7 +49,7 @@ def by_us(spec):
 def grade(designer, spec):
     try:
         taps = np.array(designer(spec))
-    except ValueError:
+    except (ValueError, RuntimeError):
         return "no answer"
     if not np.all(np.isfinite(taps)):
         return "no answer"

@@ -92,12 +92,23 @@ def order_20_drag_ms(window):
     return drag_ms(window, max(window.workbench.designer.design.poles, key=lambda pole: pole.imag))
 
 
+def long_fir_drag_ms(window):
+    use_spec(
+        window, {"method": "window", "window": "hamming", "response": "lowpass", "cutoff": 0.31, "taps": 301}
+    )
+    return drag_ms(window, min(window.workbench.designer.design.zeros, key=lambda zero: abs(zero - 1j)))
+
+
 def measure(window):
     figures = {"start": since_launch_ms()}
     window.resize(1400, 900)
     wait(4000)
     figures["memory"] = resident_mib()
-    return figures | {"edit": edit_ms(window), "frame": order_20_drag_ms(window)}
+    return figures | {
+        "edit": edit_ms(window),
+        "frame": order_20_drag_ms(window),
+        "long_frame": long_fir_drag_ms(window),
+    }
 
 
 def run_with(measure):

@@ -5,9 +5,19 @@ import subprocess
 import sys
 from pathlib import Path
 
-from harness import ROOT, in_fresh_processes, print_ratios
+import numpy as np
+from harness import ROOT, in_fresh_processes, median_ms, print_ratios
+from scipy import signal
+
+from filterstudio.engine.forms.taps import Taps
 
 HERE = Path(__file__).parent
+
+
+def roots_row():
+    taps = signal.firwin(1001, 0.31)
+    ours, theirs = median_ms(lambda: Taps(taps).zeros, 5), median_ms(lambda: np.roots(taps), 5)
+    return "Roots of 1,001 linear-phase taps, against numpy.roots", ours, theirs, "ms", 3
 
 
 def peer_python():
@@ -35,5 +45,19 @@ if __name__ == "__main__":
     ]
     reached = print_ratios(
         "pyfda", [(work, ours[key], theirs[key], unit, goal) for work, key, unit, goal in rows]
+    )
+    print()
+    reached &= print_ratios(
+        "Yardstick",
+        [
+            (
+                "Dragging a zero of 301 taps, against twice the order-20 frame",
+                ours["long_frame"],
+                2 * ours["frame"],
+                "ms",
+                1,
+            ),
+            roots_row(),
+        ],
     )
     sys.exit(0 if reached else 1)

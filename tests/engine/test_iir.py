@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import signal
+from scipy import optimize, signal
 
 import filterstudio
 from filterstudio.engine.iir.jacobi import Modulus
@@ -125,3 +125,97 @@ def test_elliptic_functions_agree_with_mpmath(k):
     assert modulus.period_ratio == pytest.approx(ratio, rel=1e-13)
     assert Modulus.from_period_ratio(ratio).complement == pytest.approx(modulus.complement, rel=1e-12)
     assert modulus.cd(np.array([(0.4 - 0.1j) * np.pi / 2]))[0] == pytest.approx(expected, rel=1e-12)
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("prototype_order", [1, 4, 13, 40])
+def test_bessel_by_cutoff_is_scipys(shape, prototype_order):
+    cutoff = [0.2, 0.5] if shape.startswith("band") else 0.3
+    spec = {
+        "method": "bessel",
+        "response": shape,
+        "order": prototype_order * np.size(cutoff),
+        "cutoff": cutoff,
+    }
+    f = np.linspace(0, 1, 101)
+    expected = signal.freqz_zpk(*signal.bessel(prototype_order, cutoff, shape, output="zpk"), worN=f, fs=2)[1]
+    np.testing.assert_allclose(filterstudio.design(spec).response(f), expected, atol=1e-10)
+
+
+def test_bessel_poles_of_order_200_are_roots_of_the_bessel_polynomial():
+    poles = filterstudio.design(
+        {"method": "bessel", "response": "lowpass", "order": 200, "cutoff": 0.5}
+    ).poles
+    with mpmath.workdps(200):
+        terms = [
+            mpmath.factorial(200 + k) / mpmath.factorial(200 - k) / mpmath.factorial(k) / 2**k
+            for k in range(201)
+        ]
+        for pole in poles[::23]:
+            s = mpmath.mpc((pole - 1) / (pole + 1)) * mpmath.root(terms[-1], 200)
+            value = sum(term * s ** (200 - k) for k, term in enumerate(terms))
+            slope = sum((200 - k) * term * s ** (199 - k) for k, term in enumerate(terms))
+            assert abs(value / slope / s) < 1e-11
+
+
+def test_bessel_finds_its_least_order_or_says_that_there_is_none():
+    spec = lowpass("bessel", ripple_db=3, attenuation_db=40, edges=(0.05, 0.2))
+    design = filterstudio.design(spec)
+    assert design.report.meets_spec
+    assert filterstudio.design(spec | {"order": design.order - 1}).report.meets_spec is False
+    with pytest.raises(filterstudio.SpecError, match="no order of this family"):
+        filterstudio.design(lowpass("bessel"))
+
+
+@pytest.mark.parametrize("method", FAMILIES)
+@pytest.mark.parametrize(
+    "bands",
+    [
+        [
+            passband(0, 0.1, ripple_db=0.01),
+            stopband(0.3, 0.4, attenuation_db=60),
+            passband(0.42, 1, ripple_db=3),
+        ],
+        [
+            stopband(0, 0.28, attenuation_db=15),
+            passband(0.3, 0.4, ripple_db=1),
+            stopband(0.7, 1, attenuation_db=90),
+        ],
+    ],
+)
+def test_unequal_tolerances_get_an_order_below_which_no_edges_work(method, bands):
+    design = filterstudio.design({"method": method, "bands": bands})
+    assert design.report.meets_spec
+    ripple, attenuation = (
+        min(b.get("ripple_db", 9) for b in bands),
+        max(b.get("attenuation_db", 0) for b in bands),
+    )
+    shape, f = (
+        "bandstop" if bands[0]["gain"] else "bandpass",
+        [np.linspace(*band["edges"], 40) for band in bands],
+    )
+
+    def shortfall_db(edges):
+        zpk = signal.iirfilter(
+            design.order // 2 - 1,
+            sorted(edges),
+            ripple,
+            attenuation,
+            shape,
+            ftype=FAMILIES[method],
+            output="zpk",
+        )
+        losses = [-20 * np.log10(1e-30 + abs(signal.freqz_zpk(*zpk, own, fs=2)[1])) for own in f]
+        return max(
+            loss.max() / band["ripple_db"] - 1 if band["gain"] else 1 - loss.min() / band["attenuation_db"]
+            for band, loss in zip(bands, losses, strict=True)
+        )
+
+    assert (
+        optimize.differential_evolution(shortfall_db, [(0.05, 0.35), (0.351, 0.8)], seed=0, maxiter=15).fun
+        > 1e-4
+    )
+    strictest = [
+        band | ({"ripple_db": ripple} if band["gain"] else {"attenuation_db": attenuation}) for band in bands
+    ]
+    assert design.order < filterstudio.design({"method": method, "bands": strictest}).order

@@ -13,13 +13,19 @@ PASS_EDGE, STOP_EDGE = ("bands[0].edges", 1), ("bands[1].edges", 0)
 def test_every_method_gets_its_controls_keeps_the_bands_and_fits_the_sidebar(user):
     bands = user.document.spec.bands
     for method in METHODS.values():
+        user.choose("method", "Elliptic")
+        assert user.document.spec.bands == bands
         user.choose("method", method.label)
-        assert (user.design.spec.method, user.design.spec.bands) == (method.name, bands)
-        sized_by_the_user = any(p.required(user.document.spec) for p in method.parameters)
-        assert user.verdict == "Meets spec" or (sized_by_the_user and user.verdict == "Misses spec")
+        if method.name == "bessel":
+            assert "no order of this family is sharp enough" in user.errors().lower()
+        elif method.family.is_special:
+            assert (user.design.spec.method, user.verdict) == (method.name, "No tolerances")
+        else:
+            assert (user.design.spec.method, user.design.spec.bands) == (method.name, bands)
+            sized_by_the_user = any(p.required(user.document.spec) for p in method.parameters)
+            assert user.verdict == "Meets spec" or (sized_by_the_user and user.verdict == "Misses spec")
         assert all(user.editor.control(p.key).isVisible() for p in shown_parameters(user.document.spec))
         assert user.editor.width() <= user.window.findChild(QScrollArea).viewport().width()
-        user.press("Ctrl+Z")
 
 
 def test_fields_take_any_notation(user):

@@ -70,8 +70,13 @@ class User:
 
     def choose(self, key, text):
         box = self.editor.control(key) if isinstance(key, str) else key
-        row = box.findText(text, Qt.MatchFlag.MatchStartsWith)
-        assert row >= 0 and box.isVisible()
+        rows = [
+            row
+            for row in range(box.count())
+            if box.itemText(row).startswith(text) and box.model().item(row).isEnabled()
+        ]
+        row = min(rows, key=lambda row: box.itemText(row) != text)
+        assert box.isVisible()
         box.setFocus()
         box.showPopup()
         view = box.view()
@@ -103,6 +108,34 @@ class User:
         for point in np.linspace(start, end, 4)[1:]:
             self.move(point)
         self.release(end)
+
+    def click_at(self, point, button=LEFT, modifiers=PLAIN):
+        QTest.mouseClick(self._roots, button, modifiers, self.pixel(point))
+        self.settle()
+
+    def command(self, name):
+        """Pick an entry from its menu."""
+        action = self.window.commands[name]
+        menu = action.parent()
+        menu.popup(self.window.geometry().center())
+        QTest.mouseClick(menu, LEFT, pos=menu.actionGeometry(action).center())
+        (QApplication.activeModalWidget() or self.window).activateWindow()
+        self.settle()
+
+    def show_table(self, title):
+        tabs = self.response.report.tabs
+        index = next(index for index in range(tabs.count()) if tabs.tabText(index) == title)
+        QTest.mouseClick(tabs.tabBar(), LEFT, pos=tabs.tabBar().tabRect(index).center())
+        self.settle()
+        return tabs.currentWidget()
+
+    def type_in_cell(self, table, row, column, text):
+        table.setFocus()
+        QTest.mouseClick(
+            table.viewport(), LEFT, pos=table.visualRect(table.model().index(row, column)).center()
+        )
+        QTest.keyClick(table, Qt.Key.Key_F2)
+        self.type(QApplication.focusWidget(), text)
 
     def wheel(self, plot, point, notches):
         at = QPointF(self.pixel(point, plot))

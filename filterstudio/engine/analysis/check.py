@@ -27,6 +27,9 @@ class _Magnitude:
     def at(self, omega: Floats) -> Floats:
         return np.abs(self._filter.response(omega))
 
+    def peak_search(self) -> Search:
+        return Search(self.omega, self.values, lambda _, gain: gain, 3)
+
     def searches(self, limits: Limits) -> list[Search]:
         """For the gain furthest above the band's target, and in a passband furthest below it too."""
         # A relative error is 0/0 at DC, and this near it has its limiting value.
@@ -44,11 +47,16 @@ class _Magnitude:
         return [Search(omega, values, score, self._candidates) for score in scores]
 
 
+def peak_gain(filter: Filter) -> Found:
+    magnitude = _Magnitude(filter)
+    return maxima([magnitude.peak_search()], magnitude.at)[0]
+
+
 def check(filter: Filter, spec: Spec, progress: Progress) -> Report:
     magnitude = _Magnitude(filter)
     recursive = not filter.is_fir
     mask = mask_of(spec, recursive=recursive)
-    searches = [Search(magnitude.omega, magnitude.values, lambda _, gain: gain, 3)]
+    searches = [magnitude.peak_search()]
     for limits in mask:
         progress.check()
         searches += magnitude.searches(limits)
@@ -71,6 +79,8 @@ def check(filter: Filter, spec: Spec, progress: Progress) -> Report:
         peak_gain=peak[1],
         multiplies=sum(map(_multiplies, filter.stages)),
         warnings=_stability_warnings(filter),
+        all_pass=bool(np.ptp(magnitude.values) <= 1e-8 * peak[1]),
+        _filter=filter,
         peak_between_bands=spec.frequency(peak[0]) if between and peak[1] > _PEAK_MARGIN * usual else None,
     )
 
@@ -117,6 +127,8 @@ def _measure(
 
 
 def _multiplies(stage: Filter) -> int:
+    if stage.is_running_sum:
+        return 1
     coefficients = stage.sos if stage.taps is None or stage.runs_as_sections else stage.taps
     return int(np.count_nonzero((coefficients != 0) & (coefficients != 1) & (coefficients != -1)))
 

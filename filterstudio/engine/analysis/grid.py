@@ -35,16 +35,19 @@ def uniform_size(filter: Filter, per_ripple: int, least: int) -> int:
 
 
 def dense_magnitude(filter: Filter) -> tuple[Floats, Floats]:
-    """|H| over 0..pi on a grid fine enough that each of its extrema shows as a local one."""
+    """|H| on a grid fine enough that each extremum shows as a local one: 0..pi, or -pi..pi if complex."""
     size = uniform_size(filter, 32 if filter.order < 1 << 16 else 12, 1024)
     omega = np.linspace(0, np.pi, size + 1)
     magnitude = np.abs(filter.uniform_response(size))
+    if not filter.is_real:
+        below = np.abs(filter.uniform_response(size, negative=True))
+        omega, magnitude = np.concatenate([-omega[:0:-1], omega]), np.concatenate([below[:0:-1], magnitude])
     roots = filter.known_roots
     # A zero on the circle has no width of its own; the ripples beside it are as narrow as the poles'.
     sharpest = np.min(np.abs(1 - np.abs(filter.feedback_poles)), initial=np.pi / size)
     roots = roots[roots.imag >= 0] if filter.is_real else roots
     extra = around_roots(roots, np.pi / size, per_octave=3, finest=max(sharpest / 2, 1e-13))
-    extra = extra[(extra > 0) & (extra < np.pi)]
+    extra = extra[(extra > omega[0]) & (extra < np.pi)]
     if len(extra) == 0:
         return omega, magnitude
     omega, order = np.unique(np.concatenate([omega, extra]), return_index=True)

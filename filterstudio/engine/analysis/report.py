@@ -1,7 +1,11 @@
 """What the check found."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
+
+from filterstudio.engine.analysis.phase_type import phase_type
+from filterstudio.engine.filter import Filter
+from filterstudio.engine.lazy import cached_property
 
 TYPE_NAMES = {1: "I", 2: "II", 3: "III", 4: "IV"}
 
@@ -69,6 +73,8 @@ class Report:
         The frequency of `peak_gain`, if that lies outside the bands and stands out above their gains.
     optimality
         An equiripple design's proof.
+    causal
+        Always true: a pure delay makes up for any advance.
     """
 
     meets_spec: bool | None
@@ -82,6 +88,24 @@ class Report:
     facts: tuple[tuple[str, str], ...] = ()
     peak_between_bands: float | None = None
     optimality: Optimality | None = None
+    all_pass: bool = False
+    causal: bool = True
+    _filter: Filter | None = field(default=None, repr=False, compare=False)
+
+    @cached_property
+    def _phase_type(self) -> tuple[bool, bool]:
+        """Found on request, since for a long FIR filter it costs more than the rest of the check."""
+        return (False, False) if self._filter is None else phase_type(self._filter)
+
+    @property
+    def minimum_phase(self) -> bool:
+        """Stable, with no delay and no zero outside the unit circle."""
+        return self._phase_type[0]
+
+    @property
+    def maximum_phase(self) -> bool:
+        """Stable, with zeros outside the unit circle and none inside it."""
+        return self._phase_type[1]
 
     @property
     def excess(self) -> float:
@@ -93,7 +117,10 @@ class Report:
 
     def to_dict(self) -> dict[str, Any]:
         bands = [asdict(band) | {"edges": list(band.edges)} for band in self.bands]
-        return vars(self) | {
+        plain = {key: value for key, value in vars(self).items() if not key.startswith("_")}
+        return plain | {
+            "minimum_phase": self.minimum_phase,
+            "maximum_phase": self.maximum_phase,
             "bands": bands,
             "warnings": list(self.warnings),
             "facts": dict(self.facts),

@@ -31,6 +31,20 @@ class FrequencyTraces:
     magnitude: Floats
     phase: Floats  # unwrapped, in radians
     group_delay: Floats
+    half_turns: Floats  # how often the amplitude has changed sign, counted from DC
+
+    @property
+    def amplitude(self) -> Floats:
+        """The magnitude with the signs that leave the phase free of jumps."""
+        return self.magnitude * (1 - 2 * (self.half_turns % 2))
+
+    @property
+    def phase_delay(self) -> Floats:
+        """From the phase without its jumps. At DC it is the limit, where there is one."""
+        smooth = self.phase - math.pi * self.half_turns
+        with np.errstate(all="ignore"):
+            delay = -smooth / self.omega
+        return np.where(np.abs(self.omega) > 1e-9, delay, self.group_delay)
 
 
 @dataclass(frozen=True)
@@ -38,6 +52,10 @@ class TimeTraces:
     impulse: Array
     step: Array
     complete: bool  # False when the response is still going at the last sample
+
+    @property
+    def energy(self) -> Floats:
+        return np.cumsum(np.minimum(np.abs(self.impulse), 1e100) ** 2)
 
 
 def frequency_traces(filter: Filter, view: View, include: tuple[float, ...] = ()) -> FrequencyTraces:
@@ -55,7 +73,8 @@ def frequency_traces(filter: Filter, view: View, include: tuple[float, ...] = ()
     omega = np.unique(np.concatenate(parts))
     omega = omega[(omega >= start) & (omega <= math.pi)]
     response, delay = filter.evaluate(omega)
-    return FrequencyTraces(omega, np.abs(response), _unwrap(omega, response, delay), delay)
+    phase, half_turns = _unwrap(omega, response, delay)
+    return FrequencyTraces(omega, np.abs(response), phase, delay, half_turns)
 
 
 def band_errors(mask: tuple[Limits, ...], traces: FrequencyTraces) -> Floats:
@@ -98,22 +117,27 @@ def _root_points(filter: Filter, low: float, high: float) -> list[Floats]:
     return [around_roots(roots, spacing, per_octave=1, finest=sharpest / 2), lobes.ravel()]
 
 
-def _unwrap(omega: Floats, response: Complexes, delay: Floats) -> Floats:
-    """Unwrap with the group delay as a guide, so that a coarse grid loses no turns."""
+def _unwrap(omega: Floats, response: Complexes, delay: Floats) -> tuple[Floats, Floats]:
+    """Unwrap with the group delay as a guide, so that a coarse grid loses no turns; count the jumps."""
     magnitude = np.abs(response)
     # On a zero or a pole the angle is only rounding noise; those points take their neighbours' phase.
     beside = np.maximum(np.append(magnitude[1:], 0), np.append(0, magnitude[:-1]))
     sound = (magnitude > 1e-9 * beside) & (magnitude > 0)
     if np.count_nonzero(sound) < 2:
-        return np.angle(response)
+        return np.angle(response), np.zeros(len(omega))
     x, angle, delay = omega[sound], np.angle(response[sound]), delay[sound]
     expected = -np.diff(x) * np.where(np.abs(delay[:-1]) < np.abs(delay[1:]), delay[:-1], delay[1:])
     # The interval is lopsided so that the jump of pi at a zero on the circle always goes up.
     lowest = 0.25 - math.pi
     steps = expected + (np.diff(angle) - expected - lowest) % (2 * math.pi) + lowest
     phase = angle[0] + np.concatenate([[0.0], np.cumsum(steps)])
+    jumps = np.concatenate([[0], np.cumsum(steps - expected > 0.75 * math.pi)])
     centre = np.argmin(np.abs(x))
-    return np.interp(omega, x, phase + angle[centre] - phase[centre])
+    at_dc = angle[centre] + x[centre] * delay[centre]
+    jumps += math.ceil(at_dc / math.pi - 0.75) - jumps[centre]
+    nearest = np.minimum(np.cumsum(sound) - sound, len(x) - 1)
+    unwrapped = phase + angle[centre] - phase[centre]
+    return unwrapped[nearest] - (omega - x[nearest]) * delay[nearest], jumps[nearest].astype(float)
 
 
 def time_traces(filter: Filter, length: int | None = None) -> TimeTraces:

@@ -47,17 +47,37 @@ class Draft:
         method, spec = METHODS[name], self.spec
         if method.family is Family.FIXED:
             return self.with_filter(name, filter)
+        if method.family.is_special:
+            return self._as_special(name)
         # A length that only the last method insisted on should not bind this one.
         insisted = {key: None for key, value in self.filled if spec.get(key) == value and not spec.cutoff}
         spec = dataclasses.replace(spec, method=name).with_options(**insisted)
         if spec.response.is_quadrature and spec.response not in method.responses:
             spec = _shaped(spec, Response.LOWPASS, False, [])
-        draft = self.with_spec(spec)
+        draft = dataclasses.replace(
+            self, spare=tuple((k, v) for k, v in self.spare if k not in insisted)
+        ).with_spec(spec)
         if spec.response not in method.responses:
             return draft.by_cutoff(False)
         if not spec.bands and not spec.cutoff and method.fits_bands:
-            return draft.by_cutoff(self.parked is not None and Response.LOWPASS in method.responses)
+            by_cutoff = self.parked is not None and self.parked.response.uses_cutoff
+            return draft.by_cutoff(by_cutoff and Response.LOWPASS in method.responses)
         return draft._filled(draft.spec)
+
+    def _as_special(self, name: str) -> "Draft":
+        """Bands would only misjudge a notch or a smoother, and another method's length means nothing here."""
+        draft = self.without_bands()
+        stale = dict.fromkeys(
+            ("taps", "order", "beta", *(key for key, value in self.filled if self.spec.get(key) == value))
+        )
+        spare = tuple((key, value) for key, value in draft.spare if key not in stale)
+        spec = dataclasses.replace(draft.spec, method=name).with_options(**stale)
+        return Draft(spec, draft.parked, spare)._filled(spec)
+
+    def without_bands(self) -> "Draft":
+        """Park the bands or the cutoff, to come back with a method that wants them."""
+        spec = dataclasses.replace(self.spec, response=Response.BANDS, bands=(), cutoff=())
+        return dataclasses.replace(self, spec=spec, parked=self.parked if spec == self.spec else self.spec)
 
     def with_filter(self, name: str, filter: Filter | None) -> "Draft":
         """Hold this very filter as roots or as coefficients; the bands stay to judge it."""
@@ -73,7 +93,8 @@ class Draft:
         """Switch between bands and a cutoff, going back to what was there if the shape is still the same."""
         spec = self.spec
         other = self.parked and rates.rescaled(self.parked, spec.fs)
-        if other and other.response.uses_cutoff == wanted and spec.shape in (other.shape, None):
+        fits = other and other.response in METHODS[spec.method].responses
+        if other and fits and other.response.uses_cutoff == wanted and spec.shape in (other.shape, None):
             changed = dataclasses.replace(
                 spec, response=other.response, bands=other.bands, cutoff=other.cutoff
             )
@@ -83,7 +104,9 @@ class Draft:
             changed = _shaped(spec, shape or Response.LOWPASS, wanted, _transitions(spec))
             length = {key: spec.get(key) if wanted else None for key in ("order", "taps")}
         spare = tuple((key, value) for key, value in self.spare if key not in length)
-        return Draft(changed, spec, spare)._filled(_with_even_order(changed.with_options(**length)))
+        return Draft(changed, spec if spec.bands or spec.cutoff else None, spare)._filled(
+            _with_even_order(changed.with_options(**length))
+        )
 
     def with_shape(self, shape: Response) -> "Draft":
         if shape.is_quadrature:
@@ -107,6 +130,8 @@ class Draft:
 
 def _entered_options(name: str, filter: Filter | None) -> dict[str, Any]:
     if name == "roots":
+        if filter is not None and len(filter.stages) == 2 and (taps := filter.stages[0].taps) is not None:
+            return options_of(Roots.of(filter.stages[1])) | {"series_taps": tuple(taps.tolist())}
         return {} if filter is None else options_of(Roots.of(filter))
     if filter is None:
         return {"b": (1.0,)}

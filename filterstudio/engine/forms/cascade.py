@@ -1,13 +1,18 @@
 """Filters in series, each in its own form."""
 
+from functools import reduce
+
 import numpy as np
 
 from filterstudio.engine.arrays import Array, Complexes, Floats
 from filterstudio.engine.filter import Filter
 from filterstudio.engine.forms import polynomial
 from filterstudio.engine.forms.roots import Roots
+from filterstudio.engine.forms.sections import Sections
 from filterstudio.engine.forms.taps import Taps
 from filterstudio.engine.lazy import cached_property
+
+_LONGEST_FACTORED = 40
 
 
 class Cascade(Filter):
@@ -53,8 +58,8 @@ class Cascade(Filter):
     def response(self, omega: Floats) -> Complexes:
         return np.prod([stage.response(omega) for stage in self._stages], axis=0)
 
-    def uniform_response(self, size: int) -> Complexes:
-        return np.prod([stage.uniform_response(size) for stage in self._stages], axis=0)
+    def uniform_response(self, size: int, *, negative: bool = False) -> Complexes:
+        return np.prod([stage.uniform_response(size, negative=negative) for stage in self._stages], axis=0)
 
     def evaluate(self, omega: Floats) -> tuple[Complexes, Floats]:
         responses, delays = zip(*(stage.evaluate(omega) for stage in self._stages), strict=True)
@@ -66,6 +71,35 @@ class Cascade(Filter):
             spectra = np.fft.fft([samples, stage.impulse(length)], 2 * length)
             samples = np.fft.ifft(spectra[0] * spectra[1])[:length]
         return samples.real if self.is_real else samples
+
+
+def in_series(*filters: Filter) -> Filter:
+    """The simplest form of these in series: taps, sections or roots, or long taps and then roots."""
+    stages = [stage for filter in filters for stage in filter.stages]
+    if len(stages) == 1:
+        return stages[0]
+    if all(isinstance(stage, Sections) for stage in stages):
+        return Sections(np.vstack([stage.sos for stage in stages]))
+    taps = [stage.values for stage in stages if isinstance(stage, Taps)]
+    rest = [Roots.of(stage) for stage in stages if not isinstance(stage, Taps)]
+    joined = Taps(reduce(_convolve, taps, np.ones(1)))
+    if not rest:
+        return joined
+    if taps and joined.order <= _LONGEST_FACTORED:
+        rest, taps = [Roots.of(joined), *rest], []
+    zeros, poles = (
+        np.concatenate(part) for part in zip(*((r.zeros, r.feedback_poles) for r in rest), strict=True)
+    )
+    roots = Roots(zeros[zeros != 0], poles, sum(r.log_gain for r in rest), sum(r.delay for r in rest))
+    return Cascade(joined, roots) if taps else roots
+
+
+def _convolve(first: Array, second: Array) -> Array:
+    if min(len(first), len(second)) <= 4096:
+        return np.convolve(first, second)
+    from scipy.signal import fftconvolve
+
+    return fftconvolve(first, second)
 
 
 def _numerator_degree(stage: Filter) -> int:

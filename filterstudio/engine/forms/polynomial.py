@@ -9,6 +9,7 @@ from filterstudio.engine.arrays import Array, Complexes, Floats
 
 _CHUNK_ELEMENTS = 1 << 20
 _NEGLIGIBLE = 1e-13
+_LEAST_FOLDED = 8
 
 
 def evaluate(coefficients: Array, omega: Floats) -> Complexes:
@@ -72,7 +73,43 @@ def find_roots(coefficients: Array) -> Complexes:
     """The roots in z of a polynomial whose first and last coefficients are not zero."""
     if len(coefficients) == 3 and not np.iscomplexobj(coefficients):
         return _quadratic_roots(*map(float, coefficients))
+    if len(coefficients) > _LEAST_FOLDED and not np.iscomplexobj(coefficients):
+        size = np.abs(coefficients)
+        for sign in (1, -1):
+            if np.all(np.abs(coefficients - sign * coefficients[::-1]) <= 1e-13 * size.max()):
+                return _mirrored_roots(coefficients, sign)
     return np.roots(coefficients).astype(complex)
+
+
+def _mirrored_roots(coefficients: Floats, sign: int) -> Complexes:
+    """A symmetric polynomial is one of half the degree in x = (z + 1/z) / 2, and a sixth of the work.
+
+    The roots come out in exact reciprocal pairs, or exactly on the circle.
+    """
+    forced = [1.0] * (sign < 0) + [-1.0] * ((len(coefficients) % 2 == 0) == (sign > 0))
+    half = coefficients[: (len(coefficients) - len(forced) + 1) // 2]
+    for root in forced:
+        powers = root ** np.arange(len(half))
+        half = np.cumsum(half * powers) * powers  # synthetic division
+    series = half[::-1] * np.append(1, np.full(len(half) - 1, 2))
+    x = _polished(series, np.polynomial.chebyshev.chebroots(series).astype(complex))
+    on_circle = x[(x.imag == 0) & (np.abs(x) <= 1)].real
+    upper = on_circle + 1j * np.sqrt((1 - on_circle) * (1 + on_circle))
+    x = x[(x.imag > 0) | ((x.imag == 0) & (np.abs(x) > 1))]
+    outside = x + np.sqrt(x - 1) * np.sqrt(x + 1)
+    mirrored = np.concatenate([outside, 1 / outside])
+    return np.concatenate([upper, upper.conj(), mirrored, mirrored[mirrored.imag != 0].conj(), forced])
+
+
+def _polished(series: Floats, x: Complexes) -> Complexes:
+    """A Newton step for each root that stands clear of the others. Tiny end taps leave room for one."""
+    with np.errstate(all="ignore"):
+        slope = np.polynomial.chebyshev.chebval(x, np.polynomial.chebyshev.chebder(series))
+        step = np.polynomial.chebyshev.chebval(x, series) / slope
+        apart = np.abs(x[:, None] - x) + np.diag(np.full(len(x), np.inf))
+        # In a cluster the roots are right only as a set, so either all are polished or none.
+        step = np.where(np.isfinite(step), step, 0)
+        return x - step if np.all(np.abs(step) < 1e-4 * apart.min(axis=1)) else x
 
 
 def _quadratic_roots(a: float, b: float, c: float) -> Complexes:

@@ -13,8 +13,22 @@ from filterstudio.engine.forms.pairing import to_sections
 from filterstudio.engine.lazy import cached_property
 
 _ZERO_ON_CIRCLE = 1e-11  # zeros come from a root finder more often than poles do
+ZERO_NEAR_CIRCLE = 1e-7  # rounding moves a double zero this far, so it is neither inside nor outside
 _LARGEST_LOG = 600.0
 _ALIASING_NEPERS = 27.0  # what wraps round in `impulse` is damped by exp(-27), about 2e-12
+
+
+def exact_conjugates(roots: Complexes, within: float = 1e-12) -> Complexes:
+    """Pair up roots that are conjugate but for rounding, so that the filter comes out real."""
+    near = within * np.abs(roots)
+    roots = np.where(np.abs(roots.imag) <= near, roots.real, roots)
+    lower = np.flatnonzero(roots.imag < 0)
+    unpaired = roots[lower].conj()
+    for index in np.flatnonzero(roots.imag > 0) if len(lower) else ():
+        misfit = np.abs(unpaired - roots[index])
+        if misfit[nearest := misfit.argmin()] <= near[index]:
+            roots[lower[nearest]], unpaired[nearest] = roots[index].conjugate(), np.inf
+    return roots
 
 
 class Roots(Filter):
@@ -24,7 +38,10 @@ class Roots(Filter):
         self._zeros = np.array(zeros, complex)
         poles = np.array(poles, complex)
         self._poles = poles[poles != 0]
-        self._log_gain = complex(log_gain)
+        # Sums of many angles leave a real gain's a little off a multiple of pi.
+        turns = complex(log_gain).imag / math.pi
+        angle = math.pi * (round(turns) % 2 if abs(turns - round(turns)) < 1e-11 else turns % 2)
+        self._log_gain = complex(complex(log_gain).real, angle)
         self.delay = delay
 
     @staticmethod
@@ -38,6 +55,22 @@ class Roots(Filter):
         """Scale the filter to have this magnitude at one frequency."""
         present = self._log_response(np.exp([1j * omega]))[0][0]
         return Roots(self._zeros, self._poles, self._log_gain + math.log(gain) - present, self.delay)
+
+    def matching(self, omega: float, response: complex) -> "Roots":
+        """Scale and turn the filter to have this response at one frequency."""
+        scaled = self.with_gain_at(omega, abs(response))
+        turn = cmath.phase(response / scaled.response(np.array([omega]))[0])
+        turn = math.pi * round(turn / math.pi) if abs(math.sin(turn)) < 1e-6 else turn
+        return Roots(self._zeros, self._poles, scaled.log_gain + 1j * turn, self.delay)
+
+    @property
+    def has_usable_gain(self) -> bool:
+        omega = np.concatenate([np.linspace(-3, 3, 61), np.angle(self._poles)])
+        return bool(1e-100 < np.max(np.abs(self.response(omega + 1e-9))) < 1e100)
+
+    def log_magnitude(self, z: Complexes) -> Floats:
+        """log |H| anywhere in the plane but at the origin."""
+        return self._log_response(z)[0]
 
     @property
     def order(self) -> int:

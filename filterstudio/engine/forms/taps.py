@@ -63,7 +63,9 @@ class Taps(Filter):
     def response(self, omega: Floats) -> Complexes:
         return polynomial.evaluate(self.values, omega)
 
-    def uniform_response(self, size: int) -> Complexes:
+    def uniform_response(self, size: int, *, negative: bool = False) -> Complexes:
+        if negative:
+            return np.fft.fft(self.values.conj(), 2 * size)[: size + 1].conj()
         transform = np.fft.rfft if self.is_real else np.fft.fft
         return transform(self.values, 2 * size)[: size + 1]
 

@@ -2,44 +2,36 @@
 
 import math
 from functools import partial
+from itertools import islice
 
 import numpy as np
 
+from filterstudio.engine.analog import Analog
+from filterstudio.engine.analysis.check import check
 from filterstudio.engine.errors import SpecError
+from filterstudio.engine.exhibits import AnalogModel
 from filterstudio.engine.forms.sections import Sections
-from filterstudio.engine.iir.prototype import Levels, Prototype, PrototypeFamily
-from filterstudio.engine.iir.transforms import BandTransform, prewarp, to_digital
-from filterstudio.engine.mask import Limits, mask_of
-from filterstudio.engine.method import Family, Kind, Method, Outcome, Parameter, by_bands, by_cutoff
+from filterstudio.engine.iir import aliasing
+from filterstudio.engine.iir.demands import demands_of, level_from_db, passband_gain
+from filterstudio.engine.iir.impulse_invariance import impulse_invariant
+from filterstudio.engine.iir.least_order import Demands, least_order
+from filterstudio.engine.iir.parameters import (
+    ATTENUATION,
+    MAP_POWER,
+    MATCH,
+    MAX_ORDER,
+    ORDER,
+    RIPPLE,
+    TRANSFORM,
+)
+from filterstudio.engine.iir.prototype import Levels, PrototypeFamily
+from filterstudio.engine.iir.transforms import BandTransform, Bilinear
+from filterstudio.engine.mask import mask_of
+from filterstudio.engine.method import Family, Method, Outcome
 from filterstudio.engine.progress import Progress
 from filterstudio.engine.spec import CUTOFF_RESPONSES, Response, Spec
 
-MAX_ORDER = 200
-
-ORDER = Parameter(
-    "order", "Order", Kind.INTEGER,
-    "The number of poles; a band-pass or band-stop has twice its prototype's. "
-    "More poles give a sharper edge, longer ringing and more arithmetic.",
-    minimum=1, maximum=MAX_ORDER, when_absent="least that meets", start=4, required=by_cutoff,
-)  # fmt: skip
-MATCH = Parameter(
-    "match", "Meet exactly", Kind.CHOICE,
-    "The order is rounded up, which leaves room to spare. One edge is met exactly; the other gets the room.",
-    choices=(("passband", "Passband edge"), ("stopband", "Stopband edge")), applies=by_bands,
-)  # fmt: skip
-TRANSFORM = Parameter(
-    "transform", "Transform", Kind.CHOICE, "How the analog prototype is made digital.",
-    choices=(("bilinear", "Bilinear"),),
-)  # fmt: skip
-RIPPLE = Parameter(
-    "ripple_db", "Ripple", Kind.NUMBER, "Peak to peak in the passband. More ripple buys a sharper edge.",
-    unit="dB", minimum=1e-12, maximum=200, start=0.5, applies=by_cutoff, required=by_cutoff,
-)  # fmt: skip
-ATTENUATION = Parameter(
-    "attenuation_db", "Attenuation", Kind.NUMBER,
-    "The least attenuation in the stopband. More of it widens the transition.",
-    unit="dB", minimum=1e-6, maximum=400, start=60.0, applies=by_cutoff, required=by_cutoff,
-)  # fmt: skip
+Facts = list[tuple[str, str]]
 
 
 def classical_method(name: str, label: str, summary: str, family: PrototypeFamily) -> Method:
@@ -50,142 +42,146 @@ def classical_method(name: str, label: str, summary: str, family: PrototypeFamil
         family=Family.IIR,
         summary=summary,
         responses=(Response.BANDS, *CUTOFF_RESPONSES),
-        parameters=(ORDER, *levels, MATCH, TRANSFORM),
-        design=partial(_design, family),
+        parameters=(ORDER, *levels, MATCH, TRANSFORM, MAP_POWER),
+        design=lambda spec, progress: _Designer(family, spec, progress).design(),
         any_bands=False,
     )
 
 
-def _design(family: PrototypeFamily, spec: Spec, _: Progress) -> Outcome:
-    return _by_cutoff(family, spec) if spec.response.uses_cutoff else _by_bands(family, spec)
-
-
-def _by_cutoff(family: PrototypeFamily, spec: Spec) -> Outcome:
-    edges = [prewarp(spec.omega(cutoff)) for cutoff in spec.cutoff]
-    transform = BandTransform(spec.response, math.sqrt(edges[0] * edges[1]) if len(edges) == 2 else 0.0)
-    levels = Levels(
-        _level_from_db(spec.get("ripple_db")) if family.needs_ripple else math.nan,
-        _level_from_db(spec.get("attenuation_db")) if family.needs_attenuation else math.nan,
-    )
-    if levels.ratio <= 1:
-        raise SpecError("attenuation_db", "must be greater than the ripple.")
-    prototype = family.build(_prototype_order(spec, transform), levels)
-    return Outcome(_realise(prototype, transform.lowpass_frequency(edges[0]), transform, 1.0))
-
-
-def _by_bands(family: PrototypeFamily, spec: Spec) -> Outcome:
-    mask = mask_of(spec, recursive=True)
-    transform, passband_edge, stopband_edge = _lowpass_edges(spec, mask)
-    gain = _passband_gain(spec)
-    at_passband = MATCH.value(spec) == "passband"
-    least = spec.get("order") is None
-    levels = _levels(
-        mask,
-        gain,
-        need_passband=least or at_passband or family.needs_ripple,
-        need_stopband=least or not at_passband or family.needs_attenuation,
-    )
-    facts = []
-    if least:
-        poles_each = 2 if transform.centre else 1
-        exact = family.exact_order(stopband_edge / passband_edge, levels)
-        order = max(1, math.ceil(exact - 1e-9))
-        if order * poles_each > MAX_ORDER:
+class _Designer:
+    def __init__(self, family: PrototypeFamily, spec: Spec, progress: Progress) -> None:
+        self._family, self._spec, self._progress = family, spec, progress
+        self._sampled = TRANSFORM.value(spec) == "impulse-invariance"
+        power = spec.get("map_power") if TRANSFORM.value(spec) == "general" else 1
+        self._mapping = Bilinear(2 / power, power)
+        shape = spec.shape
+        if shape is None:
             raise SpecError(
                 "bands",
-                f"these tolerances need order {order * poles_each:,}, and the limit is {MAX_ORDER}; widen "
-                "the transition, loosen a tolerance or choose a sharper method.",
+                "this method makes a low-pass, high-pass, band-pass or band-stop: "
+                "two or three bands that pass "
+                "and stop in turn. Choose an FIR method for other shapes.",
             )
-        facts.append(("Unrounded order", f"{exact * poles_each:.3f}"))
-    else:
-        order = _prototype_order(spec, transform)
-    prototype = family.build(order, levels)
-    scale = (
-        passband_edge / prototype.passband_edge if at_passband else stopband_edge / prototype.stopband_edge
-    )
-    return Outcome(_realise(prototype, scale, transform, gain), tuple(facts))
+        if self._sampled and shape.pattern[-1]:
+            raise SpecError(
+                "transform",
+                f"impulse invariance cannot make a {shape.label.lower()}: "
+                "the analog filter passes everything "
+                "above Nyquist, and all of that would alias. Use bilinear.",
+            )
+        # Centring on the middle band gives the widest transitions, and so the least order, for either shape.
+        middle = () if len(shape.pattern) == 2 else spec.cutoff or spec.bands[1].edges
+        edges = [self._to_analog(spec.omega(edge)) for edge in middle]
+        self._transform = BandTransform(shape, math.sqrt(edges[0] * edges[1]) if edges else 0.0)
+        self._poles_each = (len(shape.pattern) - 1) * power
 
+    def design(self) -> Outcome:
+        with np.errstate(all="ignore"):
+            return self._by_cutoff() if self._spec.response.uses_cutoff else self._by_bands()
 
-def _lowpass_edges(spec: Spec, mask: tuple[Limits, ...]) -> tuple[BandTransform, float, float]:
-    """Reduce the bands to one low-pass problem: the transform, and its passband and stopband edge."""
-    if spec.shape is None:
-        raise SpecError(
-            "bands",
-            "this method makes a low-pass, high-pass, band-pass or band-stop: two or three bands that pass "
-            "and stop in turn. Choose an FIR method for other shapes.",
+    def _to_analog(self, omega: float) -> float:
+        if self._mapping.power > 1 and self._mapping.power * omega >= math.pi:
+            limit = self._spec.describe_frequency(self._spec.nyquist / self._mapping.power)
+            raise SpecError(
+                "map_power", f"the response mirrors at {limit}, so every edge must lie below that."
+            )
+        return omega if self._sampled else self._mapping.prewarp(omega)
+
+    def _by_cutoff(self) -> Outcome:
+        spec, family = self._spec, self._family
+        levels = Levels(
+            level_from_db(spec.get("ripple_db")) if family.needs_ripple else math.nan,
+            level_from_db(spec.get("attenuation_db")) if family.needs_attenuation else math.nan,
         )
-    inner = [(limits.high, limits.passes) for limits in mask[:-1]]
-    inner += [(limits.low, limits.passes) for limits in mask[1:]]
-    # Centring on the middle band gives the widest transition, and so the least order, for either shape.
-    centre = math.sqrt(prewarp(mask[1].low) * prewarp(mask[1].high)) if len(mask) == 3 else 0.0
-    transform = BandTransform(spec.shape, centre)
-    for index in range(1, len(mask)):
-        if mask[index].low - mask[index - 1].high <= 1e-12 * mask[index].low:
-            raise SpecError(
-                f"bands[{index}].edges", "touches the band before it; leave a transition between."
-            )
-    passband = max(transform.lowpass_frequency(prewarp(omega)) for omega, passes in inner if passes)
-    stopband = min(transform.lowpass_frequency(prewarp(omega)) for omega, passes in inner if not passes)
-    return transform, passband, stopband
-
-
-def _passband_gain(spec: Spec) -> float:
-    gain = max(band.peak_gain for band in spec.bands)
-    for index, band in enumerate(spec.bands):
-        if band.passes and band.gain != (gain, gain):
-            raise SpecError(
-                f"bands[{index}].gain",
-                "this method needs one flat gain for all passbands; choose an FIR method for others.",
-            )
-    return gain
-
-
-def _levels(mask: tuple[Limits, ...], gain: float, *, need_passband: bool, need_stopband: bool) -> Levels:
-    """The strictest tolerance of each kind; NaN for one that is neither given nor needed."""
-    shares = []
-    for passes, needed, key in ((True, need_passband, "ripple_db"), (False, need_stopband, "attenuation_db")):
-        bands = [(index, limits.deviation) for index, limits in enumerate(mask) if limits.passes == passes]
-        given = [(deviation, index) for index, deviation in bands if deviation is not None]
-        if needed and not given:
-            raise SpecError(
-                f"bands[{bands[0][0]}].{key}",
-                "is missing; give the band a tolerance, or design by order and cutoff.",
-            )
-        deviation, index = min(given, default=(math.nan, 0))
-        if deviation >= gain:
-            raise SpecError(f"bands[{index}].deviation", f"must be less than the passband gain, {gain:g}.")
-        shares.append(deviation / gain)
-    ripple, leak = shares
-    levels = Levels(math.sqrt(ripple * (2 - ripple)) / (1 - ripple), math.sqrt(1 - leak**2) / leak)
-    if levels.ratio <= 1:
-        raise SpecError(
-            "bands", "the stopband's limit is not below the passband's; ask for more attenuation."
+        if levels.ratio <= 1:
+            raise SpecError("attenuation_db", "must be greater than the ripple.")
+        scale = self._transform.lowpass_frequency(self._to_analog(spec.omega(spec.cutoff[0])))
+        return self._outcome(
+            self._transform.shaped(family.build(self._given_order(), levels), scale, 1.0), scale, []
         )
-    return levels
 
+    def _by_bands(self) -> Outcome:
+        spec, family = self._spec, self._family
+        at_passband, least = MATCH.value(spec) == "passband", spec.get("order") is None
+        demands = demands_of(
+            spec,
+            lambda omega: self._transform.lowpass_frequency(self._to_analog(omega)),
+            need_passband=least or at_passband or family.needs_ripple,
+            need_stopband=least or not at_passband or family.needs_attenuation,
+        )
+        most, exact = MAX_ORDER // self._poles_each, None
+        if least:
+            order, exact = least_order(family, demands, most, self._poles_each, self._progress)
+        else:
+            order = self._given_order()
+        facts = [] if exact is None else [("Unrounded order", f"{exact * self._poles_each:.3f}")]
+        if least and self._sampled:
+            return self._despite_aliasing(
+                demands, range(order, min(order + aliasing.MOST_EXTRA_ORDERS, most) + 1), facts
+            )
+        prototype = family.build(order, demands.levels)
+        scale = demands.scale(prototype, at_passband=at_passband)
+        return self._outcome(self._transform.shaped(prototype, scale, passband_gain(spec)), scale, facts)
 
-def _level_from_db(loss_db: float) -> float:
-    return math.sqrt(math.expm1(loss_db * math.log(10) / 10))
+    def _despite_aliasing(self, demands: Demands, orders: range, facts: Facts) -> Outcome:
+        spec = self._spec
+        shape = partial(self._transform.shaped, gain=passband_gain(spec))
+        mask, at_passband = mask_of(spec, recursive=True), MATCH.value(spec) == "passband"
+        found = aliasing.candidates(
+            self._family, demands, orders, shape, mask, self._progress, at_passband=at_passband
+        )
+        for analog, scale, adjusted in islice(found, 24):
+            remedies = ["gain and edges adjusted"] * adjusted
+            if len(analog.poles) > (first := orders[0] * self._poles_each):
+                remedies.insert(0, f"order raised from {first}")
+            told = [("Against aliasing", ", ".join(remedies).capitalize())] if remedies else []
+            outcome = self._outcome(analog, scale, facts + told)
+            report = check(outcome.filter, spec, self._progress)
+            if adjusted and not report.meets_spec:
+                # The trial's grid may have just missed the top of a ripple.
+                outcome = self._outcome(
+                    analog.scaled(math.log(passband_gain(spec) / report.peak_gain)), scale, facts + told
+                )
+                report = check(outcome.filter, spec, self._progress)
+            if report.meets_spec:
+                return outcome
+        raise SpecError(
+            "transform",
+            f"aliasing breaks the spec at every order from {orders[0] * self._poles_each} to "
+            f"{orders[-1] * self._poles_each}; use bilinear, or raise the sample rate.",
+        )
 
+    def _given_order(self) -> int:
+        order, each = self._spec.get("order"), self._poles_each
+        if order % each:
+            below = order - order % each
+            offer = f"{below} or {below + each}" if below else f"{each}"
+            shape = self._transform.shape.label.lower()
+            rule = (
+                f"a {shape} has an even number of poles"
+                if self._mapping.power == 1
+                else f"this map gives a {shape} a multiple of {each} poles"
+            )
+            raise SpecError("order", f"{rule}, not {order}; use {offer}.")
+        return order // each
 
-def _prototype_order(spec: Spec, transform: BandTransform) -> int:
-    order = spec.get("order")
-    if transform.centre and order % 2:
-        offer = f"{order - 1} or {order + 1}" if order > 1 else "2"
-        shape = transform.shape.label.lower()
-        raise SpecError("order", f"a {shape} has an even number of poles, not {order}; use {offer}.")
-    return order // 2 if transform.centre else order
+    def _outcome(self, analog: Analog, scale: float, facts: Facts) -> Outcome:
+        cutoffs = self._transform.images_of(scale)
+        shown = " and ".join(f"{cutoff * (self._spec.fs or 1):.6g}" for cutoff in cutoffs)
+        facts = [*facts, ("Analog cutoff", f"{shown} rad/s" + ("" if self._spec.fs else " at T = 1"))]
+        return Outcome(
+            self._realise(analog), tuple(facts), exhibits=(AnalogModel(analog, cutoffs, self._sampled),)
+        )
 
-
-def _realise(prototype: Prototype, scale: float, transform: BandTransform, gain: float) -> Sections:
-    with np.errstate(all="ignore"):
-        roots = to_digital(prototype, scale, transform, gain)
-    if roots.is_stable and np.all(np.isfinite(roots.zeros)):
-        sections = Sections(roots.sos)
-        if sections.is_stable:
-            return sections
-    raise SpecError(
-        "order",
-        "the poles would lie too close to the unit circle for double precision; lower the order or the "
-        "sample rate, or widen the band.",
-    )
+    def _realise(self, analog: Analog) -> Sections:
+        if np.all(np.isfinite([*analog.zeros, *analog.poles, analog.log_gain])):
+            roots = (
+                impulse_invariant(analog, self._progress) if self._sampled else self._mapping.digital(analog)
+            )
+            if roots.is_stable and (sections := Sections(roots.sos)).is_stable:
+                return sections
+        raise SpecError(
+            "order",
+            "the poles would lie too close to the unit circle for double precision; lower the order or the "
+            "sample rate, or widen the band.",
+        )

@@ -1,5 +1,6 @@
 """Analog low-pass prototypes, and what a family of them must tell."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -34,11 +35,28 @@ class Prototype:
     passband_edge: float  # where the gain leaves the passband's limit
     stopband_edge: float  # where it first reaches the stopband's
 
+    def frequency_at(self, level: float) -> float:
+        """Where the gain, on its way from the passband's edge to the stopband's, falls to this level."""
+        if math.isnan(level):
+            return math.nan
+        wanted = -math.log1p(level**2) / 2 - math.log(self.dc_gain)
+        low, high = math.log(self.passband_edge), math.log(self.stopband_edge)
+        for _ in range(11):
+            trials = np.linspace(low, high, 33)
+            s = 1j * np.exp(trials)[:, None]
+            with np.errstate(divide="ignore"):
+                gain = np.log(np.abs(1 - s / self.zeros)).sum(axis=1) - np.log(
+                    np.abs(1 - s / self.poles)
+                ).sum(axis=1)
+            past = min(max(int(np.count_nonzero(gain > wanted)), 1), 32)
+            low, high = trials[past - 1], trials[past]
+        return math.exp(high)
+
 
 @dataclass(frozen=True)
 class PrototypeFamily:
     build: Callable[[int, Levels], Prototype]
-    exact_order: Callable[[float, Levels], float]  # from the ratio of stopband edge to passband edge
+    exact_order: Callable[[float, Levels], float] | None  # from the ratio of stopband edge to passband edge
     needs_ripple: bool = False
     needs_attenuation: bool = False
 

@@ -37,6 +37,22 @@ class _TapsStage:
         return full[:, : block.shape[1]]
 
 
+class _RunningSumStage:
+    """The sum starts afresh in each block, so rounding cannot build up over a long signal."""
+
+    def __init__(self, taps: Array, channels: int) -> None:
+        self._tap = taps[0]
+        self._history: Array = np.zeros((channels, len(taps)))
+
+    def process(self, block: Array) -> Array:
+        joined = np.hstack([self._history, block])
+        sums = np.cumsum(block - joined[:, : block.shape[1]], axis=1) + self._history.sum(
+            axis=1, keepdims=True
+        )
+        self._history = joined[:, block.shape[1] :]
+        return sums * self._tap
+
+
 class _SectionsStage:
     def __init__(self, sos: Array, channels: int) -> None:
         self._sos = sos.copy()  # sosfilt refuses a read-only array
@@ -55,7 +71,9 @@ class Stream:
     def __init__(self, filter: Filter, channels: int) -> None:
         require_stable(filter)
         self._stages = [
-            _SectionsStage(stage.sos, channels) if stage.taps is None else _TapsStage(stage.taps, channels)
+            _SectionsStage(stage.sos, channels)
+            if stage.taps is None
+            else (_RunningSumStage if stage.is_running_sum else _TapsStage)(stage.taps, channels)
             for stage in filter.stages
         ]
 

@@ -55,12 +55,12 @@ def from_sections(sos: Array) -> Sections:
     return Sections(sos)
 
 
-def from_polynomials(b: Array, a: Array) -> Filter:
-    _check_sizes(b, "b")
+def from_polynomials(b: Array, a: Array, field: str = "b") -> Filter:
+    _check_sizes(b, field)
     _check_denominator(a, "a")
     b, a = b / a[0], np.trim_zeros(a / a[0], "b")
     if len(b) > MAX_TAPS:
-        raise SpecError("b", f"has {len(b):,} coefficients; the limit is {MAX_TAPS:,}.")
+        raise SpecError(field, f"has {len(b):,} coefficients; the limit is {MAX_TAPS:,}.")
     if len(a) - 1 > MAX_POLES:
         raise SpecError("a", f"has order {len(a) - 1:,}; the limit is {MAX_POLES:,}.")
     if len(a) == 1:

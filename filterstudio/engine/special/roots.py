@@ -6,14 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from filterstudio.engine.arrays import Complexes
+from filterstudio.engine.arrays import Complexes, frozen
 from filterstudio.engine.errors import SpecError
-from filterstudio.engine.forms.roots import Roots
+from filterstudio.engine.forms.cascade import Cascade
+from filterstudio.engine.forms.roots import Roots, exact_conjugates
 from filterstudio.engine.forms.taps import MAX_ROOT_ORDER
 from filterstudio.engine.method import ABSOLUTE_ERROR, Family, Kind, Method, Outcome, Parameter
 from filterstudio.engine.progress import Progress
 from filterstudio.engine.spec import BAND_RESPONSES, Spec
-from filterstudio.engine.special.coefficients import MAX_POLES
+from filterstudio.engine.special.coefficients import MAX_POLES, from_polynomials
 
 _NEPERS_PER_DB = math.log(10) / 20
 _LARGEST_RADIUS = 1e100
@@ -26,10 +27,11 @@ def _design(spec: Spec, _: Progress) -> Outcome:
     log_gain = cmath.log(gain) + spec.get("gain_db", 0.0) * _NEPERS_PER_DB
     zeros, poles = _read(spec, "zeros", MAX_ROOT_ORDER), _read(spec, "poles", MAX_POLES)
     filter = Roots(zeros, poles, log_gain, spec.get("delay", 0))
-    omega = np.concatenate([np.linspace(-3, 3, 61), np.angle(poles)])
-    if not 1e-100 < np.max(np.abs(filter.response(omega + 1e-9))) < 1e100:
+    if not filter.has_usable_gain:
         raise SpecError("gain_db", "the filter's gain is beyond 1e100 or below 1e-100; bring it nearer to 1.")
-    return Outcome(filter)
+    if (taps := spec.get("series_taps")) is None:
+        return Outcome(filter)
+    return Outcome(Cascade(from_polynomials(frozen(taps), frozen([1.0]), "series_taps"), filter))
 
 
 def _read(spec: Spec, key: str, most: int) -> Complexes:
@@ -38,19 +40,7 @@ def _read(spec: Spec, key: str, most: int) -> Complexes:
         raise SpecError(key, f"there are {len(roots):,}; the limit is {most:,}.")
     if np.any(np.abs(roots) > _LARGEST_RADIUS):
         raise SpecError(key, "one lies beyond radius 1e100; leave it out, and use `delay` for a zero.")
-    return _exact_conjugates(roots)
-
-
-def _exact_conjugates(roots: Complexes) -> Complexes:
-    """Pair up roots that are conjugate but for rounding, so that the filter comes out real."""
-    near = 1e-12 * np.abs(roots)
-    roots = np.where(np.abs(roots.imag) <= near, roots.real, roots)
-    lower = list(np.flatnonzero(roots.imag < 0))
-    for index in np.flatnonzero(roots.imag > 0):
-        misfit = np.abs(roots[lower] - roots[index].conjugate())
-        if len(lower) and misfit.min() <= near[index]:
-            roots[lower.pop(int(misfit.argmin()))] = roots[index].conjugate()
-    return roots
+    return exact_conjugates(roots)
 
 
 def options_of(roots: Roots) -> dict[str, Any]:
@@ -87,6 +77,10 @@ METHOD = Method(
         Parameter(
             "delay", "Delay", Kind.INTEGER, "Whole samples of pure delay.",
             unit="samples", minimum=0, maximum=MAX_ROOT_ORDER, when_absent="0",
+        ),
+        Parameter(
+            "series_taps", "Taps in series", Kind.NUMBERS, "A long FIR filter that runs before these roots.",
+            when_absent="none",
         ),
         ABSOLUTE_ERROR,
     ),

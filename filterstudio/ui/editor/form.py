@@ -46,7 +46,7 @@ class Form(QWidget):
         self.grid.addWidget(message, row + 1, 0, 1, column)
         self._rows.append(([key for key, _ in cells if key], message))
 
-    def add_labelled(self, text: str, tip: str, *cells: tuple[str, QWidget]) -> None:
+    def add_labelled(self, text: str, tip: str, *cells: tuple[str, QWidget]) -> QLabel:
         """Add a label and one or two controls; a lone control takes the width of two."""
         caption = label(text)
         self.grid.setColumnMinimumWidth(0, self.fontMetrics().horizontalAdvance("0" * _LABEL_DIGITS))
@@ -59,6 +59,7 @@ class Form(QWidget):
             self.add_row(list(cells), spans={0: 3})
         else:
             self.add_row([(None, caption), *cells], spans={1: 3 - len(cells)})
+        return caption
 
     def on_refresh(self, update: Callable[[], None]) -> None:
         self._updates.append(update)

@@ -15,7 +15,12 @@ class GeneralForm(Form):
     def __init__(self, workbench: Workbench) -> None:
         super().__init__()
         self._workbench, self._document = workbench, workbench.document
-        self.method = Choice("Method", ((m.name, _method_text(m.label, m.family)) for m in METHODS.values()))
+        self.method = Choice("Method")
+        for family in Family:
+            self.method.add_heading(family.value)
+            for method in METHODS.values():
+                if method.family is family:
+                    self.method.add_choice(method.name, method.label)
         self.response = Choice("Response")
         self.mode = Choice("Specify by", ((False, "Bands and tolerances"), (True, "Order and cutoff")))
         self.rate = LineField("Sample rate", self._rate_text, self._set_rate)
@@ -26,8 +31,10 @@ class GeneralForm(Form):
 
         self.add_labelled("Method", "How the filter is designed. The spec stays.", ("method", self.method))
         self.grid.addWidget(self._summary, self.grid.rowCount(), 0, 1, 3)
-        self.add_labelled("Response", "Which frequencies pass.", ("response", self.response))
-        self.add_labelled(
+        self._response_caption = self.add_labelled(
+            "Response", "Which frequencies pass.", ("response", self.response)
+        )
+        self._mode_caption = self.add_labelled(
             "Specify by",
             "Tolerances find the least order; a cutoff takes the order you give.",
             ("mode", self.mode),
@@ -62,6 +69,10 @@ class GeneralForm(Form):
             shapes.append((None, "Custom bands" if spec.bands else "No bands"))
         self.response.set_choices(shapes)
         self.response.show_value(spec.shape)
+        for widget in (self.response, self._response_caption):
+            widget.setVisible(method.fits_bands or bool(spec.bands))
+        for widget in (self.mode, self._mode_caption):
+            widget.setVisible(method.fits_bands or spec.response.uses_cutoff)
         self.mode.show_value(spec.response.uses_cutoff)
         by_cutoff = Response.LOWPASS in method.responses and not spec.response.is_quadrature
         self.mode.setEnabled(by_cutoff or spec.response.uses_cutoff)
@@ -105,7 +116,3 @@ class GeneralForm(Form):
         self._document.edit(
             "change sample rate", lambda draft: draft.with_rate(fs, keep_hertz=keep_hertz), gesture
         )
-
-
-def _method_text(name: str, family: Family) -> str:
-    return name if family is Family.FIXED else f"{name} ({family.value})"

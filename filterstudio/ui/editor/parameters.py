@@ -84,7 +84,9 @@ class ParametersForm(Form):
 
     def _text(self, parameter: Parameter) -> str:
         spec = self._document.spec
-        return to_text(parameter, spec.get(parameter.key), self._unit, spec.fs)
+        text = to_text(parameter, spec.get(parameter.key), self._unit, spec.fs)
+        is_alone = parameter.kind is Kind.FREQUENCY and not METHODS[spec.method].fits_bands
+        return f"{text} {self._unit.value}" if text and is_alone else text
 
     def _set_text(self, parameter: Parameter, text: str, gesture: object) -> None:
         self._set(parameter, from_text(parameter, text, self._unit, self._document.spec.fs), gesture)

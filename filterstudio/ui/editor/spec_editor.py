@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QVBoxLay
 
 from filterstudio.controller.workbench import Workbench
 from filterstudio.engine.errors import SpecError
+from filterstudio.engine.methods import METHODS
 from filterstudio.ui.editor.bands import BandsForm
 from filterstudio.ui.editor.fields import is_field
 from filterstudio.ui.editor.form import Form, sentence
@@ -29,6 +30,7 @@ class SpecEditor(QWidget):
         self.general = GeneralForm(workbench)
         self.bands, self.parameters = Form(), Form()
         self.message = label(role="error", wrap=True)  # for an error that belongs to no one field
+        self._rule = rule()
         self._bands_heading = label("Bands", "heading")
         self._design_state: tuple[Any, ...] = ()
         self._structures: tuple[Any, Any] = (None, None)
@@ -38,7 +40,7 @@ class SpecEditor(QWidget):
         for widget in (
             label("Spec", "heading"),
             self.general,
-            rule(),
+            self._rule,
             self._bands_heading,
             self.bands,
             self.message,
@@ -81,7 +83,9 @@ class SpecEditor(QWidget):
         self._rebuild()
         self.bands.setVisible(not spec.response.uses_cutoff)
         unit = project.frequency_unit.usable(spec.fs).value
-        self._bands_heading.setText(f"{'Cutoff' if spec.response.uses_cutoff else 'Bands'} ({unit})")
+        fitted = METHODS[spec.method].fits_bands
+        heading = "Cutoff" if spec.response.uses_cutoff else "Bands" if fitted else "Bands to judge it by"
+        self._bands_heading.setText(f"{heading} ({unit})")
         for form in self.forms:
             form.refresh(force=force)
 
@@ -111,9 +115,13 @@ class SpecEditor(QWidget):
             form = ParametersForm(self._document)
             form.load_requested.connect(self.load_requested)
             self.parameters = self._swap(self.parameters, form)
+        # What sets the filter comes first.
+        self._layout.removeWidget(self.parameters)
+        after = self.message if METHODS[spec.method].fits_bands else self._rule
+        self._layout.insertWidget(self._layout.indexOf(after) + 1, self.parameters)
         controls = [
             widget
-            for part in self.forms
+            for part in sorted(self.forms, key=self._layout.indexOf)
             for widget in part.findChildren(QWidget, options=Qt.FindChildOption.FindDirectChildrenOnly)
             if is_field(widget) or isinstance(widget, QComboBox | QAbstractButton)
         ]

@@ -30,6 +30,9 @@ class Curve(ViewItem):
             self._x, self._y, self._connect = np.asarray(x, float), np.asarray(y, float), connect
             self.update()
 
+    def clear(self) -> None:
+        self.setData([], [])
+
     def getData(self) -> tuple[Floats, Floats]:
         return self._x, self._y
 

@@ -5,6 +5,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QSlider, QWidget
 
 from filterstudio.controller.designer import Designer
+from filterstudio.controller.frame import Frame
 from filterstudio.engine.analysis.traces import band_errors
 from filterstudio.engine.arrays import Floats
 from filterstudio.engine.exhibits import ErrorCurve, Iterations
@@ -68,8 +69,11 @@ class ErrorPane(FrequencyPane):
     def frequencies(self) -> Floats:
         return self.shown.omega if self.shown else super().frequencies()
 
-    def values(self) -> Floats:
-        return self.shown.error if self.shown else band_errors(self.frame.mask, self.frame.frequency)
+    def draw_ghost(self, ghost: Frame | None) -> None:
+        """The earlier design may have had other bands."""
+
+    def values(self, frame: Frame) -> Floats:
+        return self.shown.error if self.shown else band_errors(frame.mask, frame.frequency)
 
     def readout_at(self, omega: float, value: float) -> str:
         return "" if np.isnan(value) else f"{format_number(value, 5)} at {self.axis.describe(omega)}"

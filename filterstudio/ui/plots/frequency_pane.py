@@ -20,7 +20,7 @@ class FrequencyPane(Pane):
     def __init__(self, title: str, theme: Theme, designer: Designer, axis: FrequencyAxis) -> None:
         super().__init__(title, theme)
         self.designer, self.axis = designer, axis
-        self.curve = self.add_curve("curve")
+        self.ghost, self.curve = self.add_curve("before", 1.0), self.add_curve("curve")
         self._cursor = pg.InfiniteLine()
         self._cursor.hide()
         self.box.addItem(self._cursor, ignoreBounds=True)
@@ -28,6 +28,7 @@ class FrequencyPane(Pane):
 
         designer.frame_changed.connect(self.redraw)
         designer.traces_refined.connect(self.redraw)
+        designer.ghost_changed.connect(self.redraw)
         axis.scale_changed.connect(self._apply_scale)
         axis.range_changed.connect(self._apply_range)
         axis.cursor_moved.connect(self._show_cursor)
@@ -42,7 +43,7 @@ class FrequencyPane(Pane):
     def frequencies(self) -> Floats:
         return self.frame.frequency.omega
 
-    def values(self) -> Floats:
+    def values(self, frame: Frame) -> Floats:
         """The curve's y at each of its frequencies."""
         raise NotImplementedError
 
@@ -70,12 +71,20 @@ class FrequencyPane(Pane):
         omega = self.frequencies()
         low, high = np.searchsorted(omega, self.axis.range)
         in_view = slice(max(min(low, len(omega) - 1) - 1, 0), high + 1)
-        self._values = self.values()
+        self._values = self.values(self.frame)
         if not self.designer.previewing:
             inside = (omega[in_view] >= self.axis.range[0]) & (omega[in_view] <= self.axis.range[1])
             first = in_view.start + int(inside.argmax())
             self.fit(self._values, slice(first, first + inside.sum()) if inside.any() else in_view)
         self.draw(self.axis.x_of(omega[in_view]), self._values[in_view], in_view)
+        self.draw_ghost(self.designer.ghost)
+
+    def draw_ghost(self, ghost: Frame | None) -> None:
+        if ghost is None:
+            self.ghost.setData([], [])
+        else:
+            near = slice(*np.searchsorted(ghost.frequency.omega, self.axis.range) + np.array([0, 1]))
+            self.ghost.setData(self.axis.x_of(ghost.frequency.omega[near]), self.values(ghost)[near])
 
     def draw(self, x: Floats, y: Floats, in_view: slice) -> None:
         self.curve.setData(x, y)

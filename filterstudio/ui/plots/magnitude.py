@@ -7,6 +7,7 @@ from PySide6.QtCore import QPointF
 from PySide6.QtGui import QPainter, QPolygonF
 
 from filterstudio.controller.designer import Designer
+from filterstudio.controller.frame import Frame
 from filterstudio.engine.analysis import framing
 from filterstudio.engine.arrays import Floats, decibels
 from filterstudio.engine.exhibits import Marks
@@ -43,8 +44,12 @@ class MaskItem(ViewItem):
 
 
 class MagnitudePane(FrequencyPane):
-    def __init__(self, theme: Theme, designer: Designer, axis: FrequencyAxis) -> None:
-        super().__init__("Magnitude", theme, designer, axis)
+    def __init__(self, theme: Theme, designer: Designer, axis: FrequencyAxis, title: str = "") -> None:
+        super().__init__(title or "Magnitude", theme, designer, axis)
+        self._signed = False
+        if not title:
+            self.views = self.offer_views("Magnitude", "Zero-phase amplitude")
+            self.views.activated.connect(self._change_view)
         self.mask_item = MaskItem(theme)
         self.box.addItem(self.mask_item, ignoreBounds=True)
         self.violations = self.add_curve("bad", 2.2)
@@ -61,20 +66,32 @@ class MagnitudePane(FrequencyPane):
         designer.exhibits_changed.connect(self._draw_marks)
         self.start()
 
-    def _scaled(self, gain: Floats) -> Floats:
-        return decibels(gain) if self.in_db.isChecked() else gain
+    @property
+    def _is_in_db(self) -> bool:
+        return self.in_db.isChecked() and not self._signed
 
-    def values(self) -> Floats:
-        return self._scaled(self.frame.frequency.magnitude)
+    def _change_view(self, index: int) -> None:
+        self._signed = index > 0
+        self.in_db.setVisible(not self._signed)
+        self.change_mode()
+
+    def _scaled(self, gain: Floats) -> Floats:
+        return decibels(gain) if self._is_in_db else gain
+
+    def values(self, frame: Frame) -> Floats:
+        return frame.frequency.amplitude if self._signed else self._scaled(frame.frequency.magnitude)
 
     def readout_at(self, omega: float, value: float) -> str:
         exact = float(self._scaled(np.abs(self.frame.filter.response(np.array([omega]))))[0])
-        gain = f"{exact:.3f} dB" if self.in_db.isChecked() else format_number(exact, 5)
+        gain = f"{exact:.3f} dB" if self._is_in_db else format_number(np.copysign(exact, value), 5)
         return f"{gain} at {self.axis.describe(omega)}"
 
     def fit(self, values: Floats, in_view: slice) -> None:
-        frame, in_db = self.frame, self.in_db.isChecked()
-        self.plot.left.set_title("Gain (dB)" if in_db else "Gain")
+        frame, in_db = self.frame, self._is_in_db
+        self.plot.left.set_title("Gain (dB)" if in_db else "Amplitude" if self._signed else "Gain")
+        if self._signed:
+            self.fit_y(values[in_view].min(), values[in_view].max())
+            return
         if self.passband.isChecked():
             low, high = self._scaled(
                 np.array(framing.passband_gains(frame.spec, frame.mask, frame.frequency))
@@ -111,6 +128,7 @@ class MagnitudePane(FrequencyPane):
         self.mask_item.limits = [
             (_polygon(self.axis.x_of(omega), self.near_view(self._scaled(gains))), is_ceiling, broken[index])
             for omega, gains, is_ceiling, index in self._limits_in_view()
+            if not self._signed
         ]
         self.mask_item.update()
 

@@ -12,7 +12,7 @@ from filterstudio.ui.plots.axes import Axis, Grid
 from filterstudio.ui.plots.curve import Curve
 from filterstudio.ui.plots.dots import Dots
 from filterstudio.ui.theme import Theme
-from filterstudio.ui.widgets import ElidedLabel, icon_button, label
+from filterstudio.ui.widgets import Choice, ElidedLabel, icon_button, label
 
 
 class ViewBox(pg.ViewBox):
@@ -101,6 +101,22 @@ class Card(QFrame):
         self.body.setContentsMargins(2, 2, 2, 2)
         self.body.setSpacing(0)
         self.body.addLayout(self._header)
+
+    def offer_views(self, *names: str) -> Choice:
+        """Turn the title into a choice of what the pane shows."""
+        views = Choice(f"What the {self.name} pane shows", ((name, name) for name in names))
+        views.setProperty("role", "heading")
+        views.hug_text()
+        self._header.replaceWidget(self.title, views)
+        self.title.hide()
+        return views
+
+    def move_readout_below(self) -> None:
+        self._header.insertStretch(self._header.indexOf(self.readout), 1)
+        row = QHBoxLayout()
+        row.setContentsMargins(8, 0, 4, 2)
+        row.addWidget(self.readout)
+        self.body.addLayout(row)
 
     def add_tools(self, *widgets: QWidget) -> None:
         for widget in widgets:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from filterstudio.controller.designer import Designer
+from filterstudio.controller.frame import Frame
 from filterstudio.engine.analysis.framing import delay_span
 from filterstudio.engine.arrays import Floats
 from filterstudio.engine.units import format_number
@@ -22,8 +23,8 @@ class PhasePane(FrequencyPane):
         self.plot.left.prefixes = True
         self.start()
 
-    def values(self) -> Floats:
-        degrees = np.degrees(self.frame.frequency.phase)
+    def values(self, frame: Frame) -> Floats:
+        degrees = np.degrees(frame.frequency.phase)
         return 180 - (180 - degrees) % 360 if self.wrapped.isChecked() else degrees
 
     def describe(self, value: float) -> str:
@@ -39,12 +40,14 @@ class PhasePane(FrequencyPane):
 class GroupDelayPane(FrequencyPane):
     def __init__(self, theme: Theme, designer: Designer, axis: FrequencyAxis) -> None:
         super().__init__("Group delay", theme, designer, axis)
+        self.views = self.offer_views("Group delay", "Phase delay")
+        self.views.activated.connect(self.change_mode)
         self.plot.left.set_title("Samples")
         self.plot.left.prefixes = True
         self.start()
 
-    def values(self) -> Floats:
-        return self.frame.frequency.group_delay
+    def values(self, frame: Frame) -> Floats:
+        return frame.frequency.phase_delay if self.views.currentIndex() else frame.frequency.group_delay
 
     def describe(self, value: float) -> str:
         return f"{format_number(value, 5)} samples"

@@ -1,110 +1,81 @@
-"""The pole-zero plot, whose roots drag."""
+"""The pole-zero pane: the plot, its tools and its menu."""
 
 import cmath
+from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QKeyEvent, QMouseEvent
+from PySide6.QtCore import QPoint, QPointF, QRectF, Qt
+from PySide6.QtWidgets import QMenu, QToolButton
 
 from filterstudio.controller.frame import MOST_ROOTS_DRAWN
-from filterstudio.controller.root_drag import RootDrag
 from filterstudio.controller.workbench import Workbench
-from filterstudio.engine.editing.roots import RootKind, RootRef
+from filterstudio.engine.editing.roots import Locks, Root, RootKind, places
+from filterstudio.engine.forms.roots import Roots
 from filterstudio.ui.plots.frequency_axis import FrequencyAxis
-from filterstudio.ui.plots.pane import Pane, Plot
-from filterstudio.ui.plots.roots_item import RootsItem
+from filterstudio.ui.plots.locks_menu import LocksMenu
+from filterstudio.ui.plots.pane import Pane
+from filterstudio.ui.plots.root_plot import RootPlot
 from filterstudio.ui.theme import Theme
-from filterstudio.ui.widgets import label
+from filterstudio.ui.widgets import icon_button, label, restyle
 
-_GRAB_PIXELS = 9
-_DRAG_PIXELS = 3  # a click that moves less than this edits nothing
-_SNAP_PIXELS = 4
 _FURTHEST_FITTED = 4.0
-
-
-class RootPlot(Plot):
-    def __init__(self, theme: Theme, drag: RootDrag) -> None:
-        super().__init__(theme)
-        self._drag = drag
-        self.roots = RootsItem(theme)
-        self.box.addItem(self.roots, ignoreBounds=True)
-        self.box.setAspectLocked(True)
-        self._pressed: tuple[QPointF, complex] | None = None  # where, and the root's offset from there
-        self._moving = False
-
-    def root_near(self, point: complex) -> tuple[RootRef, complex] | None:
-        found, reach = None, _GRAB_PIXELS * self.box.viewPixelSize()[0]
-        for kind, roots in ((RootKind.POLE, self.roots.poles), (RootKind.ZERO, self.roots.zeros)):
-            distance = np.abs(roots - point)
-            if len(roots) and distance.min() < reach:
-                reach = distance.min()
-                found = RootRef(kind, int(distance.argmin())), complex(roots[distance.argmin()])
-        return found
-
-    def _point(self, event: QMouseEvent) -> complex:
-        point = self.to_plot(event.position())
-        return complex(point.x(), point.y())
-
-    def mousePressEvent(self, event: QMouseEvent) -> None:
-        if self._pressed is not None:
-            return
-        found = self.root_near(self._point(event)) if event.button() == Qt.MouseButton.LeftButton else None
-        if found is None or not self._drag.possible:
-            super().mousePressEvent(event)
-            return
-        self._pressed, self._moving = (event.position(), found[1] - self._point(event)), False
-        self._drag.begin(found[0])
-        self.viewport().setCursor(Qt.CursorShape.ClosedHandCursor)
-
-    def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if self._pressed is None:
-            super().mouseMoveEvent(event)
-            return
-        self._moving |= (event.position() - self._pressed[0]).manhattanLength() >= _DRAG_PIXELS
-        if self._moving and self._drag.active:
-            target = self._point(event) + self._pressed[1]
-            if abs(target.imag) < _SNAP_PIXELS * self.box.viewPixelSize()[1]:
-                target = complex(target.real)
-            self._drag.move(target)
-            self.hovered.emit(QPointF(target.real, target.imag))
-
-    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        if self._pressed is None:
-            super().mouseReleaseEvent(event)
-        elif event.button() == Qt.MouseButton.LeftButton:
-            self._pressed = None
-            self._drag.finish()
-            self.viewport().unsetCursor()
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() == Qt.Key.Key_Escape and self._drag.active:
-            self._drag.cancel()
-        else:
-            event.ignore()
+_NONE = np.empty(0, complex)
 
 
 class PoleZeroPane(Pane):
     plot: RootPlot
 
     def __init__(self, theme: Theme, workbench: Workbench, axis: FrequencyAxis) -> None:
-        super().__init__("Poles and zeros", theme, RootPlot(theme, workbench.root_drag))
-        self._designer, self._drag, self._axis = workbench.designer, workbench.root_drag, axis
+        super().__init__("Poles and zeros", theme, RootPlot(theme, workbench.root_editor))
+        self._designer, self._editor, self._axis = workbench.designer, workbench.root_editor, axis
         self._zoomed = False
         self._reach = 0.0
         self._note = ""
-        self.badge = label("Unstable")
-        self.badge.setProperty("tone", "bad")
-        self.add_tools(self.badge)
+        self.menu: QMenu | None = None
+        self._add_tools(workbench)
         self.plot.left.set_title("Imaginary part")
         self.plot.bottom.set_title("Real part")
-        self._designer.frame_changed.connect(self._follow)
-        self._designer.zeros_found.connect(self._follow)
+        for signal in (
+            self._designer.frame_changed,
+            self._designer.zeros_found,
+            self._designer.ghost_changed,
+        ):
+            signal.connect(self._follow)
+        self._editor.selection_changed.connect(self._show_selection)
+        self._editor.locks_changed.connect(self._show_locks)
         self.box.sigRangeChangedManually.connect(self._zoomed_by_hand)
         self.box.sigResized.connect(self._fit)
         self.plot.hovered.connect(self._hover)
+        self.plot.menu_requested.connect(self._open_menu)
+        self.plot.tool_dropped.connect(partial(self._pick_tool, None))
         axis.cursor_moved.connect(self._show_cursor)
         self.apply_theme()
         self._follow()
+
+    def _add_tools(self, workbench: Workbench) -> None:
+        self.tools = {
+            kind: icon_button(
+                self.theme, f"add-{kind.value}", f"Add {kind.value}s: click to place each, Esc to stop"
+            )
+            for kind in RootKind
+        }
+        self.heat_button = icon_button(self.theme, "heat", "Show |H(z)| over the plane")
+        self.locks_button = icon_button(self.theme, "lock", "Locks")
+        self.locks = LocksMenu(workbench, self)
+        self.locks_button.setMenu(self.locks)
+        self.locks_button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        for kind, button in self.tools.items():
+            button.setCheckable(True)
+            button.clicked.connect(partial(self._pick_tool, kind))
+        self.heat_button.setCheckable(True)
+        self.heat_button.toggled.connect(self._follow)
+        self.add_tools(*self.tools.values(), self.locks_button, self.heat_button)
+        # The header is full, so what it would say lies over the plot's corner.
+        self.badge = label("Unstable")
+        self.badge.setProperty("tone", "bad")
+        self.badge.setParent(self.plot)
+        self.badge.move(62, 8)
+        self.move_readout_below()
 
     def reset_view(self) -> None:
         self._zoomed = False
@@ -113,44 +84,101 @@ class PoleZeroPane(Pane):
     def _zoomed_by_hand(self) -> None:
         self._zoomed = True
 
+    def _pick_tool(self, kind: RootKind | None, *_: bool) -> None:
+        self.plot.tool = None if kind is self.plot.tool else kind
+        for own, button in self.tools.items():
+            button.setChecked(own is self.plot.tool)
+        self.plot.setFocus()
+        self._hover(None)
+
+    def _show_locks(self) -> None:
+        restyle(self.locks_button, "active", self._editor.locks != Locks())
+
+    def _show_selection(self) -> None:
+        self.plot.roots.selected = np.array([root.at for root in self._editor.selection], complex)
+        self.plot.roots.update()
+
     def _follow(self) -> None:
-        frame, item = self._designer.frame, self.plot.roots
+        frame, ghost, item = self._designer.frame, self._designer.ghost, self.plot.roots
         assert frame is not None
-        too_many = frame.zeros is None and frame.filter.order > MOST_ROOTS_DRAWN
-        item.zeros = np.empty(0, complex) if frame.zeros is None else frame.zeros
+        known = frame.zeros is not None
+        too_many = not known and frame.filter.order > MOST_ROOTS_DRAWN
+        item.zeros = places(frame.filter, RootKind.ZERO) if known else _NONE
         item.poles = frame.filter.feedback_poles if too_many else frame.filter.poles
+        has_ghost = ghost is not None and ghost.zeros is not None
+        item.ghost_zeros, item.ghost_poles = (
+            (ghost.filter.zeros, ghost.filter.feedback_poles) if ghost and has_ghost else (_NONE, _NONE)
+        )
         item.highlight = None
         item.update()
+        self.plot.heat.show_filter(Roots.of(frame.filter) if known and self.heat_button.isChecked() else None)
         self.badge.setVisible(not frame.filter.is_stable)
-        if not self._designer.previewing:
+        if not self._designer.previewing and not self._editor.active:
             radii = np.abs(np.concatenate([item.zeros, item.poles]))
             self._reach = 1.15 * radii[radii <= _FURTHEST_FITTED].max(initial=1.0)
-            far = np.count_nonzero(radii > _FURTHEST_FITTED)
-            self._note = f"{far} beyond radius {_FURTHEST_FITTED:g}" if far else "Drag one to edit"
-            if frame.zeros is None:
+            self._note = "Drag a root, or a box around several"
+            if not known:
                 self._note = (
                     f"Not drawn past order {MOST_ROOTS_DRAWN:,}" if too_many else "Finding the zeros…"
                 )
-            self.readout.setText(self._note)
+            self._hover(None)
             self._fit()
 
     def _fit(self) -> None:
-        if not self._zoomed and not self._drag.active:
-            self.box.setRange(QRectF(-self._reach, -self._reach, 2 * self._reach, 2 * self._reach), padding=0)
+        if not self._zoomed and not self._editor.active:
+            self._show_radius(self._reach)
+
+    def _show_radius(self, reach: float) -> None:
+        self.box.setRange(QRectF(-reach, -reach, 2 * reach, 2 * reach), padding=0)
+
+    def _fit_all(self) -> None:
+        radii = np.abs(np.concatenate([self.plot.roots.zeros, self.plot.roots.poles]))
+        self._zoomed = True
+        self._show_radius(1.15 * radii[radii < 1e12].max(initial=1.0))
+
+    def _open_menu(self, position: QPoint, point: complex) -> None:
+        editor = self._editor
+        menu = self.menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        for kind in RootKind:
+            action = menu.addAction(
+                f"Add a {kind.value} here", partial(editor.add, Root(kind, point), self.plot.snap_reach)
+            )
+            action.setEnabled(editor.roots is not None)
+        menu.addAction("Delete", editor.delete).setEnabled(bool(editor.selection))
+        menu.addSeparator()
+        menu.addMenu(self.locks)
+        menu.addSeparator()
+        menu.addAction("Zoom to the circle", self.reset_view)
+        menu.addAction("Zoom to all roots", self._fit_all)
+        menu.addAction("Forget the earlier design", self._designer.forget_ghost).setEnabled(
+            self._designer.ghost is not None
+        )
+        menu.popup(position)
 
     def _hover(self, point: QPointF | None) -> None:
-        found = None if point is None else self.plot.root_near(complex(point.x(), point.y()))
-        root = found[1] if found else None
-        if root != self.plot.roots.highlight:
-            self.plot.roots.highlight = root
+        root = None if point is None else self.plot.root_near(complex(point.x(), point.y()))
+        at = root.at if root else None
+        if at != self.plot.roots.highlight or (
+            at is None and self.plot.underMouse() and self.plot.roots.cursor_omega is not None
+        ):
+            self.plot.roots.highlight = at
             self.plot.roots.update()
-        if not self._drag.active:
-            can_drag = root is not None and self._drag.possible
-            self.plot.viewport().setCursor(
-                Qt.CursorShape.OpenHandCursor if can_drag else Qt.CursorShape.ArrowCursor
-            )
-        where = "" if root is None else f"r {abs(root):.4f}, {self._axis.describe(abs(cmath.phase(root)))}"
-        self.readout.setText(where or self._note)
+            frame = self._designer.frame
+            omega = None if at is None or at == 0 or cmath.isinf(at) else cmath.phase(at)
+            self._axis.cursor_moved.emit(abs(omega) if omega and frame and frame.filter.is_real else omega)
+        shapes = Qt.CursorShape
+        if not self._editor.active:
+            resting = shapes.OpenHandCursor if root is not None else shapes.ArrowCursor
+            self.plot.viewport().setCursor(shapes.CrossCursor if self.plot.tool else resting)
+        note = f"Click to add a {self.plot.tool.value}; Esc to stop" if self.plot.tool else self._note
+        self.readout.setText(self._describe(root) if root else note)
+
+    def _describe(self, root: Root) -> str:
+        name = root.kind.value.capitalize()
+        if cmath.isinf(root.at):
+            return f"{name} at infinity: a sample of delay"
+        return f"{name} at radius {abs(root.at):.5g}, {self._axis.describe(cmath.phase(root.at))}"
 
     def _show_cursor(self, omega: float | None) -> None:
         self.plot.roots.cursor_omega = omega

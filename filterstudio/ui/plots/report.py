@@ -1,17 +1,15 @@
 """The report, the coefficients and the roots as tables."""
 
-import cmath
-
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QTabWidget, QVBoxLayout, QWidget
 
 from filterstudio.controller.workbench import Workbench
 from filterstudio.engine import summary
 from filterstudio.engine.design import Design
-from filterstudio.engine.filter import ON_CIRCLE
+from filterstudio.engine.errors import FilterStudioError
 from filterstudio.engine.methods import METHODS
-from filterstudio.engine.number_lists import format_list
-from filterstudio.engine.units import format_frequency, format_number
+from filterstudio.engine.number_lists import format_list, parse_list
+from filterstudio.ui.plots.root_table import RootTable
 from filterstudio.ui.table import Table
 from filterstudio.ui.theme import Theme
 from filterstudio.ui.widgets import icon_button, label, show_text
@@ -25,7 +23,10 @@ class ReportPane(QFrame):
         self.setObjectName("card")
         self._document, self._designer = workbench.document, workbench.designer
         self.bands, self.properties = Table("Bands", theme), Table("Properties", theme)
-        self.coefficients, self.roots = Table("Coefficients", theme), Table("Roots", theme)
+        self.coefficients, self.roots = Table("Coefficients", theme), RootTable(theme, workbench)
+        self._set_in_filter = workbench.set_coefficient
+        self.coefficients.allow_edits(range(1, 7), self._set_coefficient, workbench.problem.emit)
+        self.coefficients.setToolTip("Type over a coefficient to change it")
         self.properties.horizontalHeader().hide()
         self.warnings = label(role="warning", wrap=True)
         self._no_bands = label("No bands to measure against.", "muted")
@@ -70,7 +71,7 @@ class ReportPane(QFrame):
 
     def _refresh(self) -> None:
         assert self._designer.design is not None
-        pages = (self._show_report, self._show_coefficients, self._show_roots)
+        pages = (self._show_report, self._show_coefficients, lambda _: self.roots.refresh())
         pages[self.tabs.currentIndex()](self._designer.design)
 
     def _show_report(self, design: Design) -> None:
@@ -88,6 +89,10 @@ class ReportPane(QFrame):
         self.cap_button.setVisible(can_cap and design.report.peak_between_bands is not None)
 
     def _show_coefficients(self, design: Design) -> None:
+        frame = self._designer.frame
+        if len(design.filter.stages) > 1 and (frame is None or frame.zeros is None):
+            self.coefficients.show_rows(("",), 1, lambda _: ["Long taps in series with roots: see the spec."])
+            return
         taps, sos = design.filter.taps, design.sos
         if sos is not None:
             columns = ("Section", "b0", "b1", "b2", "a0", "a1", "a2")
@@ -99,20 +104,8 @@ class ReportPane(QFrame):
                 ("n", "h[n]"), len(taps), lambda n: [str(n), format_list([taps[n].item()])]
             )
 
-    def _show_roots(self, design: Design) -> None:
-        frame = self._designer.frame
-        assert frame is not None
-        spec = frame.spec
-        unit = self._document.project.frequency_unit.usable(spec.fs)
-        roots = [("Pole", pole) for pole in frame.filter.feedback_poles.tolist()]
-        roots += [("Zero", zero) for zero in ([] if frame.zeros is None else frame.zeros.tolist())]
-
-        def row(index: int) -> list[str]:
-            kind, root = roots[index]
-            frequency = format_frequency(spec.frequency(cmath.phase(root)), unit, spec.fs)
-            note = "Unstable" if kind == "Pole" and abs(root) >= 1 - ON_CIRCLE else ""
-            return [kind, *(format_number(x, 12) for x in (root.real, root.imag, abs(root))), frequency, note]
-
-        self.roots.show_rows(
-            ("Kind", "Real", "Imaginary", "Radius", f"Frequency ({unit.value})", ""), len(roots), row
-        )
+    def _set_coefficient(self, row: int, column: int, text: str) -> None:
+        numbers = parse_list(text if text.count(",") != 1 else text.replace(",", "."))
+        if len(numbers) != 1:
+            raise FilterStudioError("A coefficient is one number, such as -0.25 or 0.5+0.1j.")
+        self._set_in_filter(row, column - 1, numbers[0])

@@ -1,11 +1,10 @@
 """Draws the unit circle and the roots."""
 
-from collections import Counter
 from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QPainter
+from PySide6.QtGui import QPainter, QPixmap, QTransform
 
 from filterstudio.engine.arrays import Complexes
 from filterstudio.engine.filter import ON_CIRCLE
@@ -13,68 +12,133 @@ from filterstudio.ui.plots.axes import ViewItem
 from filterstudio.ui.theme import Theme
 
 _CROWD = 80  # with more roots than this, the marks are drawn smaller
+_INSET_PIXELS = 11
+_NONE: Complexes = np.empty(0, complex)
 
 
 class RootsItem(ViewItem):
-    """Zeros are rings and poles crosses. A pole on or outside the circle is red, on a red disc."""
+    """Zeros are rings and poles crosses. A pole on or outside the circle is red, on a red disc.
 
-    def __init__(self, theme: Theme) -> None:
+    A root far beyond the view, or at infinity, is drawn at the edge of the view with its radius.
+    """
+
+    def __init__(self, theme: Theme, *, in_s_plane: bool = False) -> None:
         super().__init__()
-        self._theme = theme
-        self.zeros: Complexes = np.empty(0, complex)
-        self.poles: Complexes = np.empty(0, complex)
+        self._theme, self._in_s_plane = theme, in_s_plane
+        self.zeros = self.poles = self.ghost_zeros = self.ghost_poles = self.selected = _NONE
         self.highlight: complex | None = None
         self.cursor_omega: float | None = None
+        self.band: QRectF | None = None  # of a box selection under way
+        self._stamps: dict[tuple[Any, ...], QPixmap] = {}
 
     @property
     def unstable(self) -> Complexes:
-        return self.poles[np.abs(self.poles) >= 1 - ON_CIRCLE]
+        return self.poles[self.poles.real >= 0 if self._in_s_plane else np.abs(self.poles) >= 1 - ON_CIRCLE]
+
+    def drawn_at(self, roots: Complexes) -> Complexes:
+        """Each root's place on the plot; NaN for one that zooming in has left out of sight."""
+        view = self.boundingRect().normalized()
+        centre, inset = (
+            complex(view.center().x(), view.center().y()),
+            _INSET_PIXELS * self.getViewBox().viewPixelSize()[0],
+        )
+        offsets = np.where(np.isinf(roots), 1e100 * (view.width() + 0.8j * view.height()), roots - centre)
+        beyond = np.maximum(
+            np.abs(offsets.real) / (view.width() / 2), np.abs(offsets.imag) / (view.height() / 2)
+        )
+        at_edge = centre + offsets / np.maximum(beyond, 1) * (
+            1 - 2 * inset / min(view.width(), view.height())
+        )
+        return np.where(
+            beyond <= 1, roots, np.where(np.abs(roots) > 1.1 * max(1, abs(centre)), at_edge, np.nan)
+        )
 
     def paint(self, painter: QPainter, *_: Any) -> None:
-        view, to_pixels = self.boundingRect().normalized(), painter.transform()
+        to_pixels = painter.transform()
         painter.resetTransform()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-
-        def pixels(roots: Complexes) -> list[tuple[QPointF, int]]:
-            counts = Counter(np.round(roots, 9).tolist())
-            near = view.adjusted(-view.width(), -view.height(), view.width(), view.height())
-            return [
-                (to_pixels.map(p), n)
-                for r, n in counts.items()
-                if near.contains(p := QPointF(r.real, r.imag))
-            ]
-
-        painter.setPen(self._theme.pen("faint"))
-        painter.drawEllipse(to_pixels.mapRect(QRectF(-1, -1, 2, 2)))
+        theme = self._theme
+        painter.setPen(theme.pen("faint"))
+        if not self._in_s_plane:
+            painter.drawEllipse(to_pixels.mapRect(QRectF(-1, -1, 2, 2)))
         if self.cursor_omega is not None:
             point = to_pixels.map(QPointF(np.cos(self.cursor_omega), np.sin(self.cursor_omega)))
-            painter.setPen(self._theme.pen("faint", 1, Qt.PenStyle.DashLine))
+            painter.setPen(theme.pen("faint", 1, Qt.PenStyle.DashLine))
             painter.drawLine(to_pixels.map(QPointF(0, 0)), point)
         painter.setPen(Qt.PenStyle.NoPen)
-        for colour, roots in (
-            ("accent", [] if self.highlight is None else [self.highlight]),
-            ("bad", self.unstable),
+        hovered = _NONE if self.highlight is None else np.array([self.highlight])
+        for colour, alpha, roots in (
+            ("accent", 50, hovered),
+            ("accent", 90, self.selected),
+            ("bad", 60, self.unstable),
         ):
-            painter.setBrush(self._theme.colour(colour, 60))
-            for point, _count in pixels(np.array(roots, complex)):
-                painter.drawEllipse(point, 10.0, 10.0)
-        painter.setBrush(Qt.BrushStyle.NoBrush)
+            painter.setBrush(theme.colour(colour, alpha))
+            for point in self._marks(roots, to_pixels)[0]:
+                painter.drawEllipse(point, 9.0, 9.0)
+        if self.band is not None:
+            painter.setPen(theme.pen("accent"))
+            painter.setBrush(theme.colour("accent", 30))
+            painter.drawRect(to_pixels.mapRect(self.band))
 
-        zeros, poles = pixels(self.zeros), pixels(self.poles)
-        size, width = (4.5, 1.6) if len(zeros) + len(poles) < _CROWD else (3.0, 1.0)
-        painter.setPen(self._theme.pen("curve", width))
-        for point, _count in zeros:
-            painter.drawEllipse(point, size, size)
-        for colour, marks in (("second", poles), ("bad", pixels(self.unstable))):
-            painter.setPen(self._theme.pen(colour, 1.8))
-            painter.drawLines([line for point, _count in marks for line in _cross(point)])
-        painter.setPen(self._theme.pen("muted"))
-        for marks, offset in ((zeros, QPointF(7, -5)), (poles, QPointF(7, 14))):
-            for point, count in marks:
-                if count > 1:
-                    painter.drawText(point + offset, str(count))
+        size = 4.5 if len(self.zeros) + np.count_nonzero(self.poles) < _CROWD else 3.0
+        for roots, is_pole, colour, labelled in (
+            (self.ghost_zeros[~np.isin(self.ghost_zeros, self.zeros)], False, "before", False),
+            (self.ghost_poles[~np.isin(self.ghost_poles, self.poles)], True, "before", False),
+            (self.zeros, False, "curve", True),
+            (self.poles, True, "second", True),
+            (self.unstable, True, "bad", False),
+        ):
+            points, labels = self._marks(roots, to_pixels)
+            stamp = self._stamp(
+                is_pole, colour, 4.0 if is_pole else size, painter.device().devicePixelRatioF()
+            )
+            for point in points:
+                painter.drawPixmap(point - QPointF(7, 7), stamp)
+            painter.setPen(theme.pen("muted"))
+            for point, text, is_far in labels if labelled else ():
+                width = painter.fontMetrics().horizontalAdvance(text)
+                leftward = is_far and point.x() > to_pixels.map(self.boundingRect().center()).x()
+                painter.drawText(
+                    point + QPointF(-8 - width if leftward else 7, 14 if is_pole else 4 if is_far else -5),
+                    text,
+                )
 
+    def _marks(
+        self, roots: Complexes, to_pixels: QTransform
+    ) -> tuple[list[QPointF], list[tuple[QPointF, str, bool]]]:
+        """Where to draw, and the labels: how many coincide, and how far away a root at the edge is."""
+        if len(roots) == 0:
+            return [], []
+        roots, counts = np.unique(
+            np.where(np.abs(roots) < 1e6, np.round(np.where(np.isinf(roots), 0, roots), 7), roots),
+            return_counts=True,
+        )
+        places = self.drawn_at(roots)
+        seen = ~np.isnan(places)
+        roots, counts, places = roots[seen], counts[seen], places[seen]
+        x, y = places.real * to_pixels.m11() + to_pixels.dx(), places.imag * to_pixels.m22() + to_pixels.dy()
+        points = list(map(QPointF, x.tolist(), y.tolist()))
+        far, labels = places != roots, []
+        for index in np.flatnonzero((counts > 1) | (far & (np.count_nonzero(far) <= 8))).tolist():
+            count, radius = counts[index], abs(roots[index])
+            where = "∞" if np.isinf(radius) else f"r {radius:.3g}"
+            text = str(count) if not far[index] else where if count == 1 else f"{count} at {where}"
+            labels.append((points[index], text, bool(far[index])))
+        return points, labels
 
-def _cross(point: QPointF) -> tuple[QLineF, QLineF]:
-    x, y = point.x(), point.y()
-    return QLineF(x - 4, y - 4, x + 4, y + 4), QLineF(x - 4, y + 4, x + 4, y - 4)
+    def _stamp(self, is_pole: bool, colour: str, size: float, ratio: float) -> QPixmap:
+        """Copying a picture of a mark is many times quicker than drawing it."""
+        key = is_pole, self._theme.colour(colour).name(), size, ratio
+        if key not in self._stamps:
+            stamp = self._stamps[key] = QPixmap(round(14 * ratio), round(14 * ratio))
+            stamp.setDevicePixelRatio(ratio)
+            stamp.fill(Qt.GlobalColor.transparent)
+            with QPainter(stamp) as painter:
+                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+                painter.setPen(self._theme.pen(colour, ratio * (1.8 if is_pole else size / 2.9)))
+                low, high = 7 - size, 7 + size
+                if is_pole:
+                    painter.drawLines([QLineF(low, low, high, high), QLineF(low, high, high, low)])
+                else:
+                    painter.drawEllipse(QPointF(7, 7), size, size)
+        return self._stamps[key]

@@ -20,10 +20,13 @@ class TimePane(Pane):
     """Stems while there is room for them, then a line. The imaginary part has the second colour."""
 
     def __init__(
-        self, title: str, theme: Theme, designer: Designer, pick: Callable[[TimeTraces], Array]
+        self, theme: Theme, designer: Designer, picks: dict[str, Callable[[TimeTraces], Array]]
     ) -> None:
-        super().__init__(title, theme)
-        self._designer, self._pick = designer, pick
+        super().__init__(next(iter(picks)), theme)
+        self._designer, self._picks, self._shown = designer, picks, self.name
+        if len(picks) > 1:
+            self.views = self.offer_views(*picks)
+            self.views.textActivated.connect(self._change_view)
         self._imaginary = self.add_curve("second", 1.2)
         self._stems = self.add_curve("curve", 1.0)
         self.curve = self.add_curve("curve")
@@ -40,6 +43,11 @@ class TimePane(Pane):
         self.apply_theme()
         self._follow()
 
+    def _change_view(self, name: str) -> None:
+        self._shown = name
+        self.plot.left.set_title("Amplitude" if name == self.name else "Energy")
+        self.reset_view()
+
     def reset_view(self) -> None:
         super().reset_view()
         self._zoomed = False
@@ -48,7 +56,7 @@ class TimePane(Pane):
     def _follow(self) -> None:
         assert self._designer.frame is not None
         time = self._designer.frame.time
-        self.samples = self._pick(time)
+        self.samples = self._picks[self._shown](time)
         parts = [self.samples.real, self.samples.imag] if np.iscomplexobj(self.samples) else [self.samples]
         self._envelopes = [Envelope(part) for part in parts]
         if not self._designer.previewing:

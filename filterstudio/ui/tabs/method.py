@@ -7,10 +7,11 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from filterstudio.controller.workbench import Workbench
-from filterstudio.engine.exhibits import WindowShape
+from filterstudio.engine.exhibits import AnalogModel, WindowShape
 from filterstudio.ui.plots.error import ErrorPane
 from filterstudio.ui.plots.frequency_axis import FrequencyAxis
 from filterstudio.ui.plots.pane import Card, Pane
+from filterstudio.ui.plots.prototype import AnalogResponsePane, SPlanePane
 from filterstudio.ui.plots.window import WindowShapePane, WindowSpectrumPane
 from filterstudio.ui.table import Table
 from filterstudio.ui.tabs.pane_group import PaneGroup, splitter
@@ -35,7 +36,13 @@ class MethodTab(QWidget):
         theme = self._theme
         self.error = ErrorPane(theme, self._designer, self._axis)
         self.window_shape, self.window_spectrum = WindowShapePane(theme), WindowSpectrumPane(theme)
+        self.s_plane, self.analog = (
+            SPlanePane(theme, self._designer),
+            AnalogResponsePane(theme, self._designer, self._axis),
+        )
         self._exhibit_panes: dict[Any, type] = {
+            self.analog: AnalogModel,
+            self.s_plane: AnalogModel,
             self.window_shape: WindowShape,
             self.window_spectrum: WindowShape,
         }
@@ -43,8 +50,8 @@ class MethodTab(QWidget):
         self.facts.horizontalHeader().hide()
         self._facts_card = Card("Figures", theme)
         self._facts_card.body.addWidget(self.facts)
-        top = splitter(Qt.Orientation.Horizontal, dict.fromkeys(self._exhibit_panes, 50))
-        rows = splitter(Qt.Orientation.Vertical, {top: 36, self.error: 42, self._facts_card: 22})
+        top = splitter(Qt.Orientation.Horizontal, dict.fromkeys(self._exhibit_panes, 50) | {self.analog: 90})
+        rows = splitter(Qt.Orientation.Vertical, {top: 44, self.error: 35, self._facts_card: 21})
         self._panes = PaneGroup(rows)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 6, 0, 0)

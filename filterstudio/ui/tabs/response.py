@@ -1,5 +1,7 @@
 """The Response tab: every view of the filter at once."""
 
+from operator import attrgetter
+
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter, QVBoxLayout, QWidget
 
@@ -25,8 +27,10 @@ class ResponseTab(QWidget):
         self.pole_zero = PoleZeroPane(theme, workbench, self.axis)
         self.phase = PhasePane(theme, designer, self.axis)
         self.group_delay = GroupDelayPane(theme, designer, self.axis)
-        self.impulse = TimePane("Impulse", theme, designer, lambda traces: traces.impulse)
-        self.step = TimePane("Step", theme, designer, lambda traces: traces.step)
+        self.impulse = TimePane(theme, designer, {"Impulse": attrgetter("impulse")})
+        self.step = TimePane(
+            theme, designer, {"Step": attrgetter("step"), "Cumulative energy": attrgetter("energy")}
+        )
         self.report = ReportPane(theme, workbench)
 
         across = Qt.Orientation.Horizontal

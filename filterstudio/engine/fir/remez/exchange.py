@@ -16,7 +16,7 @@ _CONVERGED = 3e-4
 _SETTLED = 1e-5
 _TAP_ACCURACY = 1e-7
 _MOST_ITERATIONS = 100
-_MOST_STALLS = 3
+_MOST_STALLS = 6
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ def exchange(levelled: Levelled, progress: Progress, stop: Stop) -> Fit:
         history.append(Iteration(problem, reference, levelled.signs, level, found))
         if best is None or found.largest < best[1].largest:
             best = levelled, found, half if from_taps else None
-        gaining = level > lower * (1 + 1e-9) or found.largest < previous / 1.5
+        gaining = level > lower * (1 + 1e-9) or found.largest - level < (previous - lower) / 1.2
         stalls = 0 if gaining else stalls + 1
         lower, previous = max(lower, level), found.largest
         noise = 2 * misfit if from_taps else 0.0

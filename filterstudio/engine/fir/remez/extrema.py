@@ -12,7 +12,8 @@ from filterstudio.engine.fir.remez.problem import Points, Problem
 
 _LEAST_PER_INTERVAL = 4
 _LEAST_IN_ALL = 400
-_BESIDE_EDGES = np.array([1 / 256, 1 / 24])  # a peak may hide between an edge and its first sample
+# In sample spacings. Whole ripples may crowd against an edge, whether or not the reference knows of them.
+_BESIDE_EDGES = np.geomspace(1 / 256, 2.2, 20)
 
 
 @dataclass(frozen=True)
@@ -43,10 +44,12 @@ def survey(problem: Problem, reference: Points, amplitude: Callable[[Floats], Fl
 
     x = samples.omega[three]
     guess = vertex(x, sign * error[three])[0]
-    step = np.minimum(guess - x[0], x[2] - guess) / 8
+    low, high = problem.low[zone], problem.high[zone]
+    step = np.minimum((x[2] - x[0]) / 16, np.minimum(guess - low, high - guess))
     close = Points(np.concatenate([guess - step, guess, guess + step]), np.tile(zone, 3))
     heights = sign * problem.error(close, amplitude(close.omega)).reshape(3, -1)
-    omega, height = vertex(close.omega.reshape(3, -1), heights, reach=6)
+    top = Points(np.clip(vertex(close.omega.reshape(3, -1), heights, reach=8)[0], x[0], x[2]), zone)
+    omega, height = top.omega, sign * problem.error(top, amplitude(top.omega))
     better = height > sign * error[at]
     peaks, errors = Points(np.where(better, omega, x[1]), zone), np.where(better, sign * height, error[at])
     return Survey(samples, error, peaks, errors, problem.size(peaks, errors))
@@ -64,7 +67,13 @@ def _samples(problem: Problem, reference: Points) -> Points:
         pieces = np.maximum(np.ceil(np.diff(knots) * (3.5 * count / math.pi)), least)
         pieces[[0, -1]] *= 2
         places = np.append(0, np.cumsum(pieces))
-        wanted = [[0], _BESIDE_EDGES, np.arange(1, places[-1]), places[-1] - _BESIDE_EDGES[::-1], places[-1:]]
+        wanted = [
+            [0],
+            _BESIDE_EDGES,
+            np.arange(3, places[-1] - 2),
+            places[-1] - _BESIDE_EDGES[::-1],
+            places[-1:],
+        ]
         parts.append(np.interp(np.concatenate(wanted), places, knots))
     return Points(np.concatenate(parts), np.repeat(np.arange(len(parts)), [len(part) for part in parts]))
 

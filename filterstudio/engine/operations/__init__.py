@@ -1,0 +1,1 @@
+"""Operations that turn any filter into another."""

@@ -1,0 +1,47 @@
+"""Moving a response along the frequency axis, and scaling it."""
+
+import cmath
+import math
+
+import numpy as np
+
+from filterstudio.engine.filter import Filter
+from filterstudio.engine.fir.ideal import sin_pi
+from filterstudio.engine.forms.cascade import in_series
+from filterstudio.engine.forms.roots import Roots
+from filterstudio.engine.forms.sections import Sections
+from filterstudio.engine.forms.taps import Taps
+
+
+def shifted(filter: Filter, fraction: float) -> Filter:
+    """Multiply h[n] by exp(j pi fraction n). A whole Nyquist gives (-1)^n exactly, and a real filter."""
+
+    def turns(count: int) -> np.ndarray:
+        angles = fraction * np.arange(count)
+        return sin_pi(angles + 0.5) + 1j * sin_pi(angles)
+
+    stages: list[Filter] = []
+    for stage in filter.stages:
+        if isinstance(stage, Taps):
+            stages.append(Taps(stage.values * turns(len(stage.values))))
+        elif isinstance(stage, Sections):
+            stages.append(Sections(stage.sos * np.tile(turns(3), 2)))
+        else:
+            roots, turn = Roots.of(stage), turns(2)[1]
+            log_gain = roots.log_gain + 1j * math.pi * fraction * roots.delay
+            stages.append(Roots(roots.zeros * turn, roots.feedback_poles * turn, log_gain, roots.delay))
+    return in_series(*stages)
+
+
+def scaled(filter: Filter, factor: float) -> Filter:
+    first, *rest = filter.stages
+    if isinstance(first, Taps):
+        return in_series(Taps(first.values * factor), *rest)
+    if isinstance(first, Sections):
+        rows = first.sos.copy()
+        rows[-1, :3] *= factor
+        return in_series(Sections(rows), *rest)
+    roots = Roots.of(first)
+    return in_series(
+        Roots(roots.zeros, roots.feedback_poles, roots.log_gain + cmath.log(factor), roots.delay), *rest
+    )

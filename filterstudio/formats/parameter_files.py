@@ -1,0 +1,27 @@
+"""The parameters that can be filled from a file."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from filterstudio.engine.editing.rates import rescaled
+from filterstudio.engine.spec import Spec
+from filterstudio.formats.points import read_points
+from filterstudio.formats.templates import read_template
+
+_READERS: dict[str, Callable[[Path], dict[str, Any]]] = {"points": read_points, "template": read_template}
+
+
+def with_named_files(data: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """Read each file that a spec names in place of a list. What the spec says itself comes first."""
+    for key, read in _READERS.items():
+        if isinstance(data.get(key), str):
+            found = read(folder / data[key])
+            data = found | data | {key: found[key]}
+    return data
+
+
+def with_file(spec: Spec, key: str, path: Path) -> Spec:
+    found = Spec.from_dict({"method": spec.method} | _READERS[key](path))
+    spec = spec if found.fs is None else rescaled(spec, found.fs)
+    return spec.with_options(**{"points_unit": None} | dict(found.options))
