@@ -63,7 +63,7 @@ class ErrorPane(FrequencyPane):
                 f"{number} of {iterations.count}: the least possible error lies between "
                 f"{curve.lower_bound:.6g} and {curve.upper_bound:.6g}"
             )
-        self.plot.left.set_title("Weighted error" if curve else "Gain minus the band's gain")
+        self.plot.left.set_title("Weighted error" if curve else "Gain error")
         self.redraw()
 
     def frequencies(self) -> Floats:

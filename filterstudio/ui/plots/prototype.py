@@ -68,6 +68,15 @@ class AnalogResponsePane(MagnitudePane):
         self._aliasing_key.setVisible(model.sampled)
         self.redraw()
 
+    def fit(self, values: Floats, in_view: slice) -> None:
+        if self._model is None or not self._model.sampled:
+            super().fit(values, in_view)
+            return
+        omega = self.frame.frequency.omega[in_view][::8]
+        aliasing = decibels(self.frame.filter.response(omega) - self._model.filter.at(1j * omega))
+        self.plot.left.set_title("Gain (dB)")
+        self.fit_y(max(np.percentile(aliasing, 10) - 10, values.max() - 300), values[in_view].max())
+
     def draw(self, x: Floats, y: Floats, in_view: slice) -> None:
         super().draw(x, y, in_view)
         if self._model is not None:
