@@ -6,6 +6,7 @@
 0.7071
 """
 
+from filterstudio import signals
 from filterstudio.engine.analysis.report import BandReport, Optimality, Report
 from filterstudio.engine.design import Design, design
 from filterstudio.engine.errors import FilterStudioError, SpecError
@@ -28,4 +29,5 @@ __all__ = [
     "load",
     "operate",
     "read_points",
+    "signals",
 ]

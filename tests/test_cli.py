@@ -170,3 +170,26 @@ def test_edit_makes_a_new_design_and_never_replaces_its_source(tmp_path, capsys)
     assert main(["edit", str(source), "mirror", "-o", str(source)]) == 2
     assert main(["edit", str(source), "inverse"]) == 2
     assert "outside the unit circle" in capsys.readouterr().err
+
+
+def test_apply_takes_the_signal_options_and_offers_remedies_for_clipping(capsys, tmp_path):
+    assert (
+        run(
+            capsys, "apply spec.json in.wav -o out.flac --mode zero-phase --decimate 2 --sample-format pcm16"
+        )[0]
+        == 0
+    )
+    expected = filterstudio.load("spec.json").apply(
+        soundfile.read("in.wav")[0], mode="zero-phase", decimate=2
+    )
+    np.testing.assert_allclose(soundfile.read("out.flac")[0], expected, atol=2**-16)
+    write_json(tmp_path / "loud.json", {"method": "coefficients", "b": [9]})
+    assert "--normalise" in run(capsys, "apply loud.json in.wav -o out.wav")[2]
+
+
+def test_generate_and_analyse(capsys):
+    assert run(capsys, "generate tones --fs 8k --frequencies 1k --amplitude 0.25 -o tone.csv")[0] == 0
+    assert "8000 Hz" in run(capsys, "analyse tone.csv")[1]
+    for view, column, value in (("amplitude", 1, 0.25), ("analytic", 2, 1000), ("dft", 2, 0.25)):
+        assert run(capsys, f"analyse tone.csv --show {view} -o view.csv")[0] == 0
+        assert np.loadtxt("view.csv", delimiter=",", skiprows=1)[:, column].max() == pytest.approx(value)

@@ -14,6 +14,7 @@ from filterstudio.engine.progress import Progress
 from filterstudio.formats.filtering import Filtered, filter_picture
 from filterstudio.formats.image_reader import read_image
 from filterstudio.formats.picture import Picture, levels_of, quantised, rescaled
+from filterstudio.formats.recording import Saved
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,11 +33,14 @@ class ImageMedia(Media):
         self.mid_grey = mid_grey
         self.refresh()
 
-    @staticmethod
-    def _read(path: Path, progress: Progress) -> Picture:
-        return read_image(path)
+    def open(self, path: Path) -> None:
+        self.reader.submit(lambda _: read_image(path))
 
-    def _filter_job(self) -> Callable[[Progress], Filtered]:
+    def _save_job(self, path: Path) -> Callable[[Progress], Saved]:
+        run = self.run_job()
+        return lambda progress: Saved(tuple(run(progress).save(path, progress)))
+
+    def run_job(self) -> Callable[[Progress], Filtered]:
         assert self._designer.design is not None
         return partial(filter_picture, self._designer.design, self.source, mid_grey=self.mid_grey)
 

@@ -11,7 +11,7 @@ from filterstudio.controller.designer import Designer
 from filterstudio.controller.worker import Worker
 from filterstudio.engine.errors import FilterStudioError
 from filterstudio.engine.progress import Progress
-from filterstudio.formats.filtering import Filtered
+from filterstudio.formats.recording import Saved
 
 
 class Media(QObject):
@@ -19,7 +19,8 @@ class Media(QObject):
 
     opened = Signal()
     changed = Signal()  # `preview` or `error`
-    saved = Signal(object, list)  # the path, and notes for the user
+    previewed = Signal()  # a new `preview`, before `changed`
+    saved = Signal(object, object)  # the path, and a `Saved`
     failed = Signal(object)
 
     def __init__(self, designer: Designer, parent: QObject | None = None) -> None:
@@ -28,15 +29,14 @@ class Media(QObject):
         self.source: Any = None
         self.preview: Any = None
         self.error: FilterStudioError | None = None
-        self._watched = False
+        self.is_watched = False
         self._outdated = False
-        self._result: Filtered | None = None
 
         self.reader, self.worker, self.writer = Worker(self), Worker(self), Worker(self)
         self.reader.finished.connect(self._accept_source)
         self.reader.failed.connect(self.failed)
         self.worker.finished.connect(self._accept_result)
-        self.worker.failed.connect(self._fail)
+        self.worker.failed.connect(self.fail)
         self.writer.finished.connect(self._announce_saved)
         self.writer.failed.connect(self.failed)
         designer.design_changed.connect(self.refresh)
@@ -50,46 +50,46 @@ class Media(QObject):
         usable = self.source is not None and self.error is None and not self._designer.is_stale
         return usable and not self.writer.busy
 
-    def _read(self, path: Path, progress: Progress) -> Any:
+    def open(self, path: Path) -> None:
         raise NotImplementedError
 
-    def _filter_job(self) -> Callable[[Progress], Filtered]:
+    def _save_job(self, path: Path) -> Callable[[Progress], Saved]:
+        raise NotImplementedError
+
+    def run_job(self) -> Callable[[Progress], Any]:
         """A job that holds the present source, design and options, and no Qt object."""
         raise NotImplementedError
 
-    def _preview_job(self) -> Callable[[Filtered | None, Progress], Any]:
+    def _preview_job(self) -> Callable[[Any, Progress], Any]:
         raise NotImplementedError
-
-    def open(self, path: Path) -> None:
-        self.reader.submit(partial(self._read, path))
 
     def close(self) -> None:
         self.reader.cancel()
         self._accept_source(None)
 
     def set_watched(self, watched: bool) -> None:
-        self._watched = watched
+        self.is_watched = watched
         if watched and self._outdated:
             self.refresh()
 
     def refresh(self) -> None:
-        self._result, self._outdated = None, True
+        self._outdated = True
         self.worker.cancel()
-        if self._watched and self.source is not None and not self._designer.previewing:
+        if self.is_watched and self.source is not None and not self._designer.previewing:
             self._outdated = False
-            self.worker.submit(partial(_filter_and_preview, self._filter_job(), self._preview_job()))
+            self.worker.submit(partial(_filter_and_preview, self.run_job(), self._preview_job()))
         elif self.error is not None:
             self.error = None
             self.changed.emit()
 
     def cancel(self) -> None:
         if self.worker.busy:
-            self._fail(FilterStudioError("Filtering was cancelled. Press F5 to run it again."))
+            self.fail(FilterStudioError("Filtering was cancelled. Press F5 to run it again."))
         for worker in (self.reader, self.worker, self.writer):
             worker.cancel()
 
     def save(self, path: Path) -> None:
-        self.writer.submit(partial(_save, self._result, self._filter_job(), path))
+        self.writer.submit(partial(_save, self._save_job(path), path))
 
     def _accept_source(self, source: Any) -> None:
         self.source, self.preview, self.error = source, None, None
@@ -97,31 +97,28 @@ class Media(QObject):
         self.changed.emit()
         self.refresh()
 
-    def _accept_result(self, outcome: tuple[Filtered | None, Any, FilterStudioError | None]) -> None:
-        self._result, self.preview, self.error = outcome
+    def fail(self, error: FilterStudioError) -> None:
+        self.error = error
         self.changed.emit()
 
-    def _fail(self, error: FilterStudioError) -> None:
-        self._accept_result((None, None, error))
+    def _accept_result(self, outcome: tuple[Any, FilterStudioError | None]) -> None:
+        self.preview, self.error = outcome
+        self.previewed.emit()
+        self.changed.emit()
 
-    def _announce_saved(self, outcome: tuple[Path, list[str]]) -> None:
+    def _announce_saved(self, outcome: tuple[Path, Saved]) -> None:
         self.saved.emit(*outcome)
 
 
 def _filter_and_preview(
-    run: Callable[[Progress], Filtered],
-    preview: Callable[[Filtered | None, Progress], Any],
-    progress: Progress,
-) -> tuple[Filtered | None, Any, FilterStudioError | None]:
+    run: Callable[[Progress], Any], preview: Callable[[Any, Progress], Any], progress: Progress
+) -> tuple[Any, FilterStudioError | None]:
     """If the filter cannot be applied, the original is still shown, with the reason."""
     try:
-        result = run(progress)
+        return preview(run(progress), progress), None
     except FilterStudioError as error:
-        return None, preview(None, progress), error
-    return result, preview(result, progress), None
+        return preview(None, progress), error
 
 
-def _save(
-    result: Filtered | None, run: Callable[[Progress], Filtered], path: Path, progress: Progress
-) -> tuple[Path, list[str]]:
-    return path, (result or run(progress)).save(path, progress)
+def _save(save: Callable[[Progress], Saved], path: Path, progress: Progress) -> tuple[Path, Saved]:
+    return path, save(progress)

@@ -11,16 +11,21 @@ from filterstudio.controller.designer import Designer
 from filterstudio.controller.document import Document, starting_entry
 from filterstudio.controller.image_media import ImageMedia
 from filterstudio.controller.operations import Operations
+from filterstudio.controller.player import Player
 from filterstudio.controller.root_editor import RootEditor
 from filterstudio.controller.signal_media import SignalMedia
+from filterstudio.controller.signal_views import SignalViews
 from filterstudio.controller.worker import UnexpectedError, Worker
 from filterstudio.engine.editing.coefficients import with_coefficient
+from filterstudio.engine.editing.draft import Draft
 from filterstudio.engine.errors import FilterStudioError
+from filterstudio.engine.generator import Recipe
 from filterstudio.engine.progress import Progress
+from filterstudio.engine.spec import Spec
 from filterstudio.formats.designs import save_design
 from filterstudio.formats.kinds import FileKind, kind_of
 from filterstudio.formats.parameter_files import with_file
-from filterstudio.formats.project import Project, save_project
+from filterstudio.formats.project import Entry, Project, save_project
 from filterstudio.formats.sources import read_source
 
 _SHUTDOWN_WAIT_S = 2.0
@@ -38,6 +43,8 @@ class Workbench(QObject):
         self.operations = Operations(self.document, self.designer, self)
         self.root_editor.refused.connect(self.problem)
         self.signal = SignalMedia(self.designer, self)
+        self.signal_views = SignalViews(self.signal, self)
+        self.player = Player(self.designer, self.signal, self)
         self.image = ImageMedia(self.designer, self)
         self._preloader = Worker(self)
         self.workers: list[Worker] = self.findChildren(Worker)
@@ -49,13 +56,13 @@ class Workbench(QObject):
 
     @property
     def busy(self) -> bool:
-        return any(worker.busy for worker in self.workers)
+        return any(worker.busy for worker in self.workers) or self.signal_views.pause.isActive()
 
     @property
     def long_jobs(self) -> list[Worker]:
         """The workers whose progress the user sees, and can cancel."""
         media = [w for media in (self.signal, self.image) for w in (media.reader, media.worker, media.writer)]
-        return [self.designer.worker, self.operations.worker, *media]
+        return [self.designer.worker, self.operations.worker, *media, *self.signal_views.workers]
 
     def preload(self) -> None:
         """Import what the first FIR design or signal will need, while the user is still looking around."""
@@ -64,10 +71,12 @@ class Workbench(QObject):
     def cancel(self) -> None:
         self.designer.cancel()
         self.operations.worker.cancel()
+        self.signal_views.cancel()
         for media in (self.signal, self.image):
             media.cancel()
 
     def shut_down(self) -> None:
+        self.player.shut_down()
         writers = (self.signal.writer, self.image.writer)
         for worker in self.workers:
             if worker not in writers:
@@ -98,6 +107,41 @@ class Workbench(QObject):
         self.designer.keep_ghost()
         self.document.edit("change coefficient", lambda draft: draft.with_filter("coefficients", changed))
 
+    def generate_signal(self) -> None:
+        rate = self.document.spec.fs or 48000.0
+        tones = tuple(float(f"{share * rate:.1g}") for share in (0.02, 0.2))
+        self.signal.generate(
+            self.signal.settings.recipe or Recipe("tones", rate, float(f"{96000 / rate:.1g}"), tones)
+        )
+
+    def adopt_signal_rate(self) -> None:
+        rate = self.signal.source.rate * self.signal.settings.filtering.interpolate
+        self.document.edit("change sample rate", lambda draft: draft.with_rate(rate, keep_hertz=True))
+
+    def notch(self, frequency: float, width: float) -> None:
+        """Frequencies are the signal's. A notch that is already selected gains one more."""
+        rate, spec = self.signal.source.rate, self.document.spec
+        scale = 1.0 if rate else 2.0
+        frequency, width = float(f"{frequency * scale:.6g}"), float(f"{width * scale:.2g}")
+        if spec.method in ("notch", "multi-notch") and spec.fs == rate and not self.designer.is_stale:
+            known = spec.get("frequencies") or (spec.get("frequency"),)
+            more = dataclasses.replace(spec, method="multi-notch").with_options(
+                frequency=None, frequencies=tuple(sorted((*known, frequency)))
+            )
+            self.document.edit_spec("add notch", lambda _: more)
+        else:
+            spec = Spec("notch", rate and float(rate)).with_options(frequency=frequency, width=width)
+            self.document.add(Entry(f"Notch at {frequency:.5g}{' Hz' if rate else ''}", Draft(spec)))
+
+    def open_example(self, path: Path) -> None:
+        """Its filters join the project, and its signal or picture takes the place of the open one."""
+        example = read_source(path)
+        for entry in reversed(example.entries) if isinstance(example, Project) else [example]:
+            self._add_filter(entry)
+        if isinstance(example, Project) and example.signal_settings.recipe:
+            self.signal.adopt(example.signal_settings, None)
+            self.wants_tab.emit(FileKind.AUDIO)
+
     def cap_transitions(self) -> None:
         self.document.edit_spec("cap transitions", lambda spec: spec.with_options(cap_transitions=True))
 
@@ -124,7 +168,12 @@ class Workbench(QObject):
             self.wants_tab.emit(kind)
 
     def save_project(self, path: Path) -> bool:
-        project = dataclasses.replace(self.document.project, signal=self.signal.path, image=self.image.path)
+        project = dataclasses.replace(
+            self.document.project,
+            signal=self.signal.path,
+            image=self.image.path,
+            signal_settings=self.signal.settings,
+        )
         try:
             save_project(path, project, self.designer.remembered)
         except FilterStudioError as error:
@@ -148,18 +197,27 @@ class Workbench(QObject):
         if isinstance(source, Project):
             if may_discard():
                 self._adopt(source, path)
-        elif self.document.path is None and self.document.history.count() == 0:
-            # Nothing but the starting design is there, so the file takes its place.
-            self.document.replace(dataclasses.replace(self.document.project, entries=(source,)), None)
         else:
-            self.document.add(source)
+            self._add_filter(source)
+
+    def _add_filter(self, entry: Entry) -> None:
+        document = self.document
+        if (
+            document.path is None
+            and document.history.count() == 0
+            and document.project.entries == (starting_entry(),)
+        ):
+            # Nothing but the starting design is there, so the file takes its place.
+            document.replace(dataclasses.replace(document.project, entries=(entry,)), None)
+        else:
+            document.add(entry)
 
     def _adopt(self, project: Project, path: Path | None) -> None:
         self.document.replace(project, path)
-        for media, link in ((self.signal, project.signal), (self.image, project.image)):
-            media.close()
-            if link is not None:
-                media.open(link)
+        self.signal.adopt(project.signal_settings, project.signal)
+        self.image.close()
+        if project.image is not None:
+            self.image.open(project.image)
 
     def _report_unexpected(self, error: FilterStudioError) -> None:
         if isinstance(error, UnexpectedError):

@@ -18,7 +18,8 @@ from filterstudio.engine.exhibits import Exhibit
 from filterstudio.engine.filter import Filter
 from filterstudio.engine.method import Family, Method, Outcome
 from filterstudio.engine.methods import METHODS
-from filterstudio.engine.processing.signals import filter_signal
+from filterstudio.engine.processing.samples import InMemory, as_array
+from filterstudio.engine.processing.signals import Filtering, filtered, require_stable
 from filterstudio.engine.progress import Progress
 from filterstudio.engine.spec import Spec
 from filterstudio.engine.validation import validate
@@ -100,25 +101,34 @@ class Design:
         traces = frequency_traces(self.filter, View(), tuple(omega))
         return pick(traces)[np.searchsorted(traces.omega, omega)].reshape(np.shape(f))[()]
 
-    def apply(self, x: ArrayLike) -> Array:
-        """Filter causally along axis 0, starting from rest.
+    def apply(self, x: ArrayLike, **options: Any) -> Array:
+        """Filter along axis 0: by default causally, from rest, and keeping the length.
 
         Parameters
         ----------
         x
             Real or complex samples, with any number of further axes.
+        **options
+            ``mode`` (``causal``, ``delay-compensated``, ``zero-phase`` or ``dft-mask``), ``steady_start``,
+            ``tail``, ``fir_method`` (``auto``, ``direct``, ``fft`` or ``sectioned``), ``decimate`` and
+            ``interpolate``.
 
         Returns
         -------
         numpy.ndarray
-            Double precision, in the shape of `x`.
+            Double precision.
 
         Raises
         ------
         FilterStudioError
             If the filter is not stable, or `x` holds anything but finite numbers.
         """
-        return filter_signal(self.filter, x, Progress())
+        how, samples, progress = Filtering.of(**options), as_array(x), Progress()
+        require_stable(self.filter)
+        if samples.size == 0:
+            return samples.astype(complex if np.iscomplexobj(samples) or not self.filter.is_real else float)
+        output = filtered(InMemory(samples.reshape(len(samples), -1)), self.filter, self.spec, how, progress)
+        return output.whole(progress).reshape(-1, *samples.shape[1:])
 
     def _omega(self, f: ArrayLike) -> Floats:
         try:

@@ -55,9 +55,9 @@ def from_text(parameter: Parameter, text: str, unit: FrequencyUnit, fs: float | 
         case Kind.FREQUENCY:
             return parse_frequency(text, unit, fs)
         case Kind.FREQUENCIES:
-            return tuple(parse_frequency(item, unit, fs) for item in _items(text)) or None
+            return tuple(parse_frequency(item, unit, fs) for item in split_items(text)) or None
         case Kind.FLAT_POINTS:
-            pairs = (item.partition(":") for item in _items(text))
+            pairs = (item.partition(":") for item in split_items(text))
             return (
                 tuple(FlatPoint(parse_frequency(at, unit, fs), parse_integer(n or "0")) for at, _, n in pairs)
                 or None
@@ -69,7 +69,7 @@ def from_text(parameter: Parameter, text: str, unit: FrequencyUnit, fs: float | 
     return parse_number(text, parameter.unit)
 
 
-def _items(text: str) -> list[str]:
+def split_items(text: str) -> list[str]:
     """Split at semicolons, and at commas that cannot be decimal ones."""
     return [item for item in re.split(r";|,\s+|(?<=[^\d\s]),", text) if item.strip()]
 

@@ -3,6 +3,7 @@
 from filterstudio.engine.analysis.report import TYPE_NAMES, BandReport, Report
 from filterstudio.engine.arrays import decibels
 from filterstudio.engine.design import Design
+from filterstudio.engine.forms.polynomial import has_linear_phase
 from filterstudio.engine.methods import METHODS
 from filterstudio.engine.units import FrequencyUnit, format_frequency, format_number
 
@@ -40,14 +41,18 @@ def properties(design: Design) -> list[tuple[str, str]]:
         gap = abs(1 - report.pole_radius)
         stability += f", pole radius {report.pole_radius:.{5 if gap > 1e-4 else 12}g}"
     kinds = [f"linear (type {TYPE_NAMES[report.linear_phase_type]})"] if report.linear_phase_type else []
+    taps = design.filter.taps
+    if taps is not None and not design.filter.is_real and has_linear_phase(taps):
+        kinds = ["linear"]
     kinds += ["minimum"] * report.minimum_phase + ["maximum"] * report.maximum_phase
     phase = ", ".join([*(kinds or ["mixed"]), *["all-pass"] * report.all_pass])
     return [
+        *(fact for fact in report.facts if fact[0] == "Optimal"),
         ("Filter", f"{'' if design.filter.is_real else 'Complex '}{kind}, {_size(design)}, causal"),
         ("Stable", stability),
         ("Phase", phase[0].upper() + phase[1:]),
         ("Peak gain", f"{round(float(decibels(report.peak_gain)), 3) + 0:g} dB"),
-        *report.facts,
+        *(fact for fact in report.facts if fact[0] != "Optimal"),
     ]
 
 

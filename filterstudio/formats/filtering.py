@@ -6,47 +6,20 @@ from pathlib import Path
 from filterstudio.engine.arrays import Array
 from filterstudio.engine.design import Design
 from filterstudio.engine.processing.images import filter_image
-from filterstudio.engine.processing.signals import filter_signal
 from filterstudio.engine.progress import Progress
-from filterstudio.engine.rate_matching import design_for_rate
-from filterstudio.formats.audio import read_audio
-from filterstudio.formats.files import FileError
 from filterstudio.formats.image_writer import write_image
-from filterstudio.formats.kinds import FileKind, kind_of
 from filterstudio.formats.picture import Picture
-from filterstudio.formats.recording import Recording
-from filterstudio.formats.tables import read_table
 
 
 @dataclass(frozen=True, eq=False)
 class Filtered:
-    source: Recording | Picture
+    source: Picture
     design: Design  # the one that ran, which may have been redesigned for the source's rate
     values: Array
     notes: tuple[str, ...]
 
     def save(self, path: Path, progress: Progress) -> list[str]:
-        if isinstance(self.source, Picture):
-            return write_image(path, self.source, self.values)
-        return self.source.save_as(path, self.values, progress)
-
-
-def read_recording(path: Path, table_rate: float | None = None) -> Recording:
-    kind = kind_of(path)
-    if kind is FileKind.AUDIO:
-        return read_audio(path)
-    if kind is FileKind.TEXT:
-        return read_table(path, table_rate)
-    raise FileError(path, f"is {kind.value}, not a signal; give an audio file or a table.")
-
-
-def filter_recording(
-    design: Design, source: Recording, progress: Progress, *, keep_coefficients: bool
-) -> Filtered:
-    design, note = design_for_rate(design, source.rate, progress, keep_coefficients=keep_coefficients)
-    return Filtered(
-        source, design, filter_signal(design.filter, source.samples, progress), (note,) if note else ()
-    )
+        return write_image(path, self.source, self.values)
 
 
 def filter_picture(design: Design, source: Picture, progress: Progress, *, mid_grey: bool) -> Filtered:

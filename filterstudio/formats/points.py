@@ -7,8 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from filterstudio.formats.files import FileError, read_text
-from filterstudio.formats.table_text import Grid, read_grid
+from filterstudio.engine.progress import Progress
+from filterstudio.formats.files import FileError
+from filterstudio.formats.kinds import FileKind, kind_of
+from filterstudio.formats.tables.grid import read_grid
+from filterstudio.formats.tables.sheets import text_sheet, workbook_sheet
 
 _HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6}
 _DECIBELS = {"db", "dbfs", "dbv", "dbu", "dbr", "spl"}
@@ -16,7 +19,7 @@ _GAINS = {"gain", "mag", "magnitude", "amplitude", "level", *_DECIBELS}
 
 
 def read_points(path: str | os.PathLike[str]) -> dict[str, Any]:
-    """Read a text table of frequency and gain.
+    """Read a table of frequency and gain.
 
     Titles say which column is which, and the units (kHz, dB). Without them the columns are frequency,
     gain and perhaps weight, and the gains are in dB if any is negative.
@@ -32,8 +35,12 @@ def read_points(path: str | os.PathLike[str]) -> dict[str, Any]:
         If the file is not such a table.
     """
     path = Path(path)
-    grid = read_grid(path, read_text(path))
-    values, titles = grid.values, _title_words(grid)
+    grid = read_grid(
+        path,
+        workbook_sheet(path, Progress()) if kind_of(path) is FileKind.WORKBOOK else text_sheet(path),
+        Progress(),
+    )
+    values, titles = grid.values, [set(re.findall(r"[^\W\d_]+", title.lower())) for title in grid.titles]
     if values.shape[1] < 2:
         raise FileError(path, "has one column; points need a frequency and a gain in each row.")
 
@@ -58,17 +65,3 @@ def read_points(path: str | os.PathLike[str]) -> dict[str, Any]:
     ]
     in_db = titles[gain] & _DECIBELS or values[:, gain].min() < 0
     return {"points": np.column_stack(columns).tolist()} | ({"points_unit": "db"} if in_db else {})
-
-
-def _title_words(grid: Grid) -> list[set[str]]:
-    """For each column, the words of its title and its unit."""
-    width = grid.values.shape[1]
-    words: list[set[str]] = [set() for _ in range(width)]
-    for row in grid.header[-2:]:
-        cells = [cell for cell in row if cell not in ("*", "#", "%")]
-        if grid.delimiter == " ":  # a unit in brackets belongs to the word before it
-            cells = re.findall(r"[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])?", " ".join(cells))
-        if len(cells) == width or (len(cells) < width and len(cells) > 1 and grid.delimiter != " "):
-            for own, cell in zip(words, cells, strict=False):
-                own.update(re.findall(r"[^\W\d_]+", cell.lower()))
-    return words

@@ -16,6 +16,7 @@ from filterstudio.engine.spec import Spec, plain
 from filterstudio.engine.units import FrequencyUnit
 from filterstudio.formats.designs import outcome_from_dict, outcome_to_dict
 from filterstudio.formats.json_files import write_json
+from filterstudio.formats.signal_settings import SignalSettings
 
 FORMAT = "filterstudio-project"
 VERSION = 1
@@ -40,6 +41,7 @@ class Project:
     tolerances_in_db: bool = True
     signal: Path | None = None
     image: Path | None = None
+    signal_settings: SignalSettings = dataclasses.field(default_factory=SignalSettings)
 
     @property
     def entry(self) -> Entry:
@@ -65,6 +67,7 @@ def save_project(path: Path, project: Project, designs: Mapping[Spec, Design]) -
                 "tolerance": "db" if project.tolerances_in_db else "linear",
             },
             **{key: _link(target, path.parent) for key, target in links.items() if target},
+            **({"signal_settings": own} if (own := project.signal_settings.to_dict()) else {}),
             "filters": [_entry_to_dict(entry, designs.get(entry.draft.spec)) for entry in project.entries],
         },
     )
@@ -101,6 +104,7 @@ def project_from_dict(data: dict[str, Any], folder: Path) -> Project:
     return Project(
         entries=tuple(map(_entry_from_dict, filters)),
         active=active,
+        signal_settings=SignalSettings.from_dict(_typed(data, "signal_settings", dict) or {}),
         frequency_unit=FrequencyUnit[
             values.choice(units.get("frequency", "hz"), "units", known_units).upper()
         ],

@@ -1,30 +1,79 @@
-"""A signal read from a file, which knows how to write another like itself."""
+"""A signal read from a file or generated, and the choices in reading and saving one."""
 
-from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
-from filterstudio.engine.arrays import Array, Floats
-from filterstudio.engine.errors import FilterStudioError
-from filterstudio.engine.progress import Progress
+from filterstudio.engine import values
+from filterstudio.engine.errors import SpecError
+from filterstudio.engine.generator import KINDS, Recipe
+from filterstudio.engine.processing.samples import InMemory, Samples
+
+SAMPLE_FORMATS = {
+    "keep": "",
+    "pcm16": "PCM_16",
+    "pcm24": "PCM_24",
+    "pcm32": "PCM_32",
+    "float": "FLOAT",
+    "double": "DOUBLE",
+}
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Corrections to what is understood of a table."""
+
+    rate: float | None = None
+    time_column: str | None = None  # a title, a number from 1, or "none"
+
+    @staticmethod
+    def of(rate: Any = None, time_column: Any = None) -> "Reading":
+        if rate is not None and not 1e-30 < values.number(rate, "fs") < 1e30:
+            raise SpecError("fs", "a sample rate must lie between 1e-30 and 1e30.")
+        return Reading(rate and float(rate), None if time_column is None else str(time_column))
+
+
+@dataclass(frozen=True)
+class Saving:
+    """Choices for audio files."""
+
+    sample_format: str = "keep"
+    normalise: bool = False
+    dither: bool = False
+
+    @staticmethod
+    def of(sample_format: Any = "keep", normalise: Any = False, dither: Any = False) -> "Saving":
+        chosen = values.choice(sample_format, "sample_format", SAMPLE_FORMATS)
+        return Saving(chosen, values.flag(normalise, "normalise"), values.flag(dither, "dither"))
 
 
 @dataclass(frozen=True, eq=False)
-class Recording(ABC):
+class Recording:
     path: Path
-    samples: Floats  # (frames, channels); audio has full scale 1
+    samples: Samples  # audio has full scale 1
     rate: float | None
     channel_names: tuple[str, ...]
     description: str
     notes: tuple[str, ...]
 
-    def save_as(self, path: Path, samples: Array, progress: Progress) -> list[str]:
-        """Write `samples` in this recording's format; return what the user should be told."""
-        if samples.dtype.kind == "c":
-            raise FilterStudioError(
-                "The filter is complex, and so is its output; only real signals are saved."
-            )
-        return self._write(path, samples, progress)
+    def close(self) -> None:
+        """Let go of the file."""
 
-    @abstractmethod
-    def _write(self, path: Path, samples: Floats, progress: Progress) -> list[str]: ...
+
+@dataclass(frozen=True, eq=False)
+class Generated(Recording):
+    recipe: Recipe
+
+
+def generated(recipe: Recipe) -> Generated:
+    description = f"synthetic, {recipe.rate:.9g} Hz, {recipe.frames:,} samples"
+    samples = InMemory(recipe.samples()[:, None])
+    return Generated(
+        Path(f"{recipe.kind}.wav"), samples, recipe.rate, (KINDS[recipe.kind].label,), description, (), recipe
+    )
+
+
+@dataclass(frozen=True)
+class Saved:
+    notes: tuple[str, ...] = ()
+    clipped: bool = False

@@ -4,15 +4,18 @@ from pathlib import Path
 from typing import Any
 
 from filterstudio.engine.forms.taps import MAX_TAPS
+from filterstudio.engine.progress import Progress
 from filterstudio.formats.files import FileError
-from filterstudio.formats.filtering import read_recording
+from filterstudio.formats.signal_files import read_recording
 
 
 def read_template(path: Path) -> dict[str, Any]:
     """The spec keys for the file's first channel, with its rate if it has one."""
     recording = read_recording(path)
-    if len(recording.samples) > MAX_TAPS:
+    if recording.samples.frames > MAX_TAPS:
         raise FileError(
             path, f"is longer than a template's limit of {MAX_TAPS:,} samples; cut out the shape."
         )
-    return {"template": recording.samples[:, 0].tolist()} | ({"fs": recording.rate} if recording.rate else {})
+    return {"template": recording.samples.whole(Progress())[:, 0].tolist()} | (
+        {"fs": recording.rate} if recording.rate else {}
+    )

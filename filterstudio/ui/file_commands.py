@@ -1,16 +1,26 @@
 """The File menu's commands: their dialogs and questions."""
 
+import dataclasses
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from filterstudio.controller.media import Media
 from filterstudio.controller.workbench import Workbench
-from filterstudio.formats.kinds import AUDIO_SUFFIXES, IMAGE_SUFFIXES, PROJECT_SUFFIX, TABLE_SUFFIXES
-from filterstudio.formats.tables import Table
+from filterstudio.formats.kinds import (
+    ARRAY_SUFFIXES,
+    AUDIO_SUFFIXES,
+    IMAGE_SUFFIXES,
+    PROJECT_SUFFIX,
+    TABLE_SUFFIXES,
+)
+from filterstudio.formats.recording import Saved
 
 _FILTER_SUFFIXES = (PROJECT_SUFFIX, ".json")
+_SIGNAL_SUFFIXES = (*AUDIO_SUFFIXES, *TABLE_SUFFIXES, *ARRAY_SUFFIXES)
 _Button = QMessageBox.StandardButton
 
 
@@ -19,7 +29,7 @@ def _pattern(name: str, *suffixes: str) -> str:
 
 
 class FileCommands(QObject):
-    announced = Signal(str, str)  # the text and its tone
+    announced = Signal(str, str, object)  # the text, its tone, and buttons to offer
     about_to_open = Signal()
     about_to_act = Signal()  # text that is still being typed should count now
 
@@ -38,18 +48,18 @@ class FileCommands(QObject):
             self._workbench.open(path.absolute(), self.may_discard, as_filter=as_filter)
 
     def open_example(self, path: Path) -> None:
-        self._workbench.open(path, self.may_discard)
+        self._workbench.open_example(path)
 
     def new_project(self) -> None:
         if self.may_discard():
             self._workbench.new_project()
 
     def open_any(self) -> None:
-        suffixes = (*_FILTER_SUFFIXES, *AUDIO_SUFFIXES, *TABLE_SUFFIXES, *IMAGE_SUFFIXES)
+        suffixes = (*_FILTER_SUFFIXES, *_SIGNAL_SUFFIXES, *IMAGE_SUFFIXES)
         self._ask_to_open("Open", _pattern("Projects, specs, signals and images", *suffixes))
 
     def open_signal(self) -> None:
-        self._ask_to_open("Open a signal", _pattern("Signals", *AUDIO_SUFFIXES, *TABLE_SUFFIXES))
+        self._ask_to_open("Open a signal", _pattern("Signals", *_SIGNAL_SUFFIXES))
 
     def open_image(self) -> None:
         self._ask_to_open("Open an image", _pattern("Images", *IMAGE_SUFFIXES))
@@ -81,12 +91,12 @@ class FileCommands(QObject):
         stem = "".join(c if c.isalnum() else "-" for c in self._document.project.entry.name.lower())
         path = self._ask_to_save("Export the design", f"{stem}.json", _pattern("Designs", ".json"))
         if path is not None and self._workbench.save_design(path):
-            self._announce_saved(path, [])
+            self._announce_saved(path, Saved())
 
     def save_signal(self) -> None:
-        is_table = isinstance(self._workbench.signal.source, Table)
-        pattern = _pattern("Tables", *TABLE_SUFFIXES) if is_table else _pattern("Audio", *AUDIO_SUFFIXES)
-        self._save_media(self._workbench.signal, "Save the filtered signal", pattern)
+        self._save_media(
+            self._workbench.signal, "Save the filtered signal", _pattern("Signals", *_SIGNAL_SUFFIXES)
+        )
 
     def save_image(self) -> None:
         self._save_media(
@@ -103,8 +113,9 @@ class FileCommands(QObject):
         return self.save_project() if answer == _Button.Save else answer == _Button.Discard
 
     def _save_media(self, media: Media, title: str, pattern: str) -> None:
-        if media.path is not None and media.can_save:
-            path = self._ask_to_save(title, f"{media.path.stem}-filtered{media.path.suffix}", pattern)
+        if media.can_save:
+            source = media.source.path
+            path = self._ask_to_save(title, f"{source.stem}-filtered{source.suffix}", pattern)
             if path is not None:
                 media.save(path)
 
@@ -134,5 +145,16 @@ class FileCommands(QObject):
         box.setTextFormat(Qt.TextFormat.PlainText)
         return box.exec() == _Button.Yes
 
-    def _announce_saved(self, path: Path, notes: list[str]) -> None:
-        self.announced.emit(" ".join([f"Saved {path.name}.", *notes]), "warn" if notes else "good")
+    def _announce_saved(self, path: Path, saved: Saved) -> None:
+        offers = {"Normalise": partial(self._save_again, path, normalise=True)} if saved.clipped else {}
+        if saved.clipped and path.suffix.lower() in (".wav", ".aif", ".aiff"):
+            offers["Save as float"] = partial(self._save_again, path, sample_format="float")
+        self.announced.emit(
+            " ".join([f"Saved {path.name}.", *saved.notes]), "warn" if saved.notes else "good", offers
+        )
+
+    def _save_again(self, path: Path, **changes: Any) -> None:
+        signal = self._workbench.signal
+        signal.change(saving=dataclasses.replace(signal.settings.saving, **changes))
+        if signal.can_save:
+            signal.save(path)

@@ -18,11 +18,11 @@ from filterstudio.ui.file_commands import FileCommands
 from filterstudio.ui.filter_list import FilterList
 from filterstudio.ui.menus import build_menus
 from filterstudio.ui.operation_dialog import OperationDialog
+from filterstudio.ui.signal.tab import SignalTab
 from filterstudio.ui.status_bar import StatusBar
 from filterstudio.ui.tabs.image import ImageTab
 from filterstudio.ui.tabs.method import MethodTab
 from filterstudio.ui.tabs.response import ResponseTab
-from filterstudio.ui.tabs.signal import SignalTab
 from filterstudio.ui.theme import Theme
 from filterstudio.ui.widgets import Banner, rule
 
@@ -107,6 +107,7 @@ class MainWindow(QMainWindow):
         self.files.announced.connect(self.banner.announce)
         self.files.about_to_act.connect(self.editor.finish_typing)
         self.files.about_to_open.connect(self.banner.hide)
+        workbench.player.changed.connect(self._show_player)
         self.editor.load_requested.connect(self.files.load_parameter)
         workbench.operations.noted.connect(self._show_note)
         workbench.operations.failed.connect(self._show_refusal)
@@ -128,6 +129,10 @@ class MainWindow(QMainWindow):
         where = f" The details are in {log_path()}." if isinstance(error, UnexpectedError) else ""
         self.banner.add_problem(f"{error}{where}")
 
+    def generate_signal(self) -> None:
+        self.workbench.generate_signal()
+        self.tabs.setCurrentWidget(self.signal_tab)
+
     def operate(self, name: str, reason: str = "") -> None:
         self.editor.finish_typing()
         self.banner.hide()
@@ -136,6 +141,14 @@ class MainWindow(QMainWindow):
             OperationDialog(self, self.workbench, operation, reason).open()
         else:
             self.workbench.operations.run(name)
+
+    def _show_player(self) -> None:
+        player = self.workbench.player
+        self.commands["bypass"].setChecked(player.bypassed)
+        self.commands["play"].setText("&Pause" if player.is_playing else "&Play")
+        self.status.show_sound(
+            player.problem or ("Playing, bypassed" if player.bypassed else "Playing") * player.is_playing
+        )
 
     def _show_note(self, note: str) -> None:
         self.banner.announce(note, "plain")
@@ -169,6 +182,8 @@ class MainWindow(QMainWindow):
             "redo": history.canRedo(),
             "remove": len(workbench.document.project.entries) > 1,
             "export": not workbench.designer.is_stale,
+            "play": workbench.signal.source is not None,
+            "bypass": workbench.signal.source is not None,
             "save_signal": workbench.signal.can_save,
             "save_image": workbench.image.can_save,
         }.items():

@@ -85,6 +85,17 @@ def _commands(window: "MainWindow") -> dict[str, list[Command | None]]:
             Command("redesign", "Design &again", workbench.designer.redesign, ("F5",)),
             Command("cancel", "&Cancel running work", workbench.cancel, ("Ctrl+.",)),
         ],
+        "&Signal": [
+            Command("play", "&Play", workbench.player.toggle, ("F9",), "play"),
+            Command(
+                "bypass",
+                "&Bypass the filter",
+                lambda: workbench.player.set_bypassed(not workbench.player.bypassed),
+                ("F10",),
+            ),
+            None,
+            Command("generate", "&Generate a signal", window.generate_signal),
+        ],
         "&View": [
             *(
                 Command(
@@ -136,11 +147,14 @@ def build_menus(window: "MainWindow") -> dict[str, QAction]:
                 action.enabledChanged.connect(button.setEnabled)
                 buttons.addWidget(button)
     window.tabs.setCornerWidget(toolbar)
+    actions["bypass"].setCheckable(True)
     _add_view_choices(window, menus["&View"])
     examples = QMenu("&Examples", menus["&Help"])
     menus["&Help"].insertMenu(actions["controls"], examples)
-    for path in sorted(resource("examples").glob("*.json")):
-        _add(examples, path.stem, partial(window.files.open_example, path))
+    for folder in sorted(resource("examples").iterdir()):
+        group = examples.addMenu(folder.name)
+        for path in sorted(folder.iterdir()):
+            _add(group, path.stem, partial(window.files.open_example, path))
     return actions
 
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLayout, QLineEdit, QWidget
 
 from filterstudio.controller.workbench import Workbench
 from filterstudio.engine.errors import FilterStudioError, SpecError
@@ -20,7 +20,6 @@ class OperationDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle(operation.label)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.setMinimumWidth(self.fontMetrics().horizontalAdvance("0" * 52))
         self._operations, self._operation = workbench.operations, operation
         project, spec = workbench.document.project, workbench.document.spec
         self._entries, self._fs, self._unit = project.entries, spec.fs, project.frequency_unit.usable(spec.fs)
@@ -29,7 +28,10 @@ class OperationDialog(QDialog):
         self._form = form = QFormLayout(self)
         form.setSpacing(10)
         form.setContentsMargins(16, 14, 16, 14)
-        form.addRow(label(reason or operation.summary, "warning" if reason else "muted", wrap=True))
+        introduction = label(reason or operation.summary, "warning" if reason else "muted", wrap=True)
+        for text in (introduction, self.message):
+            text.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 52))
+        form.addRow(introduction)
         if operation.needs_other:
             self.controls["other"] = other = Choice(
                 "Followed by", enumerate(entry.name for entry in self._entries)
@@ -50,7 +52,12 @@ class OperationDialog(QDialog):
         buttons.rejected.connect(self.reject)
         form.addRow(buttons)
         self.message.hide()
+        form.setSizeConstraint(QLayout.SizeConstraint.SetFixedSize)  # so that it grows with a message
         self._show_applicable()
+        if first := next(iter(self.controls.values()), None):
+            first.setFocus(Qt.FocusReason.TabFocusReason)
+            if isinstance(first, QLineEdit):
+                first.selectAll()
 
     def _control(self, parameter: Parameter, spec: Spec) -> QWidget:
         if parameter.kind is Kind.CHOICE:

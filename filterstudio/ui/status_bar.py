@@ -1,6 +1,6 @@
 """The verdict in one line, and the progress of long work."""
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QStatusBar, QToolButton, QWidget
 
 from filterstudio.controller.workbench import Workbench
@@ -20,6 +20,9 @@ class StatusBar(QStatusBar):
         self.verdict, self.headline = label(), ElidedLabel(theme, "text")
         self.addPermanentWidget(self.verdict)
         self.addPermanentWidget(self.headline, 1)
+
+        self.sound = label(role="muted")
+        self.addPermanentWidget(self.sound)
 
         self.activity, self._bar = label(role="muted"), QProgressBar(textVisible=False)
         self._bar.setFixedWidth(140)
@@ -58,6 +61,9 @@ class StatusBar(QStatusBar):
         self.verdict.setText(text)
         restyle(self.verdict, "tone", tone)
         self.headline.setText(headline)
+
+    def show_sound(self, text: str) -> None:
+        self.sound.setText(self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, 420))
 
     def _busy_changed(self) -> None:
         if not any(worker.busy for worker in self._jobs):

@@ -4,7 +4,7 @@ import json
 from string import Template
 
 from PySide6.QtCore import QObject, Qt, Signal
-from PySide6.QtGui import QColor, QGuiApplication, QIcon, QPalette, QPen, QPixmap
+from PySide6.QtGui import QColor, QGuiApplication, QIcon, QPainter, QPalette, QPen, QPixmap
 from PySide6.QtWidgets import QAbstractButton, QApplication
 
 from filterstudio.bundled import resource
@@ -55,6 +55,14 @@ class Theme(QObject):
                 pixmap.loadFromData(drawing.replace("currentColor", self._colours[colour]).encode())
                 self._icons[name].addPixmap(pixmap, mode)
         return self._icons[name]
+
+    def swatch(self, colour: str) -> QIcon:
+        """A short stroke, as the key to a curve."""
+        pixmap = QPixmap(32, 32)
+        pixmap.fill(Qt.GlobalColor.transparent)
+        with QPainter(pixmap) as painter:
+            painter.fillRect(2, 13, 26, 6, self.colour(colour))
+        return QIcon(pixmap)
 
     def _apply(self) -> None:
         system_is_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark

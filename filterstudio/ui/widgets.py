@@ -1,11 +1,20 @@
 """Small widgets that several parts of the window use."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QFontMetrics, QPainter, QPaintEvent, QStandardItemModel, QWheelEvent
-from PySide6.QtWidgets import QComboBox, QFrame, QHBoxLayout, QLabel, QSizePolicy, QToolButton, QWidget
+from PySide6.QtWidgets import (
+    QComboBox,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QPushButton,
+    QSizePolicy,
+    QToolButton,
+    QWidget,
+)
 
 from filterstudio.ui.theme import Theme
 
@@ -49,6 +58,7 @@ def toggle(text: str, tip: str, *, checked: bool = False) -> QToolButton:
     button = QToolButton()
     button.setText(text)
     button.setToolTip(tip)
+    button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
     button.setCheckable(True)
     button.setChecked(checked)
     button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
@@ -169,10 +179,21 @@ class Banner(QFrame):
         layout = QHBoxLayout(self)
         layout.setContentsMargins(10, 4, 4, 4)
         layout.addWidget(self.message, 1)
+        self.offers: list[QPushButton] = []
         layout.addWidget(close)
+        self._layout = layout
         self.hide()
 
-    def announce(self, text: str, tone: str) -> None:
+    def announce(self, text: str, tone: str, offers: Mapping[str, Callable[[], None]] | None = None) -> None:
+        """Each offer is a button that acts on the message."""
+        for button in self.offers:
+            button.hide()
+            button.deleteLater()
+        self.offers = [QPushButton(name) for name in offers or {}]
+        for button, act in zip(self.offers, (offers or {}).values(), strict=True):
+            button.clicked.connect(self.hide)
+            button.clicked.connect(lambda _=False, act=act: act())
+            self._layout.insertWidget(self._layout.count() - 1, button)
         self.message.setText(text)
         restyle(self, "tone", tone)
         self.show()

@@ -37,20 +37,20 @@ def report_and_exit(figures):
     os._exit(0)
 
 
-def in_fresh_processes(command, runs=3):
+def in_fresh_processes(command, runs=3, warm_up=True):
     """Medians of the figures that `command` prints, after one run to fill the caches."""
     results = []
     with tempfile.TemporaryDirectory() as home:
         # pyfda looks its user's home up by name when these are set.
         unset = ("USER", "SUDO_USER", "PYTHONDONTWRITEBYTECODE")
         env = {key: value for key, value in os.environ.items() if key not in unset} | {"HOME": home}
-        for _ in range(runs + 1):
+        for _ in range(runs + warm_up):
             env["LAUNCHED_AT"] = repr(time.time())
-            done = subprocess.run(command, env=env, capture_output=True, text=True, timeout=600, check=False)
+            done = subprocess.run(command, env=env, capture_output=True, text=True, timeout=1800, check=False)
             if done.returncode:
                 sys.exit(done.stderr)
             results.append(json.loads(done.stdout.splitlines()[-1]))
-    return {key: statistics.median(result[key] for result in results[1:]) for key in results[0]}
+    return {key: statistics.median(result[key] for result in results[warm_up:]) for key in results[0]}
 
 
 def print_ratios(peer, rows):

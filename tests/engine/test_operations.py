@@ -188,3 +188,15 @@ def test_phase_delay_of_a_one_pole_filter():
     np.testing.assert_allclose(
         entered([1], [1, -0.5]).phase_delay(np.append(0, omega / np.pi)), [1, *expected]
     )
+
+
+@pytest.mark.parametrize("window", ["hamming", "blackman", "hann", ("kaiser", 6)])
+@pytest.mark.parametrize("length", [41, 101])
+def test_the_report_recognises_what_the_phase_operations_make(window, length):
+    design = entered(signal.firwin(length, 0.25, window=window))
+    assert operate(design, "minimum-phase").report.minimum_phase
+    assert operate(design, "maximum-phase").report.maximum_phase
+
+
+def test_an_integrator_is_normalised_away_from_its_pole():
+    assert abs(operate(entered([1], [1, -1]), "normalise", at="nyquist").response(1)) == pytest.approx(1)

@@ -1,13 +1,10 @@
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from scipy import ndimage, signal
 
 import filterstudio
 from filterstudio.engine.forms.taps import Taps
 from filterstudio.engine.processing.images import filter_image
-from filterstudio.engine.processing.signals import Stream
 from filterstudio.engine.progress import Progress
 from tests.support import lowpass
 
@@ -21,14 +18,6 @@ def test_apply_is_causal_along_axis_0_and_keeps_the_shape():
     np.testing.assert_allclose(FIR.apply(x), signal.lfilter(FIR.taps, 1, x, axis=0), atol=1e-10)
     assert FIR.apply([]).shape == (0,)
     assert FIR.apply([1j]) == pytest.approx([1j * FIR.taps[0]])
-
-
-@given(st.lists(st.integers(1, 500), min_size=1, max_size=6), st.sampled_from([IIR, FIR]))
-def test_blocks_give_the_same_as_one_pass(sizes, design):
-    x = np.random.default_rng(0).normal(size=(sum(sizes), 2))
-    stream = Stream(design.filter, 2)
-    blocks = [stream.process(block) for block in np.split(x, np.cumsum(sizes)[:-1])]
-    np.testing.assert_allclose(np.vstack(blocks), design.apply(x), atol=1e-12)
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,8 @@ from scipy import integrate, ndimage, signal
 
 import filterstudio
 from filterstudio.engine.errors import RateMismatchError
-from filterstudio.engine.processing.signals import Stream
+from filterstudio.engine.processing.samples import InMemory
+from filterstudio.engine.processing.signals import Filtering, filtered
 from filterstudio.engine.progress import Progress
 from filterstudio.engine.rate_matching import design_for_rate
 
@@ -62,8 +63,10 @@ def test_the_fir_notch_has_an_exact_null_its_width_and_linear_phase():
 @given(st.integers(3, 3000), st.integers(1, 700))
 def test_the_recursive_moving_average_is_the_convolution_in_any_blocks(taps, block):
     design, x = make("moving-average", taps=taps), 1e4 + np.random.default_rng(0).normal(size=(2000, 2))
-    stream = Stream(design.filter, 2)
-    output = np.vstack([stream.process(x[start : start + block]) for start in range(0, 2000, block)])
+    lazy = filtered(InMemory(x), design.filter, design.spec, Filtering(), Progress())
+    output = np.hstack(
+        [lazy.read(start, min(start + block, 2000), Progress()) for start in range(0, 2000, block)]
+    ).T
     np.testing.assert_allclose(output, signal.lfilter(np.ones(taps) / taps, 1, x, axis=0), rtol=1e-12)
     assert design.report.multiplies == 1
 

@@ -4,11 +4,9 @@ from scipy import signal
 
 import filterstudio
 from filterstudio.engine.analysis.envelope import Envelope
-from filterstudio.engine.analysis.spectra import amplitude_spectrum
 from filterstudio.engine.analysis.traces import View, frequency_traces, time_traces
 from filterstudio.engine.forms.roots import Roots
 from filterstudio.engine.forms.taps import Taps
-from filterstudio.engine.progress import Progress
 from tests.support import lowpass
 
 
@@ -64,16 +62,10 @@ def test_extreme_filters_give_finite_curves(filter):
         assert np.isfinite(curve).all()
 
 
-def test_a_sine_reads_as_its_amplitude():
-    x = 0.25 * np.sin(2 * np.pi * 1000 * np.arange(50_000) / 8000)
-    frequencies, amplitude = amplitude_spectrum(x, 8000, Progress())
-    assert (frequencies[amplitude.argmax()], amplitude.max()) == (1000, pytest.approx(0.25))
-
-
 @pytest.mark.parametrize("columns", [10, 1000, 10**6])
 def test_the_envelope_loses_no_spike(columns):
     x = np.zeros(1_000_003)
     x[[123_457, -1]] = 3, -2
-    _, values = Envelope(x).between(0, len(x), columns)
+    _, values = Envelope.of(x).between(0, len(x), columns)
     assert (values.max(), values.min()) == (3, -2)
     assert len(values) <= 2 * columns

@@ -53,7 +53,7 @@ def test_a_spec_file_joins_the_filters_without_replacing_work(user, tmp_path):
 
 
 def test_the_examples_all_design(user):
-    for path in resource("examples").glob("*.json"):
+    for path in resource("examples").glob("*/*.json"):
         user.window.files.open_example(path)
         user.settle()
         assert user.document.project.entry.name == path.stem
@@ -76,9 +76,11 @@ def test_another_rate_is_told_and_fixed_coefficients_need_consent(user, wav):
     assert "Redesigned" in tab.notes.text()
     user.choose("method", "Coefficients")
     assert "fixed for 48000" in tab.notes.text() and not tab.save_button.isEnabled()
-    tab.keep_coefficients.setFocus()
-    user.press("Space")
+    user.click(tab.keep_coefficients)
     assert tab.save_button.isEnabled()
+    user.press("Ctrl+Z")
+    user.click(tab.adopt_rate)
+    assert user.design.spec.fs == 16000
 
 
 def test_a_table_without_a_rate_asks_for_it(user, tmp_path):
@@ -86,7 +88,7 @@ def test_a_table_without_a_rate_asks_for_it(user, tmp_path):
     user.drop(tmp_path / "x.txt")
     tab = user.window.signal_tab
     assert "sample rate" in tab.notes.text()
-    user.type(tab.rate, "48k")
+    user.type(tab.table.rate, "48k")
     assert tab.save_button.isEnabled()
 
 

@@ -47,10 +47,10 @@ def test_the_walk(user, inputs, tmp_path):
     user.press("Ctrl+O")
     tab = window.signal_tab
     assert tab.isVisible()
-    (f, before), (_, after) = tab.spectrum.before.getData(), tab.spectrum.after.getData()
+    (f, before), (_, after) = (tab.spectrum.curves[which].getData() for which in ("before", "after"))
     assert np.median((before - after)[f > 4200]) > 70
     assert np.median(abs(before - after)[f < 3000]) < 0.2
-    assert len(tab.waveform.after.getData()[0]) > 500
+    assert len(tab.waveform.curves["after"].getData()[0]) > 500
     user.will_pick(tmp_path / "out.wav")
     user.click(tab.save_button)
     expected = signal.sosfilt(sos, soundfile.read(sound)[0])

@@ -1,34 +1,48 @@
 """A long signal reduced to as many points as a plot can show, with no peak lost."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from filterstudio.engine.arrays import Floats
 
-_BLOCK = 256
 
-
+@dataclass(frozen=True, eq=False)
 class Envelope:
-    def __init__(self, samples: Floats) -> None:
-        self.samples = samples
-        starts = np.arange(0, len(samples), _BLOCK)
-        self._lows, self._highs = np.minimum.reduceat(samples, starts), np.maximum.reduceat(samples, starts)
+    """The lowest and highest value in each run of `step` samples from `first` on."""
+
+    lows: Floats
+    highs: Floats
+    first: int = 0
+    step: int = 1
+
+    @staticmethod
+    def of(samples: Floats, first: int = 0, step: int = 1) -> "Envelope":
+        if step == 1:
+            return Envelope(samples, samples, first)
+        starts = np.arange(0, len(samples), step)
+        return Envelope(
+            np.minimum.reduceat(samples, starts), np.maximum.reduceat(samples, starts), first, step
+        )
 
     @property
     def span(self) -> tuple[float, float]:
-        return float(self._lows.min()), float(self._highs.max())
+        return float(self.lows.min()), float(self.highs.max())
+
+    def covers(self, start: float, stop: float) -> bool:
+        return self.first <= start and stop <= self.first + self.step * len(self.lows)
 
     def between(self, start: float, stop: float, columns: int) -> tuple[Floats, Floats]:
         """Return sample positions and values: the samples themselves, or each column's low and high."""
-        first = int(np.clip(start - 1, 0, len(self.samples) - 1))
-        last = int(np.clip(stop + 2, first + 1, len(self.samples)))
-        if last - first <= 2 * columns:
-            return np.arange(first, last, dtype=float), self.samples[first:last]
-        block = _BLOCK if last - first >= 2 * _BLOCK * columns else 1
-        lows, highs = (self._lows, self._highs) if block > 1 else (self.samples, self.samples)
-        first, last = first // block, -(-last // block)
-        starts = np.linspace(0, last - first, columns, endpoint=False).astype(int)
+        first = int(np.clip((start - self.first) / self.step - 1, 0, len(self.lows) - 1))
+        last = int(np.clip((stop - self.first) / self.step + 2, first + 1, len(self.lows)))
+        if self.step == 1 and last - first <= 2 * columns:
+            return np.arange(first, last, dtype=float) + self.first, self.lows[first:last]
+        starts = np.linspace(0, last - first, min(columns, last - first), endpoint=False).astype(int)
         extremes = [
-            np.minimum.reduceat(lows[first:last], starts),
-            np.maximum.reduceat(highs[first:last], starts),
+            np.minimum.reduceat(self.lows[first:last], starts),
+            np.maximum.reduceat(self.highs[first:last], starts),
         ]
-        return np.repeat((first + starts) * float(block), 2), np.column_stack(extremes).ravel()
+        return np.repeat(self.first + (first + starts) * float(self.step), 2), np.column_stack(
+            extremes
+        ).ravel()

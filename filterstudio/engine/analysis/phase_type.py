@@ -40,9 +40,10 @@ def _tap_sides(filter: Taps) -> tuple[bool, bool]:
     mean = np.log(np.maximum(np.abs(np.fft.fft(turned, size)), 1e-300)).mean()
     surely_inside, surely_outside = (mean - np.log(abs(end)) > 0.25 for end in (taps[-1], taps[0]))
     if len(taps) <= _LONGEST_BY_ROOTS:
-        zeros = filter.zeros[filter.zeros != 0]
+        large = np.flatnonzero(np.abs(taps) > 1e-14)
+        zeros = polynomial.find_roots(taps[large[0] : large[-1] + 1])
         # Rounding scatters a multiple zero on the circle to both sides of it.
-        on_circle = np.abs(polynomial.evaluate(taps, np.angle(zeros))) < 1e-13 * np.abs(taps).sum()
+        on_circle = np.abs(polynomial.evaluate(taps, np.angle(zeros))) < 1e-11 * np.abs(taps).sum()
         return _sides(zeros[~on_circle | (np.abs(np.abs(zeros) - 1) > 0.3)], kept.start > 0)
     inside = surely_inside or _any_outside(taps[::-1].conj())
     return bool(inside), bool(kept.start > 0 or surely_outside or _any_outside(taps))

@@ -77,12 +77,18 @@ def frequency_traces(filter: Filter, view: View, include: tuple[float, ...] = ()
     return FrequencyTraces(omega, np.abs(response), phase, delay, half_turns)
 
 
+def error_unit(mask: tuple[Limits, ...], limits: Limits) -> float:
+    return (limits.deviation or 1.0) if all(band.deviation for band in mask) else 1.0
+
+
 def band_errors(mask: tuple[Limits, ...], traces: FrequencyTraces) -> Floats:
-    """The error at each of the traces' frequencies; NaN between the bands."""
+    """The error at each frequency, over its band's tolerance if all have one; NaN between the bands."""
     errors = np.full(len(traces.omega), np.nan)
     for limits in mask:
         inside = (traces.omega >= max(limits.low, 1e-6 * limits.relative)) & (traces.omega <= limits.high)
-        errors[inside] = limits.error(traces.omega[inside], traces.magnitude[inside])
+        errors[inside] = limits.error(traces.omega[inside], traces.magnitude[inside]) / error_unit(
+            mask, limits
+        )
     return errors
 
 

@@ -10,8 +10,15 @@ from filterstudio.engine.arrays import Floats
 from filterstudio.engine.errors import SpecError
 from filterstudio.engine.exhibits import ErrorCurve, Iterations
 from filterstudio.engine.fir.ideal import band_pieces
-from filterstudio.engine.fir.least_length import MEETS, least_steady_length, refuse_length
-from filterstudio.engine.fir.linear_phase import SYMMETRY, Layout, checked_layout, taps_parameter
+from filterstudio.engine.fir.least_length import MEETS, least_steady_length, lengths_of, refuse_length
+from filterstudio.engine.fir.linear_phase import (
+    SYMMETRY,
+    Layout,
+    checked_layout,
+    is_odd,
+    taps_parameter,
+    usable_parities,
+)
 from filterstudio.engine.fir.parameters import CAP_TRANSITIONS, MAX_FITTED_TAPS
 from filterstudio.engine.fir.remez.exchange import Iteration, Stop
 from filterstudio.engine.fir.remez.half_band import HalfBand
@@ -27,6 +34,7 @@ from filterstudio.engine.spec import BAND_RESPONSES, Response, Spec
 
 _FLOOR = 1e-10  # below this error any filter is as good as the optimum
 _ROUNDING = 2e-14
+_MOST_UNSTEADY = 64
 
 
 def length_formula(tighter: float, looser: float, width: float) -> float:
@@ -41,6 +49,7 @@ class _Designer:
         self._spec, self._progress = spec, progress
         self._mask = mask_of(spec, recursive=False)
         self._zones = []
+        self._met_rounding = False
         falling = False
         for piece, limits, weight in zip(
             band_pieces(spec), self._mask, band_weights(spec, squared=False), strict=True
@@ -57,7 +66,9 @@ class _Designer:
         ]
 
     def design(self) -> Outcome:
-        length = self._spec.get("taps") or self._least_length()
+        return self._at_length(self._spec.get("taps") or self._least_length())
+
+    def _at_length(self, length: int) -> Outcome:
         layout = checked_layout(self._spec, length)
         solution, half_band = self._solve(layout, Stop(decisive=min(self._allowed, default=0.0) * MEETS))
         fit = solution.fit
@@ -111,7 +122,20 @@ class _Designer:
         estimate = estimate_length(self._spec, length_formula)
         if estimate > 1.12 * MAX_FITTED_TAPS:
             refuse_length(estimate, MAX_FITTED_TAPS)
-        return least_steady_length(self._spec, self._excess, estimate, MAX_FITTED_TAPS, self._progress)
+        found = least_steady_length(self._spec, self._excess, estimate, MAX_FITTED_TAPS, self._progress)
+        return self._despite_rounding(found) if self._met_rounding else found
+
+    def _despite_rounding(self, found: int) -> int:
+        """Where doubles cannot hold the optimum, the error no longer falls steadily with the length."""
+        meeting = []
+        for parity in usable_parities(self._spec):
+            for length in lengths_of((parity,), is_odd(self._spec), found + 4)[::-1][:_MOST_UNSTEADY]:
+                outcome = self._at_length(length)
+                if check(outcome.filter, self._spec, self._progress).meets_spec:
+                    meeting.append(length)
+                elif outcome.optimality and outcome.optimality.lower_bound > max(self._allowed) * MEETS:
+                    break
+        return min(meeting, default=found)
 
     def _excess(self, length: int) -> float:
         """The error over the tolerance, found only as exactly as it takes to tell whether it passes 1."""
@@ -126,6 +150,8 @@ class _Designer:
         solution, half_band = self._solve(layout, stop)
         if solution.fit.lower > stop.hopeless:
             return solution.fit.lower / min(self._allowed)
+        is_wild = np.abs(solution.fit.half).max() > 1e6 * gain_ceiling(self._mask)
+        self._met_rounding |= bool(is_wild or (solution.tamed and not solution.below_floor))
         return check(self._taps(layout, solution, half_band), self._spec, self._progress).excess
 
 

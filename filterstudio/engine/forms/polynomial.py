@@ -135,3 +135,9 @@ def symmetry(taps: Array) -> tuple[int, float] | None:
             if np.max(np.abs(core - sign * core[::-1])) <= tolerance:
                 return odd_length_type + (len(core) % 2 == 0), (first + last) / 2
     return None
+
+
+def has_linear_phase(taps: Array) -> bool:
+    """Also for complex taps, which then equal their reversed conjugates, turned by some angle."""
+    core = taps[support(taps)]
+    return bool(abs(core @ core[::-1]) >= (1 - 1e-13) * np.vdot(core, core).real)

@@ -169,8 +169,18 @@ class _Designer:
         cutoffs = self._transform.images_of(scale)
         shown = " and ".join(f"{cutoff * (self._spec.fs or 1):.6g}" for cutoff in cutoffs)
         facts = [*facts, ("Analog cutoff", f"{shown} rad/s" + ("" if self._spec.fs else " at T = 1"))]
+        power = self._mapping.power
+        repeats = (
+            f"The general map repeats the response {power} times, mirrored about 1/{power} of Nyquist.",
+        )
+        past = power > 1 and any(
+            band.edges[1] * power > self._spec.nyquist * (1 + 1e-9) for band in self._spec.bands
+        )
         return Outcome(
-            self._realise(analog), tuple(facts), exhibits=(AnalogModel(analog, cutoffs, self._sampled),)
+            self._realise(analog),
+            tuple(facts),
+            repeats * past,
+            exhibits=(AnalogModel(analog, cutoffs, self._sampled),),
         )
 
     def _realise(self, analog: Analog) -> Sections:

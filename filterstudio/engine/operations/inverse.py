@@ -33,7 +33,7 @@ def exact_inverse(filter: Filter) -> tuple[Roots, int]:
 
 
 def fir_inverse(filter: Filter, length: int, delay: int | None, floor_db: float) -> tuple[Taps, int, float]:
-    """Minimise |h * g - delayed impulse|^2 + floor^2 |g|^2. Also return the delay and the error's energy."""
+    """Minimise |h * g - delayed impulse|^2 + floor^2 |g|^2. Also return the delay and the error."""
     from scipy.linalg import solve_toeplitz
 
     require_stable(filter)
@@ -58,9 +58,12 @@ def fir_inverse(filter: Filter, length: int, delay: int | None, floor_db: float)
         if filter.is_real
         else solve_toeplitz((column, column.conj()), wanted)
     )
-    both = np.fft.ifft(spectrum * np.fft.fft(taps, size))
-    both[delay] -= 1
-    if not math.isfinite(error := float(np.sum(np.abs(both) ** 2))) or not np.abs(taps).max() > 1e-30:
+    misfit = spectrum * np.fft.fft(taps, size) - np.exp(-2j * np.pi * delay / size * np.arange(size))
+    kept = np.abs(spectrum) >= min(10 ** (floor_db / 20 + 0.5), 0.5)
+    if (
+        not math.isfinite(error := float(np.mean(np.abs(misfit[kept]) ** 2)))
+        or not np.abs(taps).max() > 1e-30
+    ):
         raise FilterStudioError(
             "No inverse fits that delay and floor; choose a longer delay or a higher floor."
         )

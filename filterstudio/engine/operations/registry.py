@@ -81,7 +81,8 @@ def _fir_inverse(request: Request) -> Result:
     return Result(
         result,
         Bands.DROPPED,
-        f"The filter and this inverse make a delay of {delay} samples, with an error of {level:.1f} dB.",
+        f"The filter and this inverse make a delay of {delay} samples, "
+        f"with an error of {level:.1f} dB where the gain is 10 dB over the floor.",
     )
 
 
@@ -104,7 +105,8 @@ def _normalise(request: Request) -> Result:
         "frequency": arguments.omega(arguments.get("frequency", 0.0)),
     }.get(place)
     present = peak if omega is None else float(np.abs(request.filter.response(np.array([omega])))[0])
-    if present <= 1e-13 * peak or (not request.filter.is_stable and present > 1e13):
+    usual = float(np.abs(request.filter.response(np.linspace(-3.1, 3.1, 32))).max())
+    if present <= 1e-13 * usual or (not request.filter.is_stable and present > 1e12 * usual):
         raise FilterStudioError(
             "The gain there is zero or infinite, so no factor can set it; choose another place."
         )

@@ -1,15 +1,72 @@
-"""Causal filtering of signals, a block at a time."""
+"""Running a filter over a signal, in any of the ways that it can be run."""
+
+import math
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from filterstudio.engine.arrays import Array
-from filterstudio.engine.errors import FilterStudioError
+from filterstudio.engine import values
+from filterstudio.engine.analysis.grid import dense_magnitude
+from filterstudio.engine.arrays import decibels
+from filterstudio.engine.errors import FilterStudioError, SpecError
 from filterstudio.engine.filter import Filter
+from filterstudio.engine.forms.polynomial import symmetry
+from filterstudio.engine.processing.convolution import FirMethod, Polyphase, convolved
+from filterstudio.engine.processing.dft_mask import masked
+from filterstudio.engine.processing.rearranged import Affine, Excerpt, Extended, Reversed, Stuffed, Thinned
+from filterstudio.engine.processing.recursion import Recursive, ringing
+from filterstudio.engine.processing.samples import Samples
 from filterstudio.engine.progress import Progress
+from filterstudio.engine.spec import Spec
 
-_BLOCK_SAMPLES = 1 << 19
-_LONGEST_DIRECT_SUM = 128
+MAX_FACTOR = 4096
+_LONGEST_TAIL = 1 << 24
+_QUICK_TAIL = 1 << 14
+_ALIAS_WARNING_DB = -40.0
+
+
+class Mode(StrEnum):
+    CAUSAL = "causal"
+    COMPENSATED = "delay-compensated"
+    ZERO_PHASE = "zero-phase"
+    DFT_MASK = "dft-mask"
+
+
+@dataclass(frozen=True)
+class Filtering:
+    """How a filter is run. `steady_start` is on for zero phase, and otherwise off, unless it is given."""
+
+    mode: Mode = Mode.CAUSAL
+    steady_start: bool | None = None
+    tail: bool = False
+    fir_method: FirMethod = FirMethod.AUTO
+    decimate: int = 1
+    interpolate: int = 1
+
+    @staticmethod
+    def of(**given: Any) -> "Filtering":
+        values.check_keys(given, Filtering.__dataclass_fields__)
+        read: dict[str, Any] = {}
+        for key, value in ((key, value) for key, value in given.items() if value is not None):
+            if kind := {"mode": Mode, "fir_method": FirMethod}.get(key):
+                read[key] = kind(values.choice(value, key, list(map(str, kind))))
+            elif key in ("steady_start", "tail"):
+                read[key] = values.flag(value, key)
+            elif 1 <= values.integer(value, key) <= MAX_FACTOR:
+                read[key] = int(value)
+            else:
+                raise SpecError(key, f"must lie between 1 and {MAX_FACTOR:,}, not {value:g}.")
+        return Filtering(**read)
+
+    @property
+    def is_steady(self) -> bool:
+        return self.mode is Mode.ZERO_PHASE if self.steady_start is None else self.steady_start
+
+    @property
+    def rate_factor(self) -> float:
+        return self.interpolate / self.decimate
 
 
 def require_stable(filter: Filter) -> None:
@@ -20,95 +77,122 @@ def require_stable(filter: Filter) -> None:
         )
 
 
-class _TapsStage:
-    def __init__(self, taps: Array, channels: int) -> None:
-        self._taps = taps
-        self._tail: Array = np.zeros((channels, len(taps) - 1))
-
-    def process(self, block: Array) -> Array:
-        if min(len(self._taps), block.shape[1]) <= _LONGEST_DIRECT_SUM:
-            full = np.array([np.convolve(channel, self._taps) for channel in block])
-        else:
-            from scipy.signal import oaconvolve
-
-            full = oaconvolve(block, self._taps[None, :], axes=1)
-        full[:, : self._tail.shape[1]] += self._tail
-        self._tail = full[:, block.shape[1] :]
-        return full[:, : block.shape[1]]
+def typical_delay(filter: Filter) -> float:
+    """The delay of a linear-phase filter; otherwise the mean group delay of what passes."""
+    if filter.taps is not None:
+        energy = np.abs(filter.taps / np.abs(filter.taps).max()) ** 2
+        found = symmetry(filter.taps)
+        return found[1] if found else float(energy @ np.arange(len(energy)) / energy.sum())
+    omega, magnitude = dense_magnitude(filter)
+    step = 1 + len(omega) // 8192
+    weight = (magnitude[::step] / magnitude.max()) ** 2 * np.gradient(omega[::step])
+    return max(float(weight @ filter.evaluate(omega[::step])[1] / weight.sum()), 0.0)
 
 
-class _RunningSumStage:
-    """The sum starts afresh in each block, so rounding cannot build up over a long signal."""
-
-    def __init__(self, taps: Array, channels: int) -> None:
-        self._tap = taps[0]
-        self._history: Array = np.zeros((channels, len(taps)))
-
-    def process(self, block: Array) -> Array:
-        joined = np.hstack([self._history, block])
-        sums = np.cumsum(block - joined[:, : block.shape[1]], axis=1) + self._history.sum(
-            axis=1, keepdims=True
-        )
-        self._history = joined[:, block.shape[1] :]
-        return sums * self._tap
+def whole_delay(filter: Filter) -> int:
+    return math.ceil(typical_delay(filter) - 0.5 - 1e-9)
 
 
-class _SectionsStage:
-    def __init__(self, sos: Array, channels: int) -> None:
-        self._sos = sos.copy()  # sosfilt refuses a read-only array
-        self._state = np.zeros((len(sos), channels, 2))
-
-    def process(self, block: Array) -> Array:
-        from scipy.signal import sosfilt
-
-        output, self._state = sosfilt(self._sos, block, zi=self._state)
-        return output
-
-
-class Stream:
-    """A running filter. Any split of a signal into blocks of (frames, channels) gives the same output."""
-
-    def __init__(self, filter: Filter, channels: int) -> None:
-        require_stable(filter)
-        self._stages = [
-            _SectionsStage(stage.sos, channels)
-            if stage.taps is None
-            else (_RunningSumStage if stage.is_running_sum else _TapsStage)(stage.taps, channels)
-            for stage in filter.stages
-        ]
-
-    def process(self, block: Array) -> Array:
-        block = block.T
-        for stage in self._stages:
-            block = stage.process(block)
-        return block.T
-
-
-def filter_signal(filter: Filter, signal: ArrayLike, progress: Progress) -> Array:
+def filtered(
+    source: Samples, filter: Filter, spec: Spec, how: Filtering, progress: Progress, *, quick: bool = False
+) -> Samples:
+    """The output, which is computed as it is read. `quick` may cut a long memory short."""
     require_stable(filter)
-    samples = _as_samples(signal)
-    dtype = complex if np.iscomplexobj(samples) or not filter.is_real else float
-    if samples.size == 0:
-        return samples.astype(dtype)
-    columns = samples.reshape(len(samples), -1)
-    output = np.empty(columns.shape, dtype)
-    stream = Stream(filter, columns.shape[1])
-    frames = max(_BLOCK_SAMPLES // columns.shape[1], 1024, 2 * filter.order)
-    for start in range(0, len(columns), frames):
-        progress.step("Filtering", start / len(columns))
-        block = columns[start : start + frames].astype(dtype)
-        if not np.all(np.isfinite(block)):
-            frame = start + int(np.argmin(np.isfinite(block).all(axis=1)))
-            raise FilterStudioError(f"Sample {frame} is NaN or infinite; remove or fill it before filtering.")
-        output[start : start + frames] = stream.process(block)
-    return output.reshape(samples.shape)
+    return _Runner(filter, spec, how, progress, quick).output(source)
 
 
-def _as_samples(signal: ArrayLike) -> Array:
-    try:
-        samples = np.asarray(signal)
-    except ValueError:
-        raise FilterStudioError("The signal's rows differ in length; give a rectangular array.") from None
-    if samples.ndim == 0 or samples.dtype.kind not in "biufc":
-        raise FilterStudioError("The signal must be an array of numbers, with time along axis 0.")
-    return samples
+def remarks(filter: Filter, how: Filtering) -> list[str]:
+    """What the user should know about running the filter in this way."""
+    notes = []
+    if how.mode is Mode.COMPENSATED:
+        delay = whole_delay(filter)
+        exact = filter.taps is not None and symmetry(filter.taps) is not None
+        if not exact:
+            notes.append(f"The delay varies with frequency; its mean, {delay:,} samples, was taken out.")
+        elif typical_delay(filter) != delay:
+            notes.append("An even number of taps leaves half a sample of delay.")
+    factor = max(how.decimate, how.interpolate)
+    if factor > 1 and how.mode is not Mode.DFT_MASK:
+        omega, magnitude = dense_magnitude(filter)
+        leak = float(decibels(magnitude[np.abs(omega) >= math.pi / factor].max() / magnitude.max()))
+        leak *= 2 if how.mode is Mode.ZERO_PHASE else 1
+        if leak > _ALIAS_WARNING_DB:
+            harm = "will alias" if how.decimate >= how.interpolate else "will leave images"
+            notes.append(
+                f"Above 1/{factor} of its Nyquist the filter is only {abs(leak):.1f} dB down, "
+                f"so changing the rate {harm}; "
+                "lower its stopband edge."
+            )
+    return notes
+
+
+class _Runner:
+    def __init__(self, filter: Filter, spec: Spec, how: Filtering, progress: Progress, quick: bool) -> None:
+        self._filter, self._spec, self._how, self._progress, self._quick = filter, spec, how, progress, quick
+
+    def output(self, source: Samples) -> Samples:
+        how, filter = self._how, self._filter
+        frames = source.frames * how.interpolate + (
+            min(ringing(filter, 1e-6), _LONGEST_TAIL) if how.tail else 0
+        )
+        advance = whole_delay(filter) if how.mode is Mode.COMPENSATED else 0
+        frames -= advance * how.tail
+        one_way = how.mode in (Mode.CAUSAL, Mode.COMPENSATED)
+        if how.decimate * how.interpolate > 1 and one_way and filter.taps is not None:
+            return self._polyphase(source, frames, advance)
+        if how.mode is Mode.DFT_MASK:
+            result = masked(Excerpt(self._stuffed(source), 0, frames), filter, self._spec, self._progress)
+        elif one_way:
+            result = self._forward(source, frames, advance)
+        else:
+            result = self._both_ways(source, frames)
+        return Thinned(result, how.decimate) if how.decimate > 1 else result
+
+    def _stuffed(self, source: Samples) -> Samples:
+        return Stuffed(source, self._how.interpolate) if self._how.interpolate > 1 else source
+
+    def _polyphase(self, source: Samples, frames: int, advance: int) -> Samples:
+        how, taps = self._how, self._filter.taps
+        assert taps is not None
+        if how.is_steady:
+            lead = len(taps) // how.interpolate + 1
+            source, advance = Extended(source, lead, lead, mirrored=False), advance + lead * how.interpolate
+        return Polyphase(source, taps, how.interpolate, how.decimate, advance, -(-frames // how.decimate))
+
+    def _forward(self, source: Samples, frames: int, advance: int) -> Samples:
+        if self._how.is_steady:
+            source = Extended(
+                source, 0, -(-(frames + advance) // self._how.interpolate) - source.frames, mirrored=False
+            )
+        result = self._one_pass(source, frames + advance, stuff=True)
+        return Excerpt(result, advance, frames) if advance else result
+
+    def _both_ways(self, source: Samples, frames: int) -> Samples:
+        """With a steady start this is scipy's filtfilt. Without, it is the convolution with |H|^2."""
+        filter, up = self._filter, self._how.interpolate
+        lead, length = 0, frames + min(ringing(filter, 1e-18), _QUICK_TAIL if self._quick else _LONGEST_TAIL)
+        if self._how.is_steady:
+            pad = min(3 * (filter.order + 1), source.frames - 1)
+            source = Extended(source, pad, pad, mirrored=True)
+            lead, length = pad * up, max(source.frames * up, frames + pad * up)
+            source = Extended(source, 0, -(-length // up) - source.frames, mirrored=False)
+        forward = self._one_pass(source, length, stuff=True)
+        return Excerpt(Reversed(self._one_pass(Reversed(forward), length, stuff=False)), lead, frames)
+
+    def _one_pass(self, source: Samples, frames: int, *, stuff: bool) -> Samples:
+        """A steady start takes the first value out before, and puts the filter's answer to it back after."""
+        first = source.read(0, 1, self._progress) if self._how.is_steady else None
+        if first is not None:
+            source = Affine(source, 1.0, -first)
+        if stuff:
+            source = self._stuffed(source)
+        for stage in self._filter.stages:
+            if stage.taps is None:
+                source = Recursive(source, stage, frames, quick=self._quick)
+            else:
+                method = FirMethod.SECTIONED if self._quick else self._how.fir_method
+                source = convolved(source, stage.taps, frames, method, self._progress)
+        if first is None:
+            return source
+        gain = self._filter.response(np.zeros(1))[0]
+        return Affine(source, 1.0, first * (gain.real if self._filter.is_real else gain))

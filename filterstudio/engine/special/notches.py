@@ -90,6 +90,10 @@ def _linear_phase(spec: Spec) -> Taps:
     from scipy.special import i0
 
     omega, width = inner_omega(spec, "frequency"), inner_omega(spec, "width")
+    if min(omega, math.pi - omega) < 0.75 * width:
+        raise SpecError(
+            "width", "the notch would run into DC or Nyquist; make it less than 4/3 of the distance to them."
+        )
     offsets = centred_offsets(spec.with_options(taps=None), 2 * _FIR_HALF_WIDTH / width, "width")
     wave = np.cos(omega * offsets)
     tone = wave * i0(_FIR_BETA * np.sqrt(1 - (offsets / offsets[-1]) ** 2))

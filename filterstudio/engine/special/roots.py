@@ -80,7 +80,7 @@ METHOD = Method(
         ),
         Parameter(
             "series_taps", "Taps in series", Kind.NUMBERS, "A long FIR filter that runs before these roots.",
-            when_absent="none",
+            when_absent="none", applies=lambda spec: spec.get("series_taps") is not None,
         ),
         ABSOLUTE_ERROR,
     ),

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QHBoxLayout, QSlider, QWidget
 
 from filterstudio.controller.designer import Designer
 from filterstudio.controller.frame import Frame
-from filterstudio.engine.analysis.traces import band_errors
+from filterstudio.engine.analysis.traces import band_errors, error_unit
 from filterstudio.engine.arrays import Floats
 from filterstudio.engine.exhibits import ErrorCurve, Iterations
 from filterstudio.engine.units import format_number
@@ -63,7 +63,6 @@ class ErrorPane(FrequencyPane):
                 f"{number} of {iterations.count}: the least possible error lies between "
                 f"{curve.lower_bound:.6g} and {curve.upper_bound:.6g}"
             )
-        self.plot.left.set_title("Weighted error" if curve else "Gain error")
         self.redraw()
 
     def frequencies(self) -> Floats:
@@ -79,6 +78,10 @@ class ErrorPane(FrequencyPane):
         return "" if np.isnan(value) else f"{format_number(value, 5)} at {self.axis.describe(omega)}"
 
     def fit(self, values: Floats, in_view: slice) -> None:
+        relative = all(band.deviation for band in self.frame.mask)
+        self.plot.left.set_title(
+            "Weighted error" if self.shown else "Error / tolerance" if relative else "Gain error"
+        )
         sizes = np.abs(np.concatenate([values[in_view], [] if self.shown else self._limit_lines()[1]]))
         largest = sizes[np.isfinite(sizes)].max(initial=0.0)
         self.fit_y(-largest, largest)
@@ -87,7 +90,11 @@ class ErrorPane(FrequencyPane):
         """The ends of each level line, in pairs."""
         lines = []
         for band in self.frame.mask:
-            size = self.shown.lower_bound if self.shown else band.deviation
+            size = (
+                self.shown.lower_bound
+                if self.shown
+                else band.deviation and band.deviation / error_unit(self.frame.mask, band)
+            )
             for level in (
                 ()
                 if size is None

@@ -38,7 +38,7 @@ class HeatMap(ViewItem):
             )
             above, below = (np.array(self._theme.colour(name).getRgb()) for name in ("second", "curve"))
             pixels = np.where(level[..., None] > 0, above, below).astype(np.uint8)
-            pixels[..., 3] = 170 * np.abs(level)
+            pixels[..., 3] = 125 * np.abs(level)
             self.picture = QImage(
                 pixels.data, pixels.shape[1], pixels.shape[0], QImage.Format.Format_RGBA8888
             ).copy()

@@ -94,7 +94,7 @@ class RootsItem(ViewItem):
             )
             for point in points:
                 painter.drawPixmap(point - QPointF(7, 7), stamp)
-            painter.setPen(theme.pen("muted"))
+            painter.setPen(theme.pen("text"))
             for point, text, is_far in labels if labelled else ():
                 width = painter.fontMetrics().horizontalAdvance(text)
                 leftward = is_far and point.x() > to_pixels.map(self.boundingRect().center()).x()

@@ -58,7 +58,7 @@ class TimePane(Pane):
         time = self._designer.frame.time
         self.samples = self._picks[self._shown](time)
         parts = [self.samples.real, self.samples.imag] if np.iscomplexobj(self.samples) else [self.samples]
-        self._envelopes = [Envelope(part) for part in parts]
+        self._envelopes = [Envelope.of(part) for part in parts]
         if not self._designer.previewing:
             self.plot.bottom.set_title("Sample" if time.complete else "Sample (it goes on)")
             margin = 0.5 + 0.02 * len(self.samples)
@@ -67,6 +67,7 @@ class TimePane(Pane):
                 self.box.setXRange(-margin, len(self.samples) - 1 + margin, padding=0)
             extremes = [0.0, *(value for envelope in self._envelopes for value in envelope.span)]
             self.fit_y(min(extremes), max(extremes))
+            self._hover(None)
         self._draw()
 
     def _zoomed_by_hand(self) -> None:
@@ -94,7 +95,7 @@ class TimePane(Pane):
 
     def _hover(self, point: QPointF | None) -> None:
         if point is None:
-            self.readout.setText("")
+            self.readout.setText("Orange: imaginary" * np.iscomplexobj(self.samples))
             return
         index = min(max(round(point.x()), 0), len(self.samples) - 1)
         value = self.samples[index]

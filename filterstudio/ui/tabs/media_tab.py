@@ -13,6 +13,7 @@ from filterstudio.ui.widgets import ElidedLabel, label, restyle, show_text
 class MediaTab(QStackedWidget):
     open_requested = Signal()
     save_requested = Signal()
+    generate_requested = Signal()
 
     def __init__(self, theme: Theme, designer: Designer, media: Media, noun: str, invitation: str) -> None:
         super().__init__()
@@ -26,18 +27,23 @@ class MediaTab(QStackedWidget):
         self.save_button.clicked.connect(self.save_requested)
         another = QPushButton("Open…")
         another.clicked.connect(self.open_requested)
-        self.controls = QHBoxLayout()
+        generate = QPushButton("Generate")
+        generate.clicked.connect(self.generate_requested)
+        self.controls, self.remedies = QHBoxLayout(), QHBoxLayout()
+        self.remedies.addWidget(self.notes, 1)
+        self._built = False
         bar = QHBoxLayout()
         bar.setContentsMargins(4, 0, 0, 0)
         bar.addWidget(self.description, 1)
         bar.addLayout(self.controls)
         bar.addWidget(another)
+        bar.addWidget(generate)
         bar.addWidget(self.save_button)
         page = QWidget()
         self.content = QVBoxLayout(page)
         self.content.setContentsMargins(0, 6, 0, 0)
         self.content.addLayout(bar)
-        self.content.addWidget(self.notes)
+        self.content.addLayout(self.remedies)
         self.addWidget(page)
 
         media.opened.connect(self._opened)
@@ -49,6 +55,8 @@ class MediaTab(QStackedWidget):
         self.open_button = QPushButton(f"Open {noun}…")
         self.open_button.setProperty("role", "primary")
         self.open_button.clicked.connect(self.open_requested)
+        self.generate_button = QPushButton("Generate one")
+        self.generate_button.clicked.connect(self.generate_requested)
         card = QFrame()
         card.setObjectName("card")
         column = QVBoxLayout(card)
@@ -58,6 +66,7 @@ class MediaTab(QStackedWidget):
             label(f"Try the filter on {noun}", "title"),
             label(invitation, "muted"),
             self.open_button,
+            self.generate_button,
         ):
             column.addWidget(widget, alignment=Qt.AlignmentFlag.AlignHCenter)
         column.addStretch(3)
@@ -66,6 +75,9 @@ class MediaTab(QStackedWidget):
         layout.setContentsMargins(0, 6, 0, 0)
         layout.addWidget(card)
         return page
+
+    def build(self) -> None:
+        """Make the plots, when there is first something to show."""
 
     def show_source(self) -> None:
         """A new file was opened."""
@@ -83,7 +95,14 @@ class MediaTab(QStackedWidget):
     def _opened(self) -> None:
         source = self._media.source
         if source is not None:
-            self.description.setText(f"{source.path.name}  ·  {source.description}")
+            if not self._built:
+                self._built = True
+                self.build()
+            self.description.setText(
+                f"{self._media.path.name}  ·  {source.description}"
+                if self._media.path
+                else source.description[:1].upper() + source.description[1:]
+            )
             self.show_source()
         self.setCurrentIndex(int(source is not None))
 

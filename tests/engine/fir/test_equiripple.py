@@ -190,3 +190,23 @@ def test_cancelling_takes_effect_within_an_iteration():
     with pytest.raises(Cancelled):
         run_design(Spec.from_dict(lowpass("equiripple", edges=(0.2, 0.202), taps=4001)), progress)
     assert len(steps) == 1
+
+
+def test_noise_in_huge_taps_is_not_taken_for_a_lower_bound():
+    spec = {"method": "equiripple", "taps": 65, "bands": [passband(0, 0.2), stopband(0.3, 0.6, weight=57.56)]}
+    assert (
+        filterstudio.design(spec).report.optimality.lower_bound < 0.004382
+    )  # what a linear programme reaches
+
+
+@pytest.mark.parametrize(("start", "end", "attenuation_db"), [(0.1, 0.5, 60), (0, 0.6, 80), (0, 0.5, 60)])
+def test_the_least_length_is_least_also_where_the_optimum_cannot_be_held(start, end, attenuation_db):
+    spec = {
+        "method": "equiripple",
+        "bands": [passband(start, 0.2, ripple_db=0.1), stopband(0.3, end, attenuation_db=attenuation_db)],
+    }
+    design = filterstudio.design(spec)
+    assert design.report.meets_spec
+    assert not any(
+        filterstudio.design(spec | {"taps": n}).report.meets_spec for n in range(25, len(design.taps))
+    )

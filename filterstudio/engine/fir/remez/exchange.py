@@ -116,6 +116,16 @@ def _conclude(
     count = problem.layout.terms + 1
     kept = alternating(np.sign(found.errors), found.sizes, count)
     measured = float(found.sizes[kept].min()) if len(kept) == count and in_band[kept].all() else 0.0
+    # Taps that hold a huge peak are evaluated with noise, which alternates too.
+    noise = (
+        4
+        * np.finfo(float).eps
+        * float(np.linalg.norm(half) * problem.weight(found.peaks[in_band]).max(initial=0))
+    )
+    if noise > 1e-2 * upper and lower > 0:
+        measured, upper = 0.0, upper + noise
+    if measured > 1.001 * min(iteration.survey.largest for iteration in history):
+        measured = 0.0
     # The taps' own alternation is a bound that anybody can verify; the level stands in where it is lost.
     lower = (
         measured

@@ -1,0 +1,140 @@
+"""The apply command."""
+
+import argparse
+import sys
+from collections import Counter
+from pathlib import Path
+
+from filterstudio.cli.common import (
+    BAD_INPUT,
+    DONE,
+    MISSES_SPEC,
+    SOURCE_HELP,
+    Parser,
+    add_reading,
+    progress_on_terminal,
+    status_of,
+    tell,
+)
+from filterstudio.engine import summary
+from filterstudio.engine.design import Design
+from filterstudio.engine.errors import FilterStudioError, RateMismatchError
+from filterstudio.engine.processing.convolution import FirMethod
+from filterstudio.engine.processing.signals import Filtering, Mode
+from filterstudio.engine.progress import Progress
+from filterstudio.formats.files import FileError, reason, same_file
+from filterstudio.formats.filtering import filter_picture
+from filterstudio.formats.image_reader import read_image
+from filterstudio.formats.kinds import FileKind, kind_of
+from filterstudio.formats.recording import SAMPLE_FORMATS, Reading, Saving
+from filterstudio.formats.signal_files import Run, read_recording
+from filterstudio.formats.sources import load
+
+
+def _parser() -> Parser:
+    parser = Parser(prog="filterstudio apply", description="Filter audio files, tables or images.")
+    add = parser.add_argument
+    add("source", type=Path, metavar="SOURCE", help=SOURCE_HELP)
+    add("inputs", type=Path, nargs="+", metavar="INPUT", help="audio files, tables or images")
+    add("-o", "--output", required=True, help="the file to write, or a folder for several inputs")
+    add("--overwrite-input", action="store_true", help="allow an output to replace its input")
+    add_reading(parser)
+    add = parser.add_argument_group("signals").add_argument
+    add("--mode", choices=list(map(str, Mode)), help="how the filter is run; causal by default")
+    add(
+        "--steady-start",
+        action=argparse.BooleanOptionalAction,
+        help="as if the first value had always been there",
+    )
+    add("--tail", action="store_true", help="go on until the filter has rung out")
+    add("--fir-method", choices=list(map(str, FirMethod)), help="by default, whichever is cheapest")
+    add("--decimate", type=int, metavar="M", help="keep one sample in M")
+    add("--interpolate", type=int, metavar="L", help="raise the rate L times; the filter runs at that rate")
+    add("--keep-coefficients", action="store_true", help="use the filter unchanged at another sample rate")
+    add("--sample-format", choices=SAMPLE_FORMATS, default="keep", help="of the saved audio")
+    add("--normalise", action="store_true", help="scale the saved audio to a peak of -1 dB")
+    add("--dither", action="store_true", help="add triangular dither before rounding")
+    add = parser.add_argument_group("images").add_argument
+    add("--mid-grey", action="store_true", help="add mid-grey to an image, to keep negative values")
+    return parser
+
+
+def apply(arguments: list[str]) -> int:
+    options = _parser().parse_intermixed_args(arguments)
+    how = Filtering.of(**{key: getattr(options, key) for key in Filtering.__dataclass_fields__})
+    design = load(options.source)
+    status = DONE
+    for source, target in zip(options.inputs, _targets(options), strict=True):
+        try:
+            progress = progress_on_terminal(source.name)
+            if kind_of(source) is FileKind.IMAGE:
+                used, notes = _apply_to_image(design, source, target, options, progress)
+            else:
+                used, notes = _apply_to_signal(design, source, target, how, options, progress)
+        except FilterStudioError as error:
+            remedy = " Pass --keep-coefficients to apply it anyway." * isinstance(error, RateMismatchError)
+            tell(str(error) if isinstance(error, FileError) else f"{source}: {error}{remedy}")
+            status = BAD_INPUT
+            continue
+        if status_of(used) == MISSES_SPEC:
+            notes.append(f"the filter misses its spec: {summary.headline(used)}.")
+        for note in (*notes, *used.report.warnings):
+            tell(f"{source}: {note}")
+        print("\033[K" * sys.stdout.isatty() + f"Wrote {target}")
+        status = max(status, status_of(used))
+    return status
+
+
+def _targets(options: argparse.Namespace) -> list[Path]:
+    output, inputs = Path(options.output), options.inputs
+    to_folder = len(inputs) > 1 or output.is_dir() or options.output.endswith(("/", "\\"))
+    targets = [output / source.name for source in inputs] if to_folder else [output]
+    for name, count in Counter(targets).items():
+        if count > 1:
+            raise FileError(name, f"{count} inputs would be written here; filter them into separate folders.")
+    for own, target in zip(inputs, targets, strict=True):
+        for source in (options.source, *inputs):
+            if same_file(source, target) and not (options.overwrite_input and source is own):
+                raise FileError(target, "is an input; choose another output, or pass --overwrite-input.")
+    if to_folder and not output.is_dir():
+        if output.exists() or (len(inputs) > 1 and output.suffix and output.suffix == inputs[0].suffix):
+            raise FileError(output, "with several inputs the output is a folder; name one.")
+        try:
+            output.mkdir(parents=True)
+        except OSError as error:
+            raise FileError(output, f"cannot be created: {reason(error)}.") from None
+    return targets
+
+
+def _apply_to_image(
+    design: Design, source: Path, target: Path, options: argparse.Namespace, progress: Progress
+) -> tuple[Design, list[str]]:
+    result = filter_picture(design, read_image(source), progress, mid_grey=options.mid_grey)
+    return design, [*result.source.notes, *result.notes, *result.save(target, progress)]
+
+
+def _apply_to_signal(
+    design: Design,
+    source: Path,
+    target: Path,
+    how: Filtering,
+    options: argparse.Namespace,
+    progress: Progress,
+) -> tuple[Design, list[str]]:
+    recording = read_recording(source, Reading(options.fs, options.time_column), progress)
+    try:
+        run = Run.of(design, recording, how, progress, keep_coefficients=options.keep_coefficients)
+        saved = run.save(
+            target,
+            Saving(options.sample_format, options.normalise, options.dither),
+            progress,
+            release_source=True,
+        )
+    finally:
+        recording.close()
+    notes = [*recording.notes, *run.notes, *saved.notes]
+    if saved.clipped:
+        notes[-1] += " Pass --normalise, or --sample-format float."
+    if options.fs and options.fs != recording.rate:
+        notes.append(f"--fs is for tables; this file's own rate of {recording.rate} Hz was used.")
+    return run.design, notes

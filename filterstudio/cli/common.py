@@ -1,0 +1,82 @@
+"""What the commands share."""
+
+import argparse
+import math
+import sys
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from filterstudio.engine.design import Design
+from filterstudio.engine.errors import FilterStudioError
+from filterstudio.engine.progress import Progress
+from filterstudio.engine.units import parse_number
+from filterstudio.formats.files import FileError, same_file
+
+DONE, MISSES_SPEC, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+SOURCE_HELP = "a JSON spec, a saved design or project, or a text file of coefficients"
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise FilterStudioError(f"{message}; see '{self.prog} --help'.")
+
+
+def tell(message: str) -> None:
+    print("\033[K" * sys.stderr.isatty() + "filterstudio:", " ".join(message.splitlines()), file=sys.stderr)
+
+
+def status_of(design: Design) -> int:
+    return MISSES_SPEC if design.report.meets_spec is False else DONE
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+
+
+def refuse_to_overwrite(output: Path | None, *sources: Path | None) -> None:
+    if output and any(source and same_file(source, output) for source in sources):
+        raise FileError(output, "is the source itself; choose another output.")
+
+
+def number(text: str) -> float:
+    try:
+        return parse_number(text, "Hz")
+    except FilterStudioError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number such as 1000 or 44.1k") from None
+
+
+def _rate(text: str) -> float:
+    try:
+        rate = parse_number(text, "Hz")
+    except FilterStudioError:
+        rate = math.nan
+    if not 1e-30 < rate < 1e30:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a sample rate such as 1000 or 44.1k")
+    return rate
+
+
+def add_reading(parser: Parser) -> None:
+    parser.add_argument("--fs", type=_rate, help="the sample rate of a table, in Hz")
+    parser.add_argument(
+        "--time-column", metavar="COLUMN", help="a table's time column: its title, its number, or none"
+    )
+
+
+def progress_on_terminal(name: str) -> Progress:
+    """One line that is rewritten on a terminal; elsewhere, a new line every few seconds."""
+    on_terminal = sys.stderr.isatty()
+    due = time.monotonic() + (0.5 if on_terminal else 5)
+
+    def show(fraction: float | None, text: str) -> None:
+        nonlocal due
+        if time.monotonic() >= due:
+            due = time.monotonic() + (0.2 if on_terminal else 5)
+            line = f"{name}: {text}" + ("" if fraction is None else f", {fraction:.0%}")
+            print(
+                f"{line[-78:]}\033[K\r" if on_terminal else f"{line}\n", end="", file=sys.stderr, flush=True
+            )
+
+    return Progress(show)

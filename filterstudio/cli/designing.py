@@ -1,0 +1,109 @@
+"""The commands that make and describe designs."""
+
+import argparse
+from collections.abc import Sequence
+from pathlib import Path
+
+from filterstudio.cli.common import (
+    DONE,
+    SOURCE_HELP,
+    Parser,
+    aligned,
+    refuse_to_overwrite,
+    status_of,
+)
+from filterstudio.engine import summary
+from filterstudio.engine.design import Design
+from filterstudio.engine.errors import SpecError
+from filterstudio.engine.method import Parameter
+from filterstudio.engine.methods import METHODS
+from filterstudio.engine.operations.registry import OPERATIONS
+from filterstudio.engine.operations.running import operate
+from filterstudio.engine.parameter_text import from_text
+from filterstudio.engine.units import FrequencyUnit
+from filterstudio.engine.values import shown
+from filterstudio.formats.designs import save_design
+from filterstudio.formats.sources import load
+
+
+def design(arguments: list[str]) -> int:
+    parser = Parser(prog="filterstudio design", description="Design a filter and print its report.")
+    parser.add_argument("source", type=Path, metavar="SOURCE", help=SOURCE_HELP)
+    parser.add_argument("-o", "--output", type=Path, metavar="DESIGN.json", help="save the design here")
+    options = parser.parse_args(arguments)
+    refuse_to_overwrite(options.output, options.source)
+    return _finish(load(options.source), options.output)
+
+
+def edit(arguments: list[str]) -> int:
+    rows = [
+        row
+        for o in OPERATIONS.values()
+        for row in [(o.name, o.summary), *_parameter_rows(o.parameters, "  ")]
+    ]
+    parser = Parser(
+        prog="filterstudio edit",
+        description="Make a new design from an existing one, and print its report.",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        epilog="operations and their arguments:\n  " + "\n  ".join(aligned(rows)),
+    )
+    parser.add_argument("source", type=Path, metavar="SOURCE", help=SOURCE_HELP)
+    parser.add_argument("operation", choices=OPERATIONS, metavar="OPERATION", help="one of those below")
+    parser.add_argument("settings", nargs="*", metavar="KEY=VALUE", help="the operation's arguments")
+    parser.add_argument(
+        "--with", dest="other", type=Path, metavar="SOURCE", help="the second filter of a cascade"
+    )
+    parser.add_argument("-o", "--output", type=Path, metavar="DESIGN.json", help="save the design here")
+    options = parser.parse_intermixed_args(arguments)
+    refuse_to_overwrite(options.output, options.source, options.other)
+    design = load(options.source)
+    parameters = {parameter.key: parameter for parameter in OPERATIONS[options.operation].parameters}
+    given = {}
+    for key, _, text in (setting.partition("=") for setting in options.settings):
+        if key not in parameters:
+            raise SpecError(
+                shown(key), f"is not an argument of {options.operation}; see 'filterstudio edit --help'."
+            )
+        unit = FrequencyUnit.HZ.usable(design.spec.fs)
+        given[key] = (
+            text if parameters[key].choices else from_text(parameters[key], text, unit, design.spec.fs)
+        )
+    return _finish(
+        operate(design, options.operation, options.other and load(options.other), **given), options.output
+    )
+
+
+def methods(arguments: list[str]) -> int:
+    Parser(prog="filterstudio methods", description="List the design methods.").parse_args(arguments)
+    for method in METHODS.values():
+        print(f"{method.name}: {method.summary}")
+        rows = [("response", " | ".join(method.responses)), *_parameter_rows(method.parameters)]
+        print(*(f"    {line}" for line in aligned(rows)), "", sep="\n")
+    return DONE
+
+
+def _finish(design: Design, output: Path | None) -> int:
+    if output:
+        save_design(output, design)
+    print(_report_text(design))
+    return status_of(design)
+
+
+def _parameter_rows(parameters: Sequence[Parameter], indent: str = "") -> list[tuple[str, str]]:
+    choices = [" | ".join(value for value, _ in parameter.choices) for parameter in parameters]
+    return [
+        (indent + p.key, f"{own}. {p.help}" if own else p.help)
+        for p, own in zip(parameters, choices, strict=True)
+    ]
+
+
+def _report_text(design: Design) -> str:
+    lines = [f"{summary.verdict(design.report)}: {summary.headline(design)}", ""]
+    if design.report.bands:
+        in_db = all(band.deviation is None for band in design.spec.bands)
+        lines += [
+            *aligned([summary.BAND_COLUMNS, *summary.band_rows(design, FrequencyUnit.HZ, in_db=in_db)]),
+            "",
+        ]
+    lines += aligned(summary.properties(design))
+    return "\n".join(lines + [f"Warning: {warning}" for warning in design.report.warnings])

@@ -1,0 +1,76 @@
+"""Picks the command, and turns errors into one line and an exit status."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from filterstudio.cli import applying, designing, measuring
+from filterstudio.cli.common import (
+    BAD_INPUT,
+    DONE,
+    INTERRUPTED,
+    Parser,
+    tell,
+)
+from filterstudio.engine.errors import FilterStudioError
+from filterstudio.formats.files import reason
+from filterstudio.version import __version__
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    commands = {
+        "design": designing.design,
+        "edit": designing.edit,
+        "apply": applying.apply,
+        "analyse": measuring.analyse,
+        "generate": measuring.generate,
+        "methods": designing.methods,
+    }
+    try:
+        if arguments and arguments[0] in commands:
+            return commands[arguments[0]](arguments[1:])
+        return _window(arguments)
+    except FilterStudioError as error:
+        tell(str(error))
+    except MemoryError:
+        tell("There is not enough memory for this; try a shorter filter or a smaller file.")
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains at exit
+        return DONE
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    return BAD_INPUT
+
+
+def _window(arguments: list[str]) -> int:
+    parser = Parser(
+        prog="filterstudio",
+        usage="filterstudio [FILE ...]\n       filterstudio COMMAND ...",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        description="Design digital filters, and run them over recordings and images.",
+        epilog="commands (each has its own --help):\n"
+        "  design   design a filter and print its report\n"
+        "  edit     make a new design from one: minimum phase, inverse, cascade, ...\n"
+        "  apply    filter audio files, tables or images\n"
+        "  analyse  say what a signal file holds, or write its spectrum, envelope, edges or range image\n"
+        "  generate write a test signal\n"
+        "  methods  list the design methods and their parameters\n\n"
+        "exit status: 0 done, 1 designed but misses its spec, 2 bad input",
+    )
+    parser.add_argument("files", nargs="*", type=Path, metavar="FILE", help="files to open in the window")
+    parser.add_argument("--version", action="version", version=f"Filter Studio {__version__}")
+    files = parser.parse_args(arguments).files
+    try:
+        from filterstudio.ui.application import run
+    except ImportError as error:
+        raise FilterStudioError(
+            f"Qt cannot be loaded ({reason(error)}); packaging/launch.py installs what it needs."
+        ) from None
+    return run(files)

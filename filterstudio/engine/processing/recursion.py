@@ -1,0 +1,65 @@
+"""IIR filtering of any stretch of a signal, without holding what came before it."""
+
+import math
+
+import numpy as np
+
+from filterstudio.engine.arrays import Array
+from filterstudio.engine.filter import Filter
+from filterstudio.engine.processing.samples import Derived, Samples
+from filterstudio.engine.progress import Progress
+
+_STRIDE = 1 << 16
+_QUICK_MEMORY = 1 << 14
+
+
+def ringing(filter: Filter, down_to: float) -> int:
+    """How many samples the response takes to fall to this share of its size, with room for repeated poles."""
+    if filter.is_fir:
+        return filter.order
+    return filter.order + math.ceil(
+        (math.log(down_to) - len(filter.feedback_poles)) / math.log(filter.pole_radius)
+    )
+
+
+class Recursive(Derived):
+    """A read goes on from the last one if it can. Otherwise a filter with a short memory starts from rest a
+    little earlier, and one with a long memory from the nearest state that it has stored on the way.
+
+    `quick` always does the former, which is good enough to listen to.
+    """
+
+    def __init__(self, source: Samples, filter: Filter, frames: int, *, quick: bool) -> None:
+        self._memory = min(ringing(filter, 1e-18), _QUICK_MEMORY if quick else math.inf)
+        is_complex = source.is_complex or not filter.is_real
+        super().__init__(source, frames, is_complex=is_complex, overlap=int(min(self._memory, _STRIDE)))
+        self._sos = filter.sos.copy()  # sosfilt refuses a read-only array
+        self._rest = np.zeros((len(self._sos), source.channels, 2))
+        self._cursor: tuple[int, Array] = 0, self._rest
+        self._states: dict[int, Array] = {0: self._rest}
+
+    def _read(self, start: int, stop: int, progress: Progress) -> Array:
+        from scipy.signal import sosfilt
+
+        stores = self._memory > _STRIDE
+        position, state = max(start - int(self._memory), 0), self._rest
+        if stores:
+            index = min(start // _STRIDE, len(self._states) - 1)
+            position, state = index * _STRIDE, self._states[index]
+        if position <= (cursor := self._cursor)[0] <= start:
+            position, state = cursor
+        parts = []
+        while position < stop:
+            end = min((position // _STRIDE + 1) * _STRIDE, stop) if stores else stop
+            if end <= start:
+                progress.step("Running up to the place", position / start)
+            output, state = sosfilt(self._sos, self.source.read(position, end, progress), zi=state)
+            # In silence the state would decay into denormal numbers, which are a hundred times slower.
+            state[np.abs(state) < 1e-250] = 0
+            if end > start:
+                parts.append(output[:, max(start - position, 0) :])
+            if stores and end % _STRIDE == 0:
+                self._states.setdefault(end // _STRIDE, state)
+            position = end
+        self._cursor = stop, state
+        return parts[0] if len(parts) == 1 else np.hstack(parts)

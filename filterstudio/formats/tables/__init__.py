@@ -1,0 +1,1 @@
+"""Signals in tables: text, xlsx, npy and mat."""

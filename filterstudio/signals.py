@@ -1,0 +1,164 @@
+"""Reading, generating, measuring and filtering signals. Time runs along axis 0."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from filterstudio.engine import values
+from filterstudio.engine.analysis import detection, spectra
+from filterstudio.engine.arrays import Array, Floats
+from filterstudio.engine.design import Design
+from filterstudio.engine.errors import FilterStudioError, SpecError
+from filterstudio.engine.generator import Recipe
+from filterstudio.engine.processing.samples import InMemory, as_array, require_finite
+from filterstudio.engine.processing.signals import Filtering
+from filterstudio.engine.progress import Progress
+from filterstudio.formats.files import FileError, same_file
+from filterstudio.formats.recording import Reading, Saving
+from filterstudio.formats.signal_files import Run, read_recording
+
+__all__ = [
+    "Signal",
+    "analytic",
+    "edges",
+    "filter_file",
+    "generate",
+    "instantaneous_frequency",
+    "range_image",
+    "read",
+    "reconstruct",
+    "spectrogram",
+    "spectrum",
+]
+PathLike = str | os.PathLike[str]
+
+
+@dataclass(frozen=True, eq=False)
+class Signal:
+    """`samples` is (frames, channels), with full scale 1 for audio. `notes` say what was understood."""
+
+    samples: Array
+    fs: float | None
+    channel_names: tuple[str, ...]
+    notes: tuple[str, ...]
+
+
+def read(path: PathLike, *, fs: float | None = None, time_column: str | int | None = None) -> Signal:
+    """Read all of an audio file or a table. `fs` and `time_column` correct what a table seems to say."""
+    recording = read_recording(Path(path), Reading.of(fs, time_column))
+    try:
+        return Signal(
+            recording.samples.whole(Progress()), recording.rate, recording.channel_names, recording.notes
+        )
+    finally:
+        recording.close()
+
+
+def filter_file(
+    design: Design,
+    source: PathLike,
+    target: PathLike,
+    *,
+    fs: float | None = None,
+    time_column: str | int | None = None,
+    keep_coefficients: bool = False,
+    sample_format: str = "keep",
+    normalise: bool = False,
+    dither: bool = False,
+    overwrite_input: bool = False,
+    **filtering: Any,
+) -> list[str]:
+    """Filter a file of any length into another, as ``filterstudio apply`` does.
+
+    The other keywords are those of `Design.apply`. Returns sentences for the user, such as on clipping.
+    """
+    how, saving, progress = Filtering.of(**filtering), Saving.of(sample_format, normalise, dither), Progress()
+    if same_file(Path(source), Path(target)) and not overwrite_input:
+        raise FileError(Path(target), "is the input; choose another target, or pass overwrite_input=True.")
+    recording = read_recording(Path(source), Reading.of(fs, time_column))
+    try:
+        run = Run.of(design, recording, how, progress, keep_coefficients=keep_coefficients)
+        return [
+            *recording.notes,
+            *run.notes,
+            *run.save(Path(target), saving, progress, release_source=True).notes,
+        ]
+    finally:
+        recording.close()
+
+
+def generate(kind: str, *, fs: float = 48000.0, **settings: Any) -> Floats:
+    """A synthetic signal. The settings are `seconds`, `frequencies`, `amplitude`, `noise` and `seed`."""
+    return Recipe.of(kind=kind, rate=fs, **settings).samples()
+
+
+def _channel(x: ArrayLike) -> Array:
+    samples = as_array(x)
+    if samples.size == 0 or samples.size != len(samples):
+        raise FilterStudioError("Give one channel, with at least one sample.")
+    return require_finite(samples.reshape(1, -1).astype(complex if np.iscomplexobj(samples) else float), 0)[0]
+
+
+def _rate(fs: Any) -> float:
+    return Reading.of(values.number(fs, "fs")).rate or 1.0
+
+
+def spectrum(x: ArrayLike, fs: float = 1.0, scaling: str = "amplitude") -> tuple[Floats, Array]:
+    """Frequencies and values: ``amplitude``, ``density`` (Welch), or ``dft`` (times the sample step)."""
+    chosen = spectra.Scaling(values.choice(scaling, "scaling", list(map(str, spectra.Scaling))))
+    found = spectra.spectrum(InMemory(_channel(x)[:, None]), _rate(fs), chosen, Progress())
+    return found.frequencies, found.values
+
+
+def spectrogram(x: ArrayLike, fs: float = 1.0, columns: int = 512) -> tuple[Floats, Floats, Floats]:
+    """Times, frequencies, and the amplitude in dB with a row for each time."""
+    samples = _channel(x)
+    if not 1 <= values.integer(columns, "columns") <= 16384:
+        raise SpecError("columns", "must lie between 1 and 16,384.")
+    found = spectra.spectrogram(
+        InMemory(samples[:, None]), _rate(fs), 0, len(samples), int(columns), Progress()
+    )
+    times, frequencies = (
+        np.linspace(*span, 2 * count + 1)[1::2]
+        for span, count in zip((found.x, found.y), found.values.shape, strict=True)
+    )
+    return times, frequencies, found.values
+
+
+def analytic(x: ArrayLike) -> Array:
+    """x plus j times its Hilbert transform. Its magnitude is the envelope."""
+    return detection.analytic_signal(_channel(x))
+
+
+def instantaneous_frequency(x: ArrayLike, fs: float = 1.0) -> Floats:
+    return detection.instantaneous_frequency(analytic(x)) * _rate(fs)
+
+
+def edges(design: Design, x: ArrayLike, threshold: float = 0.5) -> tuple[Array, Floats]:
+    """The samples at which an odd-symmetric filter finds edges, and their heights: positive for a rise."""
+    if design.report.linear_phase_type not in (3, 4):
+        raise FilterStudioError(
+            "Edges are found by a filter of odd symmetry, such as a difference or a Hilbert filter."
+        )
+    if not 0 < values.number(threshold, "threshold") <= 1:
+        raise SpecError("threshold", "is a share of the strongest edge, above 0 and at most 1.")
+    output = design.apply(_channel(x).real, mode="delay-compensated", steady_start=True)
+    return detection.edges(output * detection.polarity(design.filter), threshold)
+
+
+def range_image(x: ArrayLike, fs: float = 1.0, period: float | None = None) -> Floats:
+    """The envelope with a row for each pulse. `period` is in seconds; absent, it is estimated."""
+    envelope = np.abs(analytic(x))
+    return detection.range_image(
+        envelope,
+        detection.pulse_period(envelope) if period is None else values.number(period, "period") * _rate(fs),
+    )
+
+
+def reconstruct(x: ArrayLike, t: ArrayLike, fs: float = 1.0) -> Array:
+    """The band-limited signal through the samples, at times `t`."""
+    return detection.reconstructed(_channel(x), _channel(t).real * _rate(fs))

@@ -1,0 +1,276 @@
+"""The rows of controls above the Signal tab's plots."""
+
+import dataclasses
+from functools import partial
+from typing import Any
+
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QFormLayout,
+    QHBoxLayout,
+    QMenu,
+    QPushButton,
+    QSpinBox,
+    QWidget,
+    QWidgetAction,
+)
+
+from filterstudio.controller.workbench import Workbench
+from filterstudio.engine.errors import FilterStudioError
+from filterstudio.engine.generator import KINDS, Recipe
+from filterstudio.engine.parameter_text import split_items
+from filterstudio.engine.processing.convolution import FirMethod
+from filterstudio.engine.processing.signals import MAX_FACTOR, Mode
+from filterstudio.engine.units import format_number, parse_number
+from filterstudio.formats.recording import Reading
+from filterstudio.formats.tables.reader import Table
+from filterstudio.ui.editor.fields import LineField
+from filterstudio.ui.theme import Theme
+from filterstudio.ui.widgets import Choice, ElidedLabel, icon_button, label, toggle
+
+_MODES = {
+    Mode.CAUSAL: "Causal",
+    Mode.COMPENSATED: "Delay-compensated",
+    Mode.ZERO_PHASE: "Zero phase",
+    Mode.DFT_MASK: "Ideal DFT mask",
+}
+_FIR_METHODS = {
+    FirMethod.AUTO: "Whichever is cheapest",
+    FirMethod.DIRECT: "Direct sum",
+    FirMethod.FFT: "One FFT",
+    FirMethod.SECTIONED: "Sectioned FFT",
+}
+_FORMATS = {
+    "keep": "As the original",
+    "pcm16": "16-bit",
+    "pcm24": "24-bit",
+    "pcm32": "32-bit",
+    "float": "Float",
+    "double": "Double",
+}
+
+
+class _Row(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.row = QHBoxLayout(self)
+        self.row.setContentsMargins(4, 0, 0, 0)
+
+    def add_labelled(self, text: str, widget: QWidget, digits: int) -> None:
+        widget.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * digits))
+        self.row.addWidget(label(text, "muted"))
+        self.row.addWidget(widget)
+
+
+class Transport(_Row):
+    """Playing, and how the filter is run."""
+
+    def __init__(self, theme: Theme, workbench: Workbench) -> None:
+        super().__init__()
+        self._theme, self._player, self._media = theme, workbench.player, workbench.signal
+        self.play = icon_button(theme, "play", "Play or pause (F9)")
+        self.loop = toggle("Loop", "Start again at the end")
+        self.bypass = toggle("Bypass", "Hear the original, to compare (F10)")
+        self.status = ElidedLabel(theme, "muted")
+        self.mode = Choice("How the filter is run", _MODES.items())
+        self.mode.setMinimumContentsLength(14)
+        self.mode.setToolTip(
+            "Zero phase runs it forward and back, which squares the gain. "
+            "The DFT mask is the ideal response, and rings."
+        )
+        self.options_button = QPushButton("Options")
+        self.options = Options(workbench)
+        menu, action = QMenu(self), QWidgetAction(self)
+        action.setDefaultWidget(self.options)
+        menu.addAction(action)
+        self.options_button.setMenu(menu)
+        for widget in (self.play, self.loop, self.bypass, self.status, self.mode, self.options_button):
+            self.row.addWidget(widget)
+        self.play.clicked.connect(self._player.toggle)
+        self.loop.toggled.connect(self._player.set_looping)
+        self.bypass.clicked.connect(self._player.set_bypassed)
+        self.mode.activated.connect(lambda _: self.options.set_filtering("mode", self.mode.value))
+        for signal in (self._player.changed, self._player.moved, self._media.settings_changed):
+            signal.connect(self._show)
+        self._show()
+
+    def _show(self) -> None:
+        player = self._player
+        name = "pause" if player.is_playing else "play"
+        if self.play.property("icon_name") != name:
+            self.play.setProperty("icon_name", name)
+            self.play.setIcon(self._theme.icon(name))
+        self.play.setToolTip(player.problem or "Play or pause (F9)")
+        self.bypass.setChecked(player.bypassed)
+        minutes, seconds = divmod(player.seconds, 60)
+        self.status.setText(
+            player.problem or f"{minutes:.0f}:{seconds:04.1f}" + "   Limiting" * player.is_limiting
+        )
+        self.mode.show_value(self._media.settings.filtering.mode)
+
+
+class Options(QWidget):
+    def __init__(self, workbench: Workbench) -> None:
+        super().__init__()
+        self._media = workbench.signal
+        self.controls: dict[str, Any] = {}
+        form = QFormLayout(self)
+        filtering, saving = self.set_filtering, self._set_saving
+        for key, text, control, tip, write in (
+            (
+                "steady_start", "Steady start", QCheckBox(),
+                "As if the first value had always been there, so an offset does not ring", filtering,
+            ),
+            ("tail", "Keep the tail", QCheckBox(), "Go on until the filter has rung out", filtering),
+            (
+                "fir_method", "FIR by", Choice("FIR method", _FIR_METHODS.items()),
+                "All give the same result", filtering,
+            ),
+            (
+                "interpolate", "Interpolate by", QSpinBox(minimum=1, maximum=MAX_FACTOR),
+                "The filter runs at the raised rate", filtering,
+            ),
+            (
+                "decimate", "Decimate by", QSpinBox(minimum=1, maximum=MAX_FACTOR),
+                "Keep one sample in this many", filtering,
+            ),
+            (
+                "sample_format", "Save audio as", Choice("Sample format", _FORMATS.items()),
+                "Float never clips", saving,
+            ),
+            ("normalise", "Normalise", QCheckBox(), "Scale the saved audio to a peak of -1 dB", saving),
+            (
+                "dither", "Dither", QCheckBox(),
+                "Add triangular noise of one step, so that rounding does not distort", saving,
+            ),
+        ):  # fmt: skip
+            self.controls[key] = control
+            control.setToolTip(tip)
+            control.setAccessibleName(text)
+            form.addRow(text, control)
+            if isinstance(control, Choice):
+                control.setMinimumContentsLength(16)
+                control.activated.connect(
+                    lambda _, key=key, control=control, write=write: write(key, control.value)
+                )
+            else:
+                (control.clicked if isinstance(control, QCheckBox) else control.valueChanged).connect(
+                    partial(write, key)
+                )
+        self._media.settings_changed.connect(self._show)
+        self._show()
+
+    def set_filtering(self, key: str, value: Any = False) -> None:
+        self._media.change(filtering=dataclasses.replace(self._media.settings.filtering, **{key: value}))
+
+    def _set_saving(self, key: str, value: Any = False) -> None:
+        self._media.change(saving=dataclasses.replace(self._media.settings.saving, **{key: value}))
+
+    def _show(self) -> None:
+        settings = self._media.settings
+        values = (
+            vars(settings.filtering) | vars(settings.saving) | {"steady_start": settings.filtering.is_steady}
+        )
+        for key, control in self.controls.items():
+            control.blockSignals(True)
+            show = (
+                control.show_value
+                if isinstance(control, Choice)
+                else control.setChecked
+                if isinstance(control, QCheckBox)
+                else control.setValue
+            )
+            show(values[key])
+            control.blockSignals(False)
+
+
+class TableRow(_Row):
+    """What was understood of a table, to be corrected."""
+
+    def __init__(self, workbench: Workbench) -> None:
+        super().__init__()
+        self._media = workbench.signal
+        self.time_column = Choice("Time column")
+        self.rate = LineField("Sample rate of the table", self._rate_text, self._set_rate, live=False)
+        self.rate.setPlaceholderText("unknown")
+        self.add_labelled("Time column", self.time_column, 20)
+        self.add_labelled("  Sample rate (Hz)", self.rate, 14)
+        self.row.addStretch()
+        self.time_column.activated.connect(self._set_column)
+
+    def show_table(self, table: Table) -> None:
+        titles = [(str(number), title) for number, title in enumerate(table.titles, 1)]
+        self.time_column.set_choices([("none", "None"), *titles[: len(titles) * (len(titles) > 1)]])
+        self.time_column.show_value("none" if table.timing.column is None else str(table.timing.column + 1))
+        self.rate.refresh(force=True)
+        if table.rate is None:
+            self.rate.setFocus()
+
+    def _rate_text(self) -> str:
+        source = self._media.source
+        return format_number(source.rate, 9) if source and source.rate else ""
+
+    def _set_rate(self, text: str, _gesture: object) -> None:
+        self._media.correct(
+            Reading.of(
+                parse_number(text, "Hz") if text.strip() else None, self._media.settings.reading.time_column
+            )
+        )
+
+    def _set_column(self) -> None:
+        self._media.correct(Reading(None, self.time_column.value))
+
+
+class GeneratorRow(_Row):
+    def __init__(self, workbench: Workbench) -> None:
+        super().__init__()
+        self._media, self._problem = workbench.signal, workbench.problem
+        self.kind = Choice("Waveform", ((name, kind.label) for name, kind in KINDS.items()))
+        self.kind.setMinimumContentsLength(14)
+        self.kind.activated.connect(
+            lambda _: self._media.generate(dataclasses.replace(self._recipe, kind=self.kind.value))
+        )
+        self.row.addWidget(self.kind)
+        self.fields: dict[str, LineField] = {}
+        for key, text, digits in (
+            ("frequencies", "Hz", 13),
+            ("amplitude", "Level", 6),
+            ("noise", "Noise", 6),
+            ("rate", "Rate", 9),
+            ("seconds", "Seconds", 6),
+        ):
+            field = self.fields[key] = LineField(
+                f"Generator {key}", partial(self._text, key), partial(self._set, key)
+            )
+            field.binding.problem_changed.connect(partial(self._complain, field))
+            self.add_labelled(f" {text}", field, digits)
+        self.fields["frequencies"].setToolTip(
+            "The tones, parted by semicolons; a chirp's two ends; or how often it repeats"
+        )
+        self.row.addStretch()
+
+    @property
+    def _recipe(self) -> Recipe:
+        return self._media.settings.recipe or Recipe()
+
+    def show_recipe(self) -> None:
+        self.kind.show_value(self._recipe.kind)
+        self.fields["frequencies"].setEnabled(KINDS[self._recipe.kind].uses_frequencies)
+        for field in self.fields.values():
+            field.refresh(force=not field.hasFocus())
+
+    def _text(self, key: str) -> str:
+        value = getattr(self._recipe, key)
+        return "; ".join(map(format_number, value if key == "frequencies" else [value]))
+
+    def _set(self, key: str, text: str, _gesture: object) -> None:
+        value = (
+            [parse_number(item, "Hz") for item in split_items(text)]
+            if key == "frequencies"
+            else parse_number(text, "s" if key == "seconds" else "Hz")
+        )
+        self._media.generate(Recipe.of(**self._recipe.to_dict() | {key: value}))
+
+    def _complain(self, field: LineField) -> None:
+        if field.binding.problem:
+            self._problem.emit(FilterStudioError(field.binding.problem))

@@ -1,0 +1,96 @@
+"""The Signal tab: the waveform, and under it one more view of the signal."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QPushButton
+
+from filterstudio.controller.workbench import Workbench
+from filterstudio.engine.errors import RateMismatchError
+from filterstudio.formats.recording import Generated
+from filterstudio.formats.tables.reader import Table
+from filterstudio.ui.signal.controls import GeneratorRow, TableRow, Transport
+from filterstudio.ui.signal.spectrum import SpectrumPane
+from filterstudio.ui.signal.time_panels import (
+    InstantaneousFrequencyPane,
+    RangePane,
+    SamplingPane,
+    SpectrogramPane,
+)
+from filterstudio.ui.signal.waveform import WaveformPane
+from filterstudio.ui.tabs.media_tab import MediaTab
+from filterstudio.ui.tabs.pane_group import PaneGroup, splitter
+from filterstudio.ui.theme import Theme
+from filterstudio.ui.widgets import Choice, toggle
+
+
+class SignalTab(MediaTab):
+    def __init__(self, theme: Theme, workbench: Workbench) -> None:
+        invitation = "Drop an audio file or a table (CSV, xlsx, mat, npy) anywhere in this window."
+        super().__init__(theme, workbench.designer, workbench.signal, "a signal", invitation)
+        self._workbench, self._signal = workbench, workbench.signal
+        self.generate_requested.connect(workbench.generate_signal)
+        self._shown_path: object = None
+
+    def build(self) -> None:
+        theme, workbench = self.theme, self._workbench
+        self.channel = Choice("Channel")
+        self.channel.setMinimumContentsLength(9)
+        self.channel.setToolTip("The channel to show. All of them are filtered and saved.")
+        self.channel.activated.connect(self._signal.set_channel)
+        self.controls.addWidget(self.channel)
+        self.adopt_rate = QPushButton("Use this rate in the design")
+        self.adopt_rate.clicked.connect(workbench.adopt_signal_rate)
+        self.keep_coefficients = toggle(
+            "Apply as it is", "Use the coefficients unchanged, which moves every frequency"
+        )
+        self.keep_coefficients.clicked.connect(lambda keep: self._signal.change(keep_coefficients=keep))
+        for button in (self.adopt_rate, self.keep_coefficients):
+            self.remedies.addWidget(button)
+        self.table, self.generator, self.transport = (
+            TableRow(workbench),
+            GeneratorRow(workbench),
+            Transport(theme, workbench),
+        )
+        for index, row in enumerate((self.table, self.generator, self.transport), 1):
+            self.content.insertWidget(index, row)
+
+        self.waveform, self.spectrum = WaveformPane(theme, workbench), SpectrumPane(theme, workbench)
+        timed = [
+            kind(theme, workbench)
+            for kind in (SpectrogramPane, InstantaneousFrequencyPane, RangePane, SamplingPane)
+        ]
+        for pane in timed:
+            pane.zoomed.connect(self.waveform.show_span)
+            pane.unzoomed.connect(self.waveform.reset_view)
+        self.panels = {pane.panel: pane for pane in (self.spectrum, *timed)}
+        rows = splitter(Qt.Orientation.Vertical, dict.fromkeys((self.waveform, *self.panels.values()), 1))
+        self.panes = PaneGroup(rows)
+        self.content.addWidget(rows, 1)
+        self._signal.settings_changed.connect(self._show_panel)
+        self._show_panel()
+
+    def show_source(self) -> None:
+        source = self._signal.source
+        self.channel.set_choices(enumerate(source.channel_names))
+        self.channel.show_value(0)
+        self.channel.setVisible(len(source.channel_names) > 1)
+        self.table.setVisible(isinstance(source, Table))
+        self.generator.setVisible(isinstance(source, Generated))
+        if isinstance(source, Table):
+            self.table.show_table(source)
+        self.generator.show_recipe()
+        identity = source.path, source.rate, source.samples.frames
+        if identity != self._shown_path:
+            self._shown_path = identity
+            for pane in (self.waveform, *self.panels.values()):
+                pane.reset_view()
+
+    def show_preview(self) -> None:
+        signal, fs = self._signal, self._workbench.document.spec.fs
+        rate = signal.source.rate and signal.source.rate * signal.settings.filtering.interpolate
+        keeps = signal.settings.keep_coefficients
+        self.adopt_rate.setVisible(bool(fs and rate and fs != rate))
+        self.keep_coefficients.setChecked(keeps)
+        self.keep_coefficients.setVisible(keeps or isinstance(signal.error, RateMismatchError))
+
+    def _show_panel(self) -> None:
+        self.panes.show_only({self.waveform, self.panels[self._signal.settings.panel]})

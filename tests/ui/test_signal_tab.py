@@ -1,0 +1,135 @@
+import numpy as np
+import pytest
+import soundfile
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QContextMenuEvent
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+from scipy import signal
+
+from filterstudio.bundled import resource
+from filterstudio.controller import player
+from filterstudio.engine.errors import FilterStudioError
+
+
+def example(user, words):
+    user.window.files.open_example(next(resource("examples").glob(f"Signals*/*{words}*")))
+    user.settle()
+    return user.window.signal_tab
+
+
+def test_zooming_into_a_long_file_reaches_its_filtered_samples(user, tmp_path):
+    x = np.random.default_rng(0).uniform(-0.3, 0.3, 1_500_000)
+    soundfile.write(tmp_path / "long.wav", x, 48000, "FLOAT")
+    user.drop(tmp_path / "long.wav")
+    pane = user.window.signal_tab.waveform
+    user.click(pane.toggles["removed"])
+    user.wheel(pane.plot, 20 + 0j, 70)
+    t, shown = pane.curves["after"].getData()
+    assert 4 < len(t) < 2000
+    np.testing.assert_allclose(
+        shown, signal.sosfilt(user.design.sos, x)[np.rint(t * 48000).astype(int)], atol=1e-6
+    )
+    assert pane.curves["removed"].getData()[1].std() > 0.1
+
+
+def test_a_peak_is_notched_from_the_spectrum(user):
+    user.command("generate")
+    tab = user.window.signal_tab
+    user.type(tab.generator.fields["frequencies"], "1234,5; 9k")
+    for frequency in (1300, 8950):
+        viewport = tab.spectrum.plot.viewport()
+        at = user.pixel(frequency - 40j, tab.spectrum.plot)
+        QApplication.sendEvent(
+            tab.spectrum, QContextMenuEvent(QContextMenuEvent.Reason.Mouse, at, viewport.mapToGlobal(at))
+        )
+        menu = tab.spectrum.menu
+        QTest.mouseClick(menu, Qt.MouseButton.LeftButton, pos=menu.actionGeometry(menu.actions()[0]).center())
+        user.settle()
+    assert len(user.document.project.entries) == 2
+    assert abs(user.design.response([1234.5, 9000, 5000])) == pytest.approx([0, 0, 1], abs=0.01)
+
+
+def test_every_view_shows_the_generators_signal(user):
+    user.command("generate")
+    tab = user.window.signal_tab
+    user.type(tab.generator.fields["frequencies"], "45k")
+    for scaling in ("Density", "DFT"):
+        user.choose(tab.spectrum.scaling, scaling)
+    f, levels = tab.spectrum.curves["before"].getData()
+    assert (f[0], abs(f[levels.argmax()]), levels.max()) == pytest.approx((-24000, 3000, 20 * np.log10(0.5)))
+    user.choose(tab.spectrum.titles, "Sampling")
+    assert tab.panels["sampling"].readout.text() == "45000 Hz aliases to 3000 Hz"
+    user.choose(tab.panels["sampling"].titles, "Instantaneous")
+    assert np.median(tab.panels["instantaneous-frequency"].curve.getData()[1]) == pytest.approx(
+        3000, rel=1e-3
+    )
+    user.choose(tab.panels["instantaneous-frequency"].titles, "Spectrogram")
+    assert tab.panels["spectrogram"].picture.values.mean(axis=0).argmax() == 3000 / 48000 * 1024
+    user.click(tab.waveform.envelope_button)
+    assert np.median(tab.waveform.magnitude.getData()[1]) == pytest.approx(0.5, abs=0.01)
+
+
+def test_the_examples_show_what_they_promise(user):
+    tab = example(user, "Hum")
+    f, after = tab.spectrum.curves["after"].getData()
+    assert (tab.spectrum.curves["before"].getData()[1] - after)[abs(f - 50).argmin()] > 40
+    assert "ynthetic" in tab.description.text()
+    example(user, "Ultrasound")
+    assert tab.panels["range-image"].isVisible()
+    assert tab.panels["range-image"].picture.values.shape == (150, 2000)
+    example(user, "edges")
+    assert tab.waveform.rises.getData()[0][::2] == pytest.approx([0.3, 1.13], abs=0.02)
+    assert tab.waveform.falls.getData()[0][::2] == pytest.approx([0.7, 1.59], abs=0.02)
+
+
+def test_clipping_is_reported_and_one_click_mends_it(user, tmp_path):
+    user.use({"method": "coefficients", "b": [3]})
+    soundfile.write(tmp_path / "in.wav", 0.5 * np.sin(np.arange(999)), 8000)
+    user.drop(tmp_path / "in.wav")
+    user.will_pick(tmp_path / "out.wav")
+    user.click(user.window.signal_tab.save_button)
+    banner = user.window.banner
+    assert "clipped" in banner.message.text()
+    user.click(banner.offers[1])
+    assert soundfile.read(tmp_path / "out.wav")[0].max() == pytest.approx(1.5, abs=1e-3)
+
+
+def test_the_mode_and_the_options_reach_the_saved_file_and_the_project(user, tmp_path):
+    user.command("generate")
+    tab = user.window.signal_tab
+    user.choose(tab.transport.mode, "Zero phase")
+    QTest.keyClick(tab.transport.options.controls["decimate"], Qt.Key.Key_Up)
+    user.settle()
+    user.will_pick(tmp_path / "out.wav")
+    user.click(tab.save_button)
+    settings = user.workbench.signal.settings
+    saved, rate = soundfile.read(tmp_path / "out.wav")
+    assert rate == 24000
+    np.testing.assert_allclose(
+        saved, signal.sosfiltfilt(user.design.sos, settings.recipe.samples())[::2], atol=1e-6
+    )
+    user.will_pick(tmp_path / "p.fsproj")
+    user.press("Ctrl+S")
+    user.press("Ctrl+N")
+    user.drop(tmp_path / "p.fsproj")
+    assert user.workbench.signal.settings == settings
+
+
+def test_a_tables_time_column_can_be_corrected(user, tmp_path):
+    (tmp_path / "t.csv").write_text("a,b\n" + "".join(f"{n % 3},{n / 48000}\n" for n in range(99)))
+    user.drop(tmp_path / "t.csv")
+    tab = user.window.signal_tab
+    user.choose(tab.table.time_column, "b")
+    assert tab.table.rate.text() == "48000" and tab.save_button.isEnabled()
+
+
+def test_without_sound_the_button_says_why(user, monkeypatch):
+    def no_device(_):
+        raise FilterStudioError("No sound device was found.")
+
+    monkeypatch.setattr(player, "find_device", no_device)
+    user.command("generate")
+    transport = user.window.signal_tab.transport
+    user.click(transport.play)
+    assert transport.play.toolTip() == transport.status.text() == "No sound device was found."
