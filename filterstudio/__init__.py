@@ -6,7 +6,7 @@
 0.7071
 """
 
-from filterstudio import signals
+from filterstudio import images, signals
 from filterstudio.engine.analysis.report import BandReport, Optimality, Report
 from filterstudio.engine.design import Design, design
 from filterstudio.engine.errors import FilterStudioError, SpecError
@@ -26,6 +26,7 @@ __all__ = [
     "SpecError",
     "__version__",
     "design",
+    "images",
     "load",
     "operate",
     "read_points",

@@ -12,6 +12,7 @@ from filterstudio.cli.common import (
     SOURCE_HELP,
     Parser,
     add_reading,
+    number,
     progress_on_terminal,
     status_of,
     tell,
@@ -19,11 +20,13 @@ from filterstudio.cli.common import (
 from filterstudio.engine import summary
 from filterstudio.engine.design import Design
 from filterstudio.engine.errors import FilterStudioError, RateMismatchError
+from filterstudio.engine.kernels.lifting import Lift
 from filterstudio.engine.processing.convolution import FirMethod
+from filterstudio.engine.processing.images import Border, ImageFiltering, Signed
 from filterstudio.engine.processing.signals import Filtering, Mode
 from filterstudio.engine.progress import Progress
 from filterstudio.formats.files import FileError, reason, same_file
-from filterstudio.formats.filtering import filter_picture
+from filterstudio.formats.image_files import PictureRun
 from filterstudio.formats.image_reader import read_image
 from filterstudio.formats.kinds import FileKind, kind_of
 from filterstudio.formats.recording import SAMPLE_FORMATS, Reading, Saving
@@ -55,7 +58,17 @@ def _parser() -> Parser:
     add("--normalise", action="store_true", help="scale the saved audio to a peak of -1 dB")
     add("--dither", action="store_true", help="add triangular dither before rounding")
     add = parser.add_argument_group("images").add_argument
-    add("--mid-grey", action="store_true", help="add mid-grey to an image, to keep negative values")
+    add("--lift", choices=list(map(str, Lift)), help="how a 1-D filter is used; separable by default")
+    add("--border", choices=list(map(str, Border)), help="what lies beyond the edges; reflect by default")
+    add("--luminance", action="store_true", help="filter the brightness, and leave the colour")
+    add("--signed", choices=list(map(str, Signed)), help="what becomes of negative values")
+    add("--contrast", type=number, help="multiplies a mid-grey or magnitude result")
+    add(
+        "--noise",
+        type=number,
+        metavar="SIGMA",
+        help="first add noise, as a share of full scale, and report the PSNR",
+    )
     return parser
 
 
@@ -109,8 +122,12 @@ def _targets(options: argparse.Namespace) -> list[Path]:
 def _apply_to_image(
     design: Design, source: Path, target: Path, options: argparse.Namespace, progress: Progress
 ) -> tuple[Design, list[str]]:
-    result = filter_picture(design, read_image(source), progress, mid_grey=options.mid_grey)
-    return design, [*result.source.notes, *result.notes, *result.save(target, progress)]
+    how = ImageFiltering.of(**{key: getattr(options, key) for key in ImageFiltering.__dataclass_fields__})
+    picture = read_image(source)
+    return design, [
+        *picture.notes,
+        *PictureRun.of(design, picture, how, progress).save(target, progress).notes,
+    ]
 
 
 def _apply_to_signal(

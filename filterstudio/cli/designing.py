@@ -20,6 +20,7 @@ from filterstudio.engine.methods import METHODS
 from filterstudio.engine.operations.registry import OPERATIONS
 from filterstudio.engine.operations.running import operate
 from filterstudio.engine.parameter_text import from_text
+from filterstudio.engine.spec import plain
 from filterstudio.engine.units import FrequencyUnit
 from filterstudio.engine.values import shown
 from filterstudio.formats.designs import save_design
@@ -90,7 +91,7 @@ def _finish(design: Design, output: Path | None) -> int:
 
 
 def _parameter_rows(parameters: Sequence[Parameter], indent: str = "") -> list[tuple[str, str]]:
-    choices = [" | ".join(value for value, _ in parameter.choices) for parameter in parameters]
+    choices = [" | ".join(str(plain(value)) for value, _ in parameter.choices) for parameter in parameters]
     return [
         (indent + p.key, f"{own}. {p.help}" if own else p.help)
         for p, own in zip(parameters, choices, strict=True)

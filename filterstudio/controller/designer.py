@@ -181,7 +181,7 @@ def _design(
     design = known or run_design(spec, progress, saved)
     progress.step("Computing the responses")
     _ = design.report.minimum_phase  # here, and not when the report pane asks for it
-    return design, make_frame(spec, design.filter, view), view
+    return design, dataclasses.replace(make_frame(spec, design.filter, view), plane=design.plane), view
 
 
 def _find_zeros(filter: Filter, _: Progress) -> Complexes:

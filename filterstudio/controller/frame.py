@@ -13,6 +13,7 @@ from filterstudio.engine.arrays import Complexes
 from filterstudio.engine.filter import Filter
 from filterstudio.engine.forms.taps import Taps
 from filterstudio.engine.mask import Limits, mask_of
+from filterstudio.engine.plane import PlaneFilter
 from filterstudio.engine.spec import Spec
 
 QUICK_ROOT_ORDER = 100  # up to here, finding the zeros takes less than a redraw
@@ -28,6 +29,7 @@ class Frame:
     frequency: FrequencyTraces
     time: TimeTraces
     zeros: Complexes | None  # None until they are found
+    plane: PlaneFilter | None = None  # of a 2-D design
 
 
 def make_frame(spec: Spec, filter: Filter, view: View, time_samples: int | None = None) -> Frame:

@@ -1,68 +1,98 @@
-"""The open image."""
+"""The open image, and the run of the current filter over it."""
 
+import dataclasses
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
+from PySide6.QtCore import QObject, Signal
 
+from filterstudio.controller.designer import Designer
 from filterstudio.controller.media import Media
-from filterstudio.engine.arrays import Array
+from filterstudio.engine.filter import Filter
+from filterstudio.engine.kernels.lifting import lifted
+from filterstudio.engine.plane import PlaneFilter
+from filterstudio.engine.processing.images import ImageFiltering
 from filterstudio.engine.progress import Progress
-from filterstudio.formats.filtering import Filtered, filter_picture
+from filterstudio.formats.image_files import PictureRun, with_noise
 from filterstudio.formats.image_reader import read_image
-from filterstudio.formats.picture import Picture, levels_of, quantised, rescaled
+from filterstudio.formats.picture import Picture, synthetic_picture
 from filterstudio.formats.recording import Saved
+
+Noisy = dict[float, Picture]  # the last noisy copy, by its noise
 
 
 @dataclass(frozen=True, eq=False)
 class ImagePreview:
-    """Eight-bit grey, RGB or RGBA, ready to draw."""
-
-    before: Array
-    after: Array | None
+    source: Picture
+    run: PictureRun | None
     notes: tuple[str, ...]
 
 
 class ImageMedia(Media):
-    mid_grey = False
+    settings_changed = Signal()
+    follows_drags = True
 
-    def set_mid_grey(self, mid_grey: bool) -> None:
-        self.mid_grey = mid_grey
+    def __init__(self, designer: Designer, parent: QObject | None = None) -> None:
+        super().__init__(designer, parent)
+        self.how = ImageFiltering()
+        self._noisy: Noisy = {}
+
+    @property
+    def path(self) -> Path | None:
+        return None if self.source is None or self.source.synthetic else self.source.path
+
+    def change(self, **changes: Any) -> None:
+        self.how = dataclasses.replace(self.how, **changes)
+        self.settings_changed.emit()
         self.refresh()
+
+    def adopt(self, how: ImageFiltering, path: Path | None, picture: str | None) -> None:
+        self.close()
+        self.change(**vars(how))
+        if picture:
+            self.generate(picture)
+        elif path:
+            self.open(path)
 
     def open(self, path: Path) -> None:
         self.reader.submit(lambda _: read_image(path))
 
+    def generate(self, name: str) -> None:
+        self.reader.submit(lambda _: synthetic_picture(name))
+
+    def _accept_source(self, source: Any) -> None:
+        self._noisy = {}
+        super()._accept_source(source)
+
+    def run_job(self) -> Callable[[Progress], PictureRun]:
+        frame = self._designer.frame
+        assert frame is not None
+        return partial(_run, frame.plane, frame.filter, self.source, self.how, self._noisy)
+
+    def _preview_job(self) -> Callable[[PictureRun | None, Progress], Any]:
+        return partial(_preview, self.source)
+
     def _save_job(self, path: Path) -> Callable[[Progress], Saved]:
-        run = self.run_job()
-        return lambda progress: Saved(tuple(run(progress).save(path, progress)))
-
-    def run_job(self) -> Callable[[Progress], Filtered]:
-        assert self._designer.design is not None
-        return partial(filter_picture, self._designer.design, self.source, mid_grey=self.mid_grey)
-
-    def _preview_job(self) -> Callable[[Filtered | None, Progress], Any]:
-        return partial(_preview, self.source, self.preview.before if self.preview else None)
+        make_run = self.run_job()
+        return lambda progress: make_run(progress).save(path, progress)
 
 
-def _preview(source: Picture, before: Array | None, result: Filtered | None, _: Progress) -> ImagePreview:
-    return ImagePreview(
-        before=_for_screen(source, source.colour) if before is None else before,
-        after=_for_screen(source, result.values) if result else None,
-        notes=source.notes + (result.notes if result else ()),
-    )
+def _run(
+    plane: PlaneFilter | None,
+    filter: Filter,
+    picture: Picture,
+    how: ImageFiltering,
+    noisy: Noisy,
+    progress: Progress,
+) -> PictureRun:
+    source = noisy.get(how.noise) or with_noise(picture, how.noise, progress)
+    noisy.clear()
+    noisy[how.noise] = source
+    return PictureRun(picture, source, plane or lifted(filter, how.lift), how)
 
 
-def _for_screen(source: Picture, colour: Array) -> Array:
-    pixels = _eight_bits(colour, source.levels)
-    if source.alpha is None:
-        return pixels[:, :, 0] if pixels.shape[2] == 1 else pixels
-    alpha = _eight_bits(source.alpha, levels_of(source.alpha))
-    return np.dstack([np.broadcast_to(pixels, (*alpha.shape, 3)), alpha])
-
-
-def _eight_bits(values: Array, levels: tuple[float, float]) -> Array:
-    return quantised(values if levels == (0, 255) else rescaled(values, levels, np.uint8), np.uint8)[0]
+def _preview(picture: Picture, run: PictureRun | None, _: Progress) -> ImagePreview:
+    return ImagePreview(run.source if run else picture, run, (*picture.notes, *(run.notes if run else ())))

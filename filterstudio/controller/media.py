@@ -22,6 +22,7 @@ class Media(QObject):
     previewed = Signal()  # a new `preview`, before `changed`
     saved = Signal(object, object)  # the path, and a `Saved`
     failed = Signal(object)
+    follows_drags = False
 
     def __init__(self, designer: Designer, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -39,7 +40,7 @@ class Media(QObject):
         self.worker.failed.connect(self.fail)
         self.writer.finished.connect(self._announce_saved)
         self.writer.failed.connect(self.failed)
-        designer.design_changed.connect(self.refresh)
+        (designer.frame_changed if self.follows_drags else designer.design_changed).connect(self.refresh)
 
     @property
     def path(self) -> Path | None:
@@ -74,10 +75,15 @@ class Media(QObject):
 
     def refresh(self) -> None:
         self._outdated = True
-        self.worker.cancel()
-        if self.is_watched and self.source is not None and not self._designer.previewing:
+        if not self._designer.previewing:
+            self.worker.cancel()
+        if (
+            self.is_watched
+            and self.source is not None
+            and (self.follows_drags or not self._designer.previewing)
+        ):
             self._outdated = False
-            self.worker.submit(partial(_filter_and_preview, self.run_job(), self._preview_job()))
+            self.worker.submit_when_free(partial(_filter_and_preview, self.run_job(), self._preview_job()))
         elif self.error is not None:
             self.error = None
             self.changed.emit()

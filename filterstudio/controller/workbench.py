@@ -10,16 +10,22 @@ from PySide6.QtCore import QObject, Signal
 from filterstudio.controller.designer import Designer
 from filterstudio.controller.document import Document, starting_entry
 from filterstudio.controller.image_media import ImageMedia
+from filterstudio.controller.image_views import ImageViews
 from filterstudio.controller.operations import Operations
+from filterstudio.controller.plane_views import PlaneViews
 from filterstudio.controller.player import Player
 from filterstudio.controller.root_editor import RootEditor
 from filterstudio.controller.signal_media import SignalMedia
 from filterstudio.controller.signal_views import SignalViews
+from filterstudio.controller.spec_drag import SpecDrag
 from filterstudio.controller.worker import UnexpectedError, Worker
 from filterstudio.engine.editing.coefficients import with_coefficient
 from filterstudio.engine.editing.draft import Draft
+from filterstudio.engine.editing.rates import fits_rate
 from filterstudio.engine.errors import FilterStudioError
 from filterstudio.engine.generator import Recipe
+from filterstudio.engine.operations.registry import Result
+from filterstudio.engine.operations.running import with_result
 from filterstudio.engine.progress import Progress
 from filterstudio.engine.spec import Spec
 from filterstudio.formats.designs import save_design
@@ -46,6 +52,9 @@ class Workbench(QObject):
         self.signal_views = SignalViews(self.signal, self)
         self.player = Player(self.designer, self.signal, self)
         self.image = ImageMedia(self.designer, self)
+        self.image_views = ImageViews(self.image, self)
+        self.plane_views = PlaneViews(self.designer, self.image, self)
+        self.spec_drag = SpecDrag(self.document, self.designer, self)
         self._preloader = Worker(self)
         self.workers: list[Worker] = self.findChildren(Worker)
         for media in (self.signal, self.image):
@@ -56,13 +65,20 @@ class Workbench(QObject):
 
     @property
     def busy(self) -> bool:
-        return any(worker.busy for worker in self.workers) or self.signal_views.pause.isActive()
+        timers = (self.signal_views.pause, *self.image_views.timers)
+        return any(worker.busy for worker in self.workers) or any(timer.isActive() for timer in timers)
 
     @property
     def long_jobs(self) -> list[Worker]:
         """The workers whose progress the user sees, and can cancel."""
         media = [w for media in (self.signal, self.image) for w in (media.reader, media.worker, media.writer)]
-        return [self.designer.worker, self.operations.worker, *media, *self.signal_views.workers]
+        return [
+            self.designer.worker,
+            self.operations.worker,
+            *media,
+            *self.signal_views.workers,
+            *self.image_views.workers,
+        ]
 
     def preload(self) -> None:
         """Import what the first FIR design or signal will need, while the user is still looking around."""
@@ -72,11 +88,14 @@ class Workbench(QObject):
         self.designer.cancel()
         self.operations.worker.cancel()
         self.signal_views.cancel()
+        self.image_views.cancel()
         for media in (self.signal, self.image):
             media.cancel()
 
     def shut_down(self) -> None:
         self.player.shut_down()
+        self.image_views.cancel()
+        self.signal_views.pause.stop()
         writers = (self.signal.writer, self.image.writer)
         for worker in self.workers:
             if worker not in writers:
@@ -93,7 +112,15 @@ class Workbench(QObject):
             )
         if name == "coefficients" and len(frame.filter.stages) > 1 and frame.zeros is None:
             raise FilterStudioError("This filter's taps are too many to be turned into sections.")
-        self.document.edit("change method", lambda draft: draft.with_method(name, frame.filter))
+        if name == "kernel" and frame.plane is not None:
+            self.document.edit(
+                "change method",
+                lambda draft: with_result(
+                    draft, Result(frame.filter, kernel=frame.plane.kernel if frame.plane else None)
+                ),
+            )
+        else:
+            self.document.edit("change method", lambda draft: draft.with_method(name, frame.filter))
 
     def set_coefficient(self, row: int, column: int, value: complex) -> None:
         design = self.designer.design
@@ -116,7 +143,8 @@ class Workbench(QObject):
 
     def adopt_signal_rate(self) -> None:
         rate = self.signal.source.rate * self.signal.settings.filtering.interpolate
-        self.document.edit("change sample rate", lambda draft: draft.with_rate(rate, keep_hertz=True))
+        fits = fits_rate(self.document.spec, rate)  # if not, the frequencies scale with the rate
+        self.document.edit("change sample rate", lambda draft: draft.with_rate(rate, keep_hertz=fits))
 
     def notch(self, frequency: float, width: float) -> None:
         """Frequencies are the signal's. A notch that is already selected gains one more."""
@@ -141,6 +169,11 @@ class Workbench(QObject):
         if isinstance(example, Project) and example.signal_settings.recipe:
             self.signal.adopt(example.signal_settings, None)
             self.wants_tab.emit(FileKind.AUDIO)
+        elif isinstance(example, Project) and example.picture:
+            self.image.adopt(example.image_filtering, None, example.picture)
+            self.wants_tab.emit(FileKind.IMAGE)
+        else:
+            self.wants_tab.emit(FileKind.JSON)
 
     def cap_transitions(self) -> None:
         self.document.edit_spec("cap transitions", lambda spec: spec.with_options(cap_transitions=True))
@@ -173,6 +206,8 @@ class Workbench(QObject):
             signal=self.signal.path,
             image=self.image.path,
             signal_settings=self.signal.settings,
+            image_filtering=self.image.how,
+            picture=self.image.source and self.image.source.synthetic,
         )
         try:
             save_project(path, project, self.designer.remembered)
@@ -215,9 +250,7 @@ class Workbench(QObject):
     def _adopt(self, project: Project, path: Path | None) -> None:
         self.document.replace(project, path)
         self.signal.adopt(project.signal_settings, project.signal)
-        self.image.close()
-        if project.image is not None:
-            self.image.open(project.image)
+        self.image.adopt(project.image_filtering, project.image, project.picture)
 
     def _report_unexpected(self, error: FilterStudioError) -> None:
         if isinstance(error, UnexpectedError):

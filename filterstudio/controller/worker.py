@@ -42,6 +42,7 @@ class Worker(QObject):
         self._number = 0
         self._lock = threading.Lock()
         self._waiting: tuple[int, Job, Progress] | None = None
+        self._next: Job | None = None
         self._progress = Progress()
         self._thread: threading.Thread | None = None
         self._posted.connect(self._receive, Qt.ConnectionType.QueuedConnection)
@@ -57,6 +58,13 @@ class Worker(QObject):
                 self._thread.start()
         self._set_busy(True)
 
+    def submit_when_free(self, job: Job) -> None:
+        """Let the running job finish and be heard first. A stream of requests then never starves them all."""
+        if self.busy:
+            self._next = job
+        else:
+            self.submit(job)
+
     def cancel(self) -> None:
         self._supersede()
         self._set_busy(False)
@@ -68,6 +76,7 @@ class Worker(QObject):
 
     def _supersede(self) -> None:
         self._number += 1
+        self._next = None
         self._progress.cancel()
         with self._lock:
             self._waiting = None
@@ -116,5 +125,8 @@ class Worker(QObject):
         if kind == "progress":
             self.progressed.emit(*values)
             return
-        self._set_busy(False)
+        if self._next is None:
+            self._set_busy(False)
+        else:
+            self.submit(self._next)
         (self.finished if kind == "result" else self.failed).emit(*values)

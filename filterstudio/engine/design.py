@@ -10,14 +10,18 @@ from numpy.typing import ArrayLike
 
 from filterstudio.engine import values
 from filterstudio.engine.analysis.check import check
+from filterstudio.engine.analysis.plane_check import check_plane
 from filterstudio.engine.analysis.report import Report
 from filterstudio.engine.analysis.traces import FrequencyTraces, View, frequency_traces, time_traces
 from filterstudio.engine.arrays import Array, Complexes, Floats, decibels
 from filterstudio.engine.errors import FilterStudioError, SpecError
 from filterstudio.engine.exhibits import Exhibit
 from filterstudio.engine.filter import Filter
+from filterstudio.engine.kernels.lifting import Lift, lifted
 from filterstudio.engine.method import Family, Method, Outcome
 from filterstudio.engine.methods import METHODS
+from filterstudio.engine.plane import PlaneFilter
+from filterstudio.engine.processing.images import ImageFiltering, filter_array
 from filterstudio.engine.processing.samples import InMemory, as_array
 from filterstudio.engine.processing.signals import Filtering, filtered, require_stable
 from filterstudio.engine.progress import Progress
@@ -46,7 +50,7 @@ class Design:
     @property
     def taps(self) -> Array | None:
         """The impulse response of an FIR filter; None for an IIR one."""
-        return None if self.filter.taps is None else self.filter.taps.copy()
+        return None if self.filter.taps is None or self.plane else self.filter.taps.copy()
 
     @property
     def sos(self) -> Array | None:
@@ -56,7 +60,18 @@ class Design:
     @property
     def kernel(self) -> Array | None:
         """The kernel of a 2-D filter; None for a 1-D one."""
-        return None
+        return self.plane.kernel.copy() if self.plane else None
+
+    @property
+    def plane(self) -> PlaneFilter | None:
+        return self.outcome.plane
+
+    def in_the_plane(self, lift: Lift) -> PlaneFilter:
+        return self.plane or lifted(self.filter, lift)
+
+    def require_one_dimension(self) -> None:
+        if self.plane:
+            raise FilterStudioError("This is a 2-D filter, which is for images; choose a 1-D one.")
 
     @property
     def order(self) -> int:
@@ -71,8 +86,16 @@ class Design:
         """All `order` poles, those at the origin too."""
         return self.filter.poles
 
-    def response(self, f: ArrayLike) -> Any:
-        """The complex gain at frequencies in the spec's unit, in the shape of `f`."""
+    def response(self, f: ArrayLike, vertical: ArrayLike | None = None) -> Any:
+        """The complex gain at frequencies in the spec's unit, in the shape of `f`.
+
+        For a 2-D filter `f` is horizontal, `vertical` is 0 unless given, and the phase is about the centre.
+        """
+        if self.plane:
+            f, vertical = np.broadcast_arrays(f, 0.0 if vertical is None else vertical)
+            return self.plane.at(self._omega(vertical), self._omega(f)).reshape(f.shape)[()]
+        if vertical is not None:
+            raise FilterStudioError("A 1-D filter has no vertical frequency.")
         return self.filter.response(self._omega(f)).reshape(np.shape(f))[()]
 
     def group_delay(self, f: ArrayLike) -> Any:
@@ -123,12 +146,33 @@ class Design:
         FilterStudioError
             If the filter is not stable, or `x` holds anything but finite numbers.
         """
+        if self.plane:
+            return self.apply_to_image(x, **options)
         how, samples, progress = Filtering.of(**options), as_array(x), Progress()
         require_stable(self.filter)
         if samples.size == 0:
             return samples.astype(complex if np.iscomplexobj(samples) or not self.filter.is_real else float)
         output = filtered(InMemory(samples.reshape(len(samples), -1)), self.filter, self.spec, how, progress)
         return output.whole(progress).reshape(-1, *samples.shape[1:])
+
+    def apply_to_image(
+        self, image: ArrayLike, *, lift: str = "separable", border: str = "reflect", luminance: bool = False
+    ) -> Array:
+        """Convolve about the kernel's centre. The result keeps the shape and scale, and is not clipped."""
+        how, pixels = ImageFiltering.of(lift=lift, border=border, luminance=luminance), as_array(image)
+        if (
+            pixels.ndim not in (2, 3)
+            or not pixels.size
+            or np.iscomplexobj(pixels)
+            or not np.isfinite(pixels).all()
+        ):
+            raise FilterStudioError(
+                "An image is finite real numbers, as (rows, columns) or (rows, columns, channels)."
+            )
+        white = float(np.iinfo(pixels.dtype.name).max) if pixels.dtype.kind == "u" else 1.0
+        return filter_array(
+            self.in_the_plane(how.lift), np.atleast_3d(pixels).astype(float), how, white
+        ).reshape(pixels.shape)
 
     def _omega(self, f: ArrayLike) -> Floats:
         try:
@@ -168,7 +212,9 @@ def run_design(spec: Spec, progress: Progress, saved: Outcome | None = None) -> 
     ignored = validate(usable, method)
     outcome = saved or method.design(usable, progress)
     progress.step("Checking against the spec")
-    report = check(outcome.filter, spec, progress)
+    report = (
+        check_plane(outcome.plane, spec, progress) if outcome.plane else check(outcome.filter, spec, progress)
+    )
     warnings = (*report.warnings, *_peak_warnings(spec, method, report), *outcome.warnings, *ignored)
     told: dict[str, Any] = {"warnings": warnings, "facts": outcome.facts, "optimality": outcome.optimality}
     return Design(spec, outcome, dataclasses.replace(report, **told))

@@ -8,6 +8,7 @@ from typing import Any
 from filterstudio.engine.analysis.report import Optimality
 from filterstudio.engine.exhibits import Exhibit
 from filterstudio.engine.filter import Filter
+from filterstudio.engine.plane import PlaneFilter
 from filterstudio.engine.progress import Progress
 from filterstudio.engine.spec import FlatPoint, Response, Spec
 
@@ -23,6 +24,8 @@ class Kind(Enum):
     SECTIONS = auto()  # rows of six numbers
     FREQUENCIES = auto()  # a list, in the spec's unit
     FLAT_POINTS = auto()  # a list of `FlatPoint`
+    SIZE = auto()  # rows and columns
+    MATRIX = auto()
     POINTS = auto()  # rows of frequency, gain and perhaps weight
 
 
@@ -35,11 +38,17 @@ class Family(Enum):
     PHASE = "Phase and delay"
     EQUALISER = "Equalisers"
     PULSE = "Pulse shapes"
+    PLANE = "2-D design"
+    KERNEL = "2-D kernels"
     FIXED = "Entered"  # the spec holds the filter itself
 
     @property
     def is_special(self) -> bool:
-        return self not in (Family.IIR, Family.FIR, Family.FIXED)
+        return self not in (Family.IIR, Family.FIR, Family.PLANE, Family.FIXED)
+
+    @property
+    def is_planar(self) -> bool:
+        return self in (Family.PLANE, Family.KERNEL)
 
 
 def always(_: Spec) -> bool:
@@ -69,8 +78,8 @@ class Parameter:
     unit: str = ""
     minimum: float | None = None
     maximum: float | None = None
-    choices: tuple[tuple[str, str], ...] = ()  # (value, label); the first is the default
-    aliases: tuple[tuple[str, str], ...] = ()  # (another name, value)
+    choices: tuple[tuple[Any, str], ...] = ()  # (value, label); the first is the default
+    aliases: tuple[tuple[str, Any], ...] = ()  # (another name, value)
     when_absent: str = ""  # what an empty field means
     start: Any = None  # see `starting_value`
     signed: bool = False  # a frequency that may be negative
@@ -101,6 +110,10 @@ class Parameter:
             return self.start and self.start(spec)
         return self.with_frequencies(self.start, lambda fraction: float(f"{fraction * spec.nyquist:.3g}"))
 
+    def takes(self, value: Any) -> bool:
+        """Two methods may share a key and offer different choices for it."""
+        return value is None or not self.choices or any(value == own for own, _ in self.choices)
+
     def value(self, spec: Spec) -> Any:
         return spec.get(self.key, self.choices[0][0] if self.choices else None)
 
@@ -121,6 +134,7 @@ class Outcome:
     warnings: tuple[str, ...] = ()
     optimality: Optimality | None = None
     exhibits: tuple[Exhibit, ...] = field(default=(), compare=False)  # not saved in files
+    plane: PlaneFilter | None = None  # of a 2-D design, whose `filter` is only a cut through it
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,8 @@
 
 from filterstudio.engine.fir import equiripple, frequency_sampling, least_squares, point_fit, window
 from filterstudio.engine.iir import bessel, butterworth, chebyshev1, chebyshev2, elliptic, own_analog
+from filterstudio.engine.kernels import least_squares as least_squares_2d
+from filterstudio.engine.kernels import named, sampled
 from filterstudio.engine.method import Method
 from filterstudio.engine.special import (
     coefficients,
@@ -34,6 +36,9 @@ METHODS: dict[str, Method] = {
         *delays.METHODS,
         *equalisers.METHODS,
         *pulses.METHODS,
+        least_squares_2d.METHOD,
+        *sampled.METHODS,
+        *named.METHODS,
         coefficients.METHOD,
         roots.METHOD,
     )

@@ -28,6 +28,12 @@ def parse_list(text: str) -> tuple[Number, ...]:
     return tuple(value for row in parse_rows(text) for value in row)
 
 
+def parse_matrix(text: str) -> list[list[Number]]:
+    """Rows end at a line's end, as in nested lists, or on one line at MATLAB's semicolons."""
+    text = re.sub(r"[\]})]\s*,?\s*[\[{(]", "\n", text.strip())
+    return parse_rows(text if "\n" in text else text.replace(";", "\n"))
+
+
 def parse_sections(text: str) -> tuple[tuple[Number, ...], ...]:
     values = parse_list(text)
     if len(values) % 6:

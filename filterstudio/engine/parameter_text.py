@@ -5,7 +5,7 @@ from typing import Any
 
 from filterstudio.engine.errors import FilterStudioError
 from filterstudio.engine.method import Kind, Parameter
-from filterstudio.engine.number_lists import format_list, parse_list, parse_rows, parse_sections
+from filterstudio.engine.number_lists import format_list, parse_list, parse_matrix, parse_rows, parse_sections
 from filterstudio.engine.spec import FlatPoint
 from filterstudio.engine.units import (
     FrequencyUnit,
@@ -15,6 +15,7 @@ from filterstudio.engine.units import (
     parse_integer,
     parse_number,
 )
+from filterstudio.engine.values import matrix
 
 
 def to_text(parameter: Parameter, value: Any, unit: FrequencyUnit, fs: float | None) -> str:
@@ -26,7 +27,9 @@ def to_text(parameter: Parameter, value: Any, unit: FrequencyUnit, fs: float | N
     match parameter.kind:
         case Kind.NUMBERS:
             return format_list(value)
-        case Kind.SECTIONS:
+        case Kind.SIZE:
+            return f"{value[0]} × {value[1]}"
+        case Kind.SECTIONS | Kind.MATRIX:
             return "\n".join(format_list(row, " ") for row in value)
         case Kind.COMPLEX:
             return format_list([value])
@@ -64,6 +67,14 @@ def from_text(parameter: Parameter, text: str, unit: FrequencyUnit, fs: float | 
             )
         case Kind.POINTS:
             return _points(text, unit, fs) or None
+        case Kind.SIZE:
+            lengths = [
+                parse_integer(part)
+                for part in re.split(r"\s*(?:[x×X*,;]|by|\s)\s*", text.strip(), maxsplit=1)
+            ]
+            return lengths[0], lengths[-1]
+        case Kind.MATRIX:
+            return matrix(parse_matrix(text), parameter.key)
         case Kind.INTEGER:
             return parse_integer(text, parameter.unit)
     return parse_number(text, parameter.unit)

@@ -139,6 +139,9 @@ class Spec:
         options = tuple((key, merged[key]) for key in sorted(merged) if merged[key] is not None)
         return dataclasses.replace(self, options=options)
 
+    def with_response(self, response: Response) -> "Spec":
+        return dataclasses.replace(self, response=response)
+
     @property
     def nyquist(self) -> float:
         return 1.0 if self.fs is None else self.fs / 2

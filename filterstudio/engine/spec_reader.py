@@ -1,11 +1,12 @@
 """From a dict to a `Spec`: known keys, right types, finite numbers."""
 
+import contextlib
 from collections.abc import Callable, Mapping
 from typing import Any
 
 from filterstudio.engine import values
 from filterstudio.engine.errors import FilterStudioError, SpecError
-from filterstudio.engine.method import Kind, Parameter
+from filterstudio.engine.method import Kind, Method, Parameter
 from filterstudio.engine.methods import METHODS
 from filterstudio.engine.spec import TOLERANCE_KEYS, Band, Response, Spec
 
@@ -21,6 +22,8 @@ _READERS: dict[Kind, Callable[[Any, str], Any]] = {
     Kind.FREQUENCIES: values.real_numbers,
     Kind.FLAT_POINTS: values.flat_points,
     Kind.POINTS: values.points,
+    Kind.SIZE: values.size,
+    Kind.MATRIX: values.matrix,
 }
 
 
@@ -33,7 +36,6 @@ def read_spec(data: Any) -> Spec:
     if "method" not in given:
         raise SpecError("method", f"is missing; give one of {', '.join(METHODS)}.")
     method = METHODS[values.choice(given["method"], "method", METHODS)]
-    parameters |= {p.key: p for p in method.parameters}
     return Spec(
         method=method.name,
         fs=values.number(given["fs"], "fs") if "fs" in given else None,
@@ -42,13 +44,31 @@ def read_spec(data: Any) -> Spec:
         ),
         bands=_read_bands(given.get("bands", ())),
         cutoff=values.real_numbers(given.get("cutoff", ()), "cutoff"),
-    ).with_options(**{key: read_option(p, given[key]) for key, p in parameters.items() if key in given})
+    ).with_options(**{key: _read_declared(method, key, given[key]) for key in parameters if key in given})
+
+
+def _read_declared(method: Method, key: str, value: Any) -> Any:
+    """As the method declares it, or else as any other does."""
+    owners = [method] if method.declares(key) else METHODS.values()
+    *others, last = [p for owner in owners for p in owner.parameters if p.key == key]
+    for parameter in others:
+        with contextlib.suppress(SpecError):
+            return read_option(parameter, value)
+    return read_option(last, value)
 
 
 def read_option(parameter: Parameter, value: Any) -> Any:
     if parameter.kind is Kind.CHOICE:
         value = dict(parameter.aliases).get(value, value) if isinstance(value, str) else value
-        return values.choice(value, parameter.key, dict(parameter.choices))
+        if isinstance(parameter.choices[0][0], tuple):
+            if not values.is_list(value) or len(value) != 2:
+                raise SpecError(
+                    parameter.key, f'must be a pair such as ["even", "odd"], not {values.shown(value)}.'
+                )
+            return tuple(values.choice(item, parameter.key, ("even", "odd")) for item in value)
+        return values.choice(
+            str(value) if type(value) is int else value, parameter.key, dict(parameter.choices)
+        )
     return _READERS[parameter.kind](value, parameter.key)
 
 

@@ -16,18 +16,22 @@ def verdict(report: Report) -> str:
     return {True: "Meets spec", False: "Misses spec", None: "No tolerances"}[report.meets_spec]
 
 
-def _size(design: Design) -> str:
+def size(design: Design) -> str:
+    if design.plane:
+        return " × ".join(map(str, design.plane.shape))
     return f"{design.order + 1:,} taps" if design.filter.is_fir else f"order {design.order}"
 
 
 def headline(design: Design) -> str:
     """What follows the verdict in one line."""
     report = design.report
-    parts = [METHODS[design.spec.method].label, _size(design)]
+    parts = [METHODS[design.spec.method].label, size(design)]
     if ripples := [band.achieved_db for band in report.bands if band.passes]:
         parts.append(f"{format_number(max(ripples), 3)} dB ripple")
     if attenuations := [band.achieved_db for band in report.bands if not band.passes]:
         parts.append(f"{min(attenuations):.1f} dB down")
+    if design.plane:
+        return ", ".join([*parts, f"{report.multiplies:,} multiplies/pixel"])
     parts.append("stable" if report.stable else f"pole radius {report.pole_radius:.5g}")
     parts.append(f"{report.multiplies:,} multiplies/sample")
     return ", ".join(parts)
@@ -35,6 +39,15 @@ def headline(design: Design) -> str:
 
 def properties(design: Design) -> list[tuple[str, str]]:
     report = design.report
+    peak = "Peak gain", f"{round(float(decibels(report.peak_gain)), 3) + 0:g} dB"
+    if design.plane:
+        separable = "" if design.plane.factors is None else ", separable"
+        return [
+            ("Filter", f"2-D, {size(design)}{separable}"),
+            ("Gain at DC", format_number(round(design.plane.dc_gain, 12), 6)),
+            peak,
+            *report.facts,
+        ]
     kind = "FIR" if design.filter.is_fir else "IIR"
     stability = "Yes" if report.stable else "No"
     if not design.filter.is_fir:
@@ -48,10 +61,10 @@ def properties(design: Design) -> list[tuple[str, str]]:
     phase = ", ".join([*(kinds or ["mixed"]), *["all-pass"] * report.all_pass])
     return [
         *(fact for fact in report.facts if fact[0] == "Optimal"),
-        ("Filter", f"{'' if design.filter.is_real else 'Complex '}{kind}, {_size(design)}, causal"),
+        ("Filter", f"{'' if design.filter.is_real else 'Complex '}{kind}, {size(design)}, causal"),
         ("Stable", stability),
         ("Phase", phase[0].upper() + phase[1:]),
-        ("Peak gain", f"{round(float(decibels(report.peak_gain)), 3) + 0:g} dB"),
+        peak,
         *(fact for fact in report.facts if fact[0] != "Optimal"),
     ]
 

@@ -57,10 +57,11 @@ def check_parameter(spec: Spec, owner: str, parameter: Parameter) -> None:
     parameter.with_frequencies(value, check_frequency)
     if parameter.kind is Kind.FLAT_POINTS and any(point.derivatives < 0 for point in value):
         raise SpecError(parameter.key, "the number of derivatives cannot be negative.")
-    if parameter.minimum is not None and value < parameter.minimum:
-        raise SpecError(parameter.key, f"must be at least {parameter.minimum:,.10g}, not {value:,.10g}.")
-    if parameter.maximum is not None and value > parameter.maximum:
-        raise SpecError(parameter.key, f"must be at most {parameter.maximum:,.10g}, not {value:,.10g}.")
+    for number in value if parameter.kind is Kind.SIZE else [value]:
+        if parameter.minimum is not None and number < parameter.minimum:
+            raise SpecError(parameter.key, f"must be at least {parameter.minimum:,.10g}, not {number:,.10g}.")
+        if parameter.maximum is not None and number > parameter.maximum:
+            raise SpecError(parameter.key, f"must be at most {parameter.maximum:,.10g}, not {number:,.10g}.")
 
 
 def _past_nyquist(spec: Spec, frequency: float) -> str:

@@ -116,6 +116,22 @@ def points(value: Any, field: str) -> tuple[tuple[float, ...], ...]:
     return tuple(real_numbers(row, f"{field}[{index}]") for index, row in enumerate(value))
 
 
+def size(value: Any, field: str) -> tuple[int, int]:
+    rows, columns = pair(value if is_list(value) else [value, value], field)
+    return integer(rows, field), integer(columns, field)
+
+
+def matrix(value: Any, field: str) -> tuple[tuple[float, ...], ...]:
+    if (
+        not is_list(value)
+        or not all(map(is_list, value))
+        or len({len(row) for row in value}) != 1
+        or not len(value[0])
+    ):
+        raise SpecError(field, "must be a list of rows, all of one length.")
+    return tuple(real_numbers(row, f"{field}[{index}]") for index, row in enumerate(value))
+
+
 def sections(value: Any, field: str) -> tuple[tuple[float | complex, ...], ...]:
     if is_list(value) and len(value) == 6 and not is_list(value[0]):
         value = [value]

@@ -1,5 +1,6 @@
 """A saved design: the spec, the exact coefficients and the report."""
 
+import dataclasses
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +12,10 @@ from filterstudio.engine.errors import SpecError
 from filterstudio.engine.forms.taps import MAX_ROOT_ORDER
 from filterstudio.engine.method import Family, Outcome
 from filterstudio.engine.methods import METHODS
+from filterstudio.engine.progress import Progress
 from filterstudio.engine.spec import Spec, plain
 from filterstudio.engine.special.coefficients import from_polynomials, from_sections
+from filterstudio.engine.validation import validate
 from filterstudio.formats.json_files import write_json
 
 FORMAT = "filterstudio-design"
@@ -28,6 +31,8 @@ def outcome_to_dict(outcome: Outcome) -> dict[str, Any]:
     filter = outcome.filter
     as_sections = filter.runs_as_sections and filter.order <= MAX_ROOT_ORDER  # past that the spec holds it
     forms = {"taps": filter.taps, "sos": filter.sos if as_sections else None}
+    if outcome.plane:
+        forms = {"kernel": outcome.plane.kernel}
     notes: dict[str, Any] = {"facts": dict(outcome.facts), "warnings": list(outcome.warnings)}
     if outcome.optimality:
         notes["optimality"] = outcome.optimality.to_dict()
@@ -36,16 +41,22 @@ def outcome_to_dict(outcome: Outcome) -> dict[str, Any]:
 
 def outcome_from_dict(data: Any, spec: Spec) -> Outcome | None:
     """The saved filter; None where the spec itself holds it, in the form that the user gave."""
-    if METHODS[spec.method].family is Family.FIXED:
+    if METHODS[spec.method].family in (Family.FIXED, Family.KERNEL):
         return None
-    if not isinstance(data, dict) or not {"sos", "taps"} & data.keys():
-        raise SpecError("taps", "the saved design has neither `taps` nor `sos`.")
+    forms = ("kernel",) if METHODS[spec.method].family.is_planar else ("taps", "sos")
+    if not isinstance(data, dict) or not any(form in data for form in forms):
+        raise SpecError(forms[0], f"the saved design has no `{'` or `'.join(forms)}`.")
     notes = data.get("notes", {})
     facts, warnings = (
         (notes.get("facts", {}), notes.get("warnings", [])) if isinstance(notes, dict) else (0, 0)
     )
     if not isinstance(facts, dict) or not isinstance(warnings, list):
         raise SpecError("notes", "must hold `facts`, an object, and `warnings`, a list.")
+    if "kernel" in forms:
+        typed = Spec.from_dict({"method": "kernel", "kernel": data["kernel"]})
+        validate(typed, METHODS["kernel"])
+        made = METHODS["kernel"].design(typed, Progress())
+        return dataclasses.replace(made, facts=tuple((key, str(fact)) for key, fact in facts.items()))
     filter = (
         from_sections(frozen(values.sections(data["sos"], "sos")))
         if "sos" in data

@@ -1,5 +1,7 @@
 """Reading images. Each format goes to the library that reads it right."""
 
+import contextlib
+import io
 import logging
 import warnings
 from pathlib import Path
@@ -58,7 +60,15 @@ def _read_with_pillow(path: Path, head: bytes) -> Picture:
         profile = image.info.get("icc_profile")
         if image.mode == "CMYK":
             notes.append("CMYK was converted to RGB.")
-            profile = None
+            converted, profile = _from_cmyk(image, profile)
+            return _picture(
+                path, _pixels(converted, "RGB"), image.getexif().get(_ORIENTATION), profile, notes
+            )
+        if image.mode in ("1", "P") or (image.format == "PNG" and head[24] < 8):
+            notes.append(
+                f"Its {'palette' if image.mode == 'P' else 'few levels'} cannot hold a filtered result, "
+                "which has 8 bits."
+            )
         if image.format == "PNG" and head[24] == 16:
             pixels = _deep_png(path, is_grey=head[25] in (0, 4), transparent=image.info.get("transparency"))
         else:
@@ -71,9 +81,32 @@ def _read_with_pillow(path: Path, head: bytes) -> Picture:
                 # Pillow scales such pixels to eight bits, but not the key that marks the clear ones.
                 image.info["transparency"] *= 255 // (2 ** head[24] - 1)
             mode = ("L" if image.mode in ("1", "L", "LA") else "RGB") + "A" * image.has_transparency_data
-            pixels = np.atleast_3d(np.asarray(image.convert(mode)))
+            pixels = _pixels(image, mode)
         # Pillow has already turned a TIFF upright, and dropped the tag.
         return _picture(path, pixels, image.getexif().get(_ORIENTATION), profile, notes)
+
+
+def _pixels(image: Any, mode: str) -> Array:
+    """A strip at a time, since converting all of it at once makes two more copies."""
+    columns, rows = image.size
+    pixels = np.empty((rows, columns, len(mode)), np.uint8)
+    for first in range(0, rows, 512):
+        strip = image.crop((0, first, columns, min(first + 512, rows)))
+        pixels[first : first + 512] = np.atleast_3d(np.asarray(strip.convert(mode)))
+    return pixels
+
+
+def _from_cmyk(image: Any, profile: bytes | None) -> tuple[Any, bytes | None]:
+    """Through its profile to sRGB, if it has one that can be used."""
+    from PIL import ImageCms
+
+    if profile:
+        srgb = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB"))
+        with contextlib.suppress(ImageCms.PyCMSError, OSError):
+            return ImageCms.profileToProfile(
+                image, ImageCms.ImageCmsProfile(io.BytesIO(profile)), srgb, outputMode="RGB"
+            ), srgb.tobytes()
+    return image, None
 
 
 def _deep_png(path: Path, *, is_grey: bool, transparent: Any) -> Array:
@@ -99,6 +132,8 @@ def _read_tiff(path: Path) -> Picture:
         pixels = _deep_tiff(path, page)
         if page.photometric == 0 and 262 in page.tags and pixels.dtype.kind == "u":
             pixels[:, :, 0] = 2**page.bitspersample - 1 - pixels[:, :, 0]
+        if pixels.dtype == np.uint16 and page.bitspersample < 16:
+            pixels = quantised(pixels * (65535 / (2**page.bitspersample - 1)), np.uint16)[0]
         if _PREMULTIPLIED in page.extrasamples:
             opaque = 1.0 if pixels.dtype.kind == "f" else np.iinfo(pixels.dtype).max
             alpha = np.where(pixels[:, :, -1:] > 0, pixels[:, :, -1:] / opaque, 1.0)

@@ -1,15 +1,17 @@
 """Writing images, keeping as much of the original's depth, alpha and colour profile as the format holds."""
 
-import io
+import struct
+import zlib
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 
 from filterstudio.engine.arrays import Array
-from filterstudio.engine.opencv import load_opencv
-from filterstudio.formats.files import FileError, reason, write_bytes
+from filterstudio.engine.progress import Progress
+from filterstudio.formats.files import FileError, reason, replacing
 from filterstudio.formats.kinds import IMAGE_SUFFIXES
-from filterstudio.formats.picture import Picture, levels_of, quantised, rescaled
+from filterstudio.formats.picture import Picture, levels_of, rescaled
 
 _FORMATS = {
     ".png": "PNG",
@@ -20,56 +22,98 @@ _FORMATS = {
     ".bmp": "BMP",
     ".webp": "WEBP",
 }
-_OPTIONS: dict[str, dict[str, int]] = {"JPEG": {"quality": 95, "subsampling": 0}, "WEBP": {"lossless": True}}
+_OPTIONS: dict[str, dict[str, int]] = {
+    "JPEG": {"quality": 95, "subsampling": 0},
+    "WEBP": {"lossless": True, "exact": True},
+}
 
 
-def write_image(path: Path, like: Picture, colour: Array) -> list[str]:
-    """Write `colour`, which is on the scale of `like`; return what the user should be told."""
-    name = _FORMATS.get(path.suffix.lower())
-    if name is None:
+def check_ending(path: Path) -> str:
+    if path.suffix.lower() not in _FORMATS:
         raise FileError(path, f"images are saved as {', '.join(IMAGE_SUFFIXES)}; use one of those endings.")
-    notes, alpha, dtype = [], like.alpha, like.colour.dtype
-    if name != "TIFF" and dtype != np.uint8 and not (name == "PNG" and dtype == np.uint16):
-        dtype = np.dtype(np.uint16 if name == "PNG" else np.uint8)
-        black, white = like.levels
+    return _FORMATS[path.suffix.lower()]
+
+
+def write_image(path: Path, like: Picture, colour: Array, progress: Progress) -> list[str]:
+    """Write `colour`, which has the number type of `like`; return what the user should be told."""
+    name, notes, alpha, profile = check_ending(path), [], like.alpha, like.icc_profile
+    if name != "TIFF" and colour.dtype != np.uint8 and not (name == "PNG" and colour.dtype == np.uint16):
+        dtype, levels = np.dtype(np.uint16 if name == "PNG" else np.uint8), like.levels
+        if colour.dtype != np.uint16:
+            levels = min(levels[0], float(colour.min())), max(levels[1], float(colour.max()))
         notes.append(
-            f"{name} holds {8 * dtype.itemsize} bits here, so {black:g} to {white:g} was scaled to fit."
+            f"{name} holds {8 * dtype.itemsize} bits here, "
+            f"so {levels[0]:g} to {levels[1]:g} was scaled to fit."
         )
-        colour = rescaled(colour, like.levels, dtype)
-        alpha = None if alpha is None else quantised(rescaled(alpha, levels_of(alpha), dtype), dtype)[0]
+        colour = rescaled(colour, levels, dtype)[0]
+        alpha = None if alpha is None else rescaled(alpha, levels_of(alpha), dtype)[0]
     if alpha is not None and name in ("JPEG", "BMP"):
         notes.append(f"{name} holds no transparency, so the alpha channel was left out.")
         alpha = None
-    pixels, clipped = quantised(colour, dtype)
-    if clipped:
-        notes.append(f"{100 * clipped:.2g}% of the values fell beyond black or white and were clipped.")
-    if alpha is not None:
-        pixels = np.dstack([pixels, alpha])
-    deep_png = name == "PNG" and dtype == np.uint16
-    if like.icc_profile and (deep_png or name == "BMP"):
-        notes.append("The colour profile was left out; TIFF keeps it.")
+    if profile and (name == "BMP" or (name == "WEBP" and colour.shape[2] == 1)):
+        notes.append(f"The colour profile was left out, since {name} cannot hold it.")
+        profile = None
+    pixels = colour if alpha is None else np.dstack([colour, alpha])
     try:
-        content = _deep_png(pixels) if deep_png else _encode(name, pixels, like.icc_profile)
-    except (OSError, ValueError) as error:
+        with replacing(path) as temporary, temporary.open("wb") as file:
+            if name == "PNG":
+                _write_png(file, pixels, profile, progress)
+            else:
+                _write_by_library(file, name, pixels, profile)
+            progress.check()
+    except ValueError as error:
         raise FileError(path, f"cannot be written as {name}: {reason(error)}.") from None
-    write_bytes(path, content)
     return notes
 
 
-def _deep_png(pixels: Array) -> bytes:
-    opencv_order = {1: [0], 2: [0, 0, 0, 1], 3: [2, 1, 0], 4: [2, 1, 0, 3]}[pixels.shape[2]]
-    return load_opencv().imencode(".png", pixels[:, :, opencv_order])[1].tobytes()
+def _write_png(file: BinaryIO, pixels: Array, profile: bytes | None, progress: Progress) -> None:
+    """Pillow writes no 16-bit colour, OpenCV no profile or grey with alpha; both copy the whole image."""
+
+    def chunk(name: bytes, content: bytes) -> None:
+        file.write(
+            struct.pack(">I", len(content))
+            + name
+            + content
+            + struct.pack(">I", zlib.crc32(content, zlib.crc32(name)))
+        )
+
+    rows, columns, channels = pixels.shape
+    file.write(b"\x89PNG\r\n\x1a\n")
+    chunk(
+        b"IHDR",
+        struct.pack(
+            ">IIBBBBB", columns, rows, 8 * pixels.itemsize, {1: 0, 2: 4, 3: 2, 4: 6}[channels], 0, 0, 0
+        ),
+    )
+    if profile:
+        chunk(b"iCCP", b"ICC profile\0\0" + zlib.compress(profile))
+    packer, above = zlib.compressobj(4), np.zeros((1, columns * channels * pixels.itemsize), np.uint8)
+    step = max((1 << 22) // above.size, 1)
+    for first in range(0, rows, step):
+        progress.step("Saving", first / rows)
+        lines = (
+            pixels[first : first + step]
+            .astype(pixels.dtype.newbyteorder(">"), order="C")
+            .view(np.uint8)
+            .reshape(-1, above.size)
+        )
+        # Filter type 2: each line as its difference from the one above.
+        packed = packer.compress(np.insert(np.diff(lines, axis=0, prepend=above), 0, 2, axis=1).tobytes())
+        above = lines[-1:]
+        if packed:
+            chunk(b"IDAT", packed)
+    chunk(b"IDAT", packer.flush())
+    chunk(b"IEND", b"")
 
 
-def _encode(name: str, pixels: Array, profile: bytes | None) -> bytes:
-    buffer = io.BytesIO()
+def _write_by_library(file: BinaryIO, name: str, pixels: Array, profile: bytes | None) -> None:
     channels = pixels.shape[2]
     pixels = pixels[:, :, 0] if channels == 1 else pixels
     if name == "TIFF":
         import tifffile
 
         tifffile.imwrite(
-            buffer,
+            file,
             pixels,
             photometric="rgb" if channels >= 3 else "minisblack",
             planarconfig="contig" if channels > 1 else None,
@@ -81,5 +125,4 @@ def _encode(name: str, pixels: Array, profile: bytes | None) -> bytes:
     else:
         from PIL import Image
 
-        Image.fromarray(pixels).save(buffer, name, icc_profile=profile, **_OPTIONS.get(name, {}))
-    return buffer.getvalue()
+        Image.fromarray(pixels).save(file, name, icc_profile=profile, **_OPTIONS.get(name, {}))

@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from filterstudio.engine.arrays import Array
+from filterstudio.engine.kernels.pictures import PICTURES
+from filterstudio.engine.lazy import cached_property
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,38 +18,70 @@ class Picture:
     alpha: Array | None  # straight, not premultiplied
     icc_profile: bytes | None = None
     notes: tuple[str, ...] = ()
+    known_levels: tuple[float, float] | None = None
+    synthetic: str | None = None  # which generated picture it is
 
     @property
     def description(self) -> str:
         rows, columns, channels = self.colour.shape
         kind = ("grey" if channels == 1 else "colour") + ("" if self.alpha is None else " with alpha")
         depth = f"{8 * self.colour.itemsize}-bit{' float' if self.colour.dtype.kind == 'f' else ''}"
-        return f"{columns} × {rows}, {kind}, {depth}"
+        return f"{'synthetic, ' * bool(self.synthetic)}{columns} × {rows}, {kind}, {depth}"
 
-    @property
+    @cached_property
     def levels(self) -> tuple[float, float]:
-        return levels_of(self.colour)
+        return self.known_levels or levels_of(self.colour)
+
+    @cached_property
+    def is_finite(self) -> bool:
+        return self.colour.dtype.kind != "f" or bool(np.isfinite(self.colour).all())
+
+    @cached_property
+    def visible_colour(self) -> Array:
+        """Transparent pixels take their nearest visible colour. Their own would bleed out as a fringe."""
+        if self.alpha is None:
+            return self.colour
+        hidden = self.alpha <= 0
+        if hidden.all() or not hidden.any():
+            return self.colour
+        from scipy.ndimage import distance_transform_edt
+
+        nearest = distance_transform_edt(hidden, return_distances=False, return_indices=True)
+        colour = self.colour.copy()
+        colour[hidden] = self.colour[nearest[0][hidden], nearest[1][hidden]]
+        return colour
+
+
+def synthetic_picture(name: str) -> Picture:
+    return Picture(Path(f"{name}.png"), PICTURES[name][1](), None, synthetic=name)
 
 
 def levels_of(pixels: Array) -> tuple[float, float]:
     """The values that stand for black and for white."""
     if pixels.dtype in (np.uint8, np.uint16):
         return 0.0, float(np.iinfo(pixels.dtype).max)
-    finite = pixels[np.isfinite(pixels)]
-    return float(finite.min(initial=0)), float(finite.max(initial=1))
+    finite = np.isfinite(pixels)
+    return float(pixels.min(initial=0, where=finite)), float(pixels.max(initial=1, where=finite))
 
 
-def quantised(pixels: Array, dtype: DTypeLike) -> tuple[Array, float]:
-    """Round and saturate to a number type; also return the share of values that were clipped."""
+def quantised(pixels: Array, dtype: DTypeLike) -> tuple[Array, int]:
+    """Round and saturate to a number type; also return how many values were clipped."""
     if np.dtype(dtype).kind == "f" or pixels.dtype == dtype:
-        return pixels.astype(dtype), 0.0
+        return pixels.astype(dtype, copy=False), 0
     limits = np.iinfo(np.dtype(dtype).name)
     rounded = np.rint(pixels)
     clipped = np.count_nonzero(rounded < limits.min) + np.count_nonzero(rounded > limits.max)
-    return np.clip(rounded, limits.min, limits.max).astype(dtype), clipped / pixels.size
+    return np.clip(rounded, limits.min, limits.max, out=rounded).astype(dtype), int(clipped)
 
 
-def rescaled(pixels: Array, levels: tuple[float, float], dtype: DTypeLike) -> Array:
-    """Map black and white onto the whole range of an unsigned type, still as floats."""
+def rescaled(pixels: Array, levels: tuple[float, float], dtype: DTypeLike) -> tuple[Array, int]:
+    """Map black and white onto the whole range of an unsigned type; also return how many were clipped."""
+    if pixels.dtype == dtype and levels == levels_of(pixels):
+        return pixels, 0
     scale = np.iinfo(np.dtype(dtype).name).max / (levels[1] - levels[0])
-    return (np.nan_to_num(pixels.astype(np.float32)) - levels[0]) * scale
+    result, clipped = np.empty(pixels.shape, dtype), 0
+    for first in range(0, len(pixels), 256):
+        part = np.nan_to_num(pixels[first : first + 256].astype(float), posinf=levels[1], neginf=levels[0])
+        result[first : first + 256], count = quantised((part - levels[0]) * scale, dtype)
+        clipped += count
+    return result, clipped

@@ -11,7 +11,9 @@ from filterstudio.engine import values
 from filterstudio.engine.design import Design
 from filterstudio.engine.editing.draft import Draft
 from filterstudio.engine.errors import SpecError
+from filterstudio.engine.kernels.pictures import PICTURES
 from filterstudio.engine.method import Outcome
+from filterstudio.engine.processing.images import ImageFiltering
 from filterstudio.engine.spec import Spec, plain
 from filterstudio.engine.units import FrequencyUnit
 from filterstudio.formats.designs import outcome_from_dict, outcome_to_dict
@@ -41,6 +43,8 @@ class Project:
     tolerances_in_db: bool = True
     signal: Path | None = None
     image: Path | None = None
+    picture: str | None = None  # a generated one, in place of an image file
+    image_filtering: ImageFiltering = dataclasses.field(default_factory=ImageFiltering)
     signal_settings: SignalSettings = dataclasses.field(default_factory=SignalSettings)
 
     @property
@@ -68,6 +72,12 @@ def save_project(path: Path, project: Project, designs: Mapping[Spec, Design]) -
             },
             **{key: _link(target, path.parent) for key, target in links.items() if target},
             **({"signal_settings": own} if (own := project.signal_settings.to_dict()) else {}),
+            **({"picture": project.picture} if project.picture else {}),
+            **(
+                {"image_filtering": vars(project.image_filtering)}
+                if project.image_filtering != ImageFiltering()
+                else {}
+            ),
             "filters": [_entry_to_dict(entry, designs.get(entry.draft.spec)) for entry in project.entries],
         },
     )
@@ -104,6 +114,8 @@ def project_from_dict(data: dict[str, Any], folder: Path) -> Project:
     return Project(
         entries=tuple(map(_entry_from_dict, filters)),
         active=active,
+        picture=values.choice(data["picture"], "picture", PICTURES) if "picture" in data else None,
+        image_filtering=ImageFiltering.of(**_typed(data, "image_filtering", dict) or {}),
         signal_settings=SignalSettings.from_dict(_typed(data, "signal_settings", dict) or {}),
         frequency_unit=FrequencyUnit[
             values.choice(units.get("frequency", "hz"), "units", known_units).upper()
@@ -118,7 +130,10 @@ def _entry_from_dict(data: Any) -> Entry:
         raise SpecError("filters", "each filter must be an object with a name and a spec.")
     spec = Spec.from_dict(data.get("spec"))  # type: ignore[arg-type]
     parked = Spec.from_dict(data["parked_spec"]) if "parked_spec" in data else None
-    spare = Spec.from_dict((_typed(data, "spare_parameters", dict) or {}) | {"method": spec.method}).options
+    # Read under a method that declares none of them, so that each is taken as whichever method set it.
+    spare = Spec.from_dict(
+        (_typed(data, "spare_parameters", dict) or {}) | {"method": "first-difference"}
+    ).options
     outcome = outcome_from_dict(data["design"], spec) if "design" in data else None
     name = _typed(data, "name", str) or "Filter"
     return Entry(name, Draft(spec, parked, spare), (spec, outcome) if outcome else None)

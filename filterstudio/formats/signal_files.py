@@ -50,6 +50,7 @@ class Run:
     def of(
         design: Design, source: Recording, how: Filtering, progress: Progress, *, keep_coefficients: bool
     ) -> "Run":
+        design.require_one_dimension()
         rate = source.rate and source.rate * how.interpolate
         design, note = design_for_rate(design, rate, progress, keep_coefficients=keep_coefficients)
         require_stable(design.filter)

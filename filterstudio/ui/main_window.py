@@ -16,11 +16,11 @@ from filterstudio.ui.crash_log import log_path
 from filterstudio.ui.editor.spec_editor import SpecEditor
 from filterstudio.ui.file_commands import FileCommands
 from filterstudio.ui.filter_list import FilterList
+from filterstudio.ui.image.tab import ImageTab
 from filterstudio.ui.menus import build_menus
 from filterstudio.ui.operation_dialog import OperationDialog
 from filterstudio.ui.signal.tab import SignalTab
 from filterstudio.ui.status_bar import StatusBar
-from filterstudio.ui.tabs.image import ImageTab
 from filterstudio.ui.tabs.method import MethodTab
 from filterstudio.ui.tabs.response import ResponseTab
 from filterstudio.ui.theme import Theme
@@ -42,7 +42,7 @@ class MainWindow(QMainWindow):
         self.response = ResponseTab(self.theme, workbench)
         self.method_tab = MethodTab(self.theme, workbench, self.response.axis)
         self.signal_tab = SignalTab(self.theme, workbench)
-        self.image_tab = ImageTab(self.theme, workbench)
+        self.image_tab = ImageTab(self.theme, workbench, self.response.axis)
         self.banner = Banner(self.theme)
         self.status = StatusBar(self.theme, workbench)
         self.tabs = QTabWidget()

@@ -80,7 +80,7 @@ def _commands(window: "MainWindow") -> dict[str, list[Command | None]]:
             Command("split", "Split into minimum phase and all-pass", workbench.operations.split),
             *_operations(window, "stabilise", "inverse", "fir-inverse"),
             None,
-            *_operations(window, "cascade", "mirror", "shift", "normalise"),
+            *_operations(window, "cascade", "mirror", "shift", "normalise", "to-2d"),
             None,
             Command("redesign", "Design &again", workbench.designer.redesign, ("F5",)),
             Command("cancel", "&Cancel running work", workbench.cancel, ("Ctrl+.",)),

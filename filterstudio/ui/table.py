@@ -58,6 +58,7 @@ class Table(QTableView):
     def __init__(self, name: str, theme: Theme) -> None:
         super().__init__()
         self._model = _Model(theme, self)
+        self.exact_row: Callable[[int], Sequence[str]] | None = None  # for copying, if the cells are rounded
         self.setModel(self._model)
         self.setAccessibleName(name)
         self.setShowGrid(False)
@@ -124,11 +125,9 @@ class Table(QTableView):
         if not event.matches(QKeySequence.StandardKey.Copy):
             super().keyPressEvent(event)
             return
-        rows = self.rows() if not self.selectionModel().hasSelection() else []
+        row_at = self.exact_row or self._model.row
+        rows = [] if self.selectionModel().hasSelection() else list(map(row_at, range(self._model.count)))
         selection = self.selectionModel().selection()
         for part in (selection.at(index) for index in range(selection.count())):
-            rows += [
-                self._model.row(n)[part.left() : part.right() + 1]
-                for n in range(part.top(), part.bottom() + 1)
-            ]
+            rows += [row_at(n)[part.left() : part.right() + 1] for n in range(part.top(), part.bottom() + 1)]
         QGuiApplication.clipboard().setText("\n".join("\t".join(row) for row in rows))

@@ -44,6 +44,8 @@ def test_case(case):
                 assert len(design.taps) == value
             case "taps":
                 assert design.taps == close(value)
+            case "kernel":
+                assert design.kernel == close(np.array(value))
             case "tap_at":
                 assert [design.taps[int(index)] for index in value] == close(list(value.values()))
             case "peak_error":

@@ -11,7 +11,9 @@ from tests.support import lowpass
 
 START = Draft(Spec.from_dict(lowpass(fs=48000, match="stopband")))
 FITTED = [
-    name for name, method in METHODS.items() if method.fits_bands and name != "bessel"
+    name
+    for name, method in METHODS.items()
+    if method.fits_bands and not method.family.is_planar and name != "bessel"
 ]  # too slow an edge for these
 
 

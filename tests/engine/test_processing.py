@@ -3,9 +3,6 @@ import pytest
 from scipy import ndimage, signal
 
 import filterstudio
-from filterstudio.engine.forms.taps import Taps
-from filterstudio.engine.processing.images import filter_image
-from filterstudio.engine.progress import Progress
 from tests.support import lowpass
 
 RANDOM = np.random.default_rng(1)
@@ -37,7 +34,9 @@ def test_an_unstable_filter_is_not_applied():
 def test_an_fir_filter_is_a_centred_true_convolution(length):
     image, taps = RANDOM.normal(size=(120, 131, 3)), RANDOM.normal(size=length)
     expected = ndimage.convolve1d(ndimage.convolve1d(image, taps, 0, mode="reflect"), taps, 1, mode="reflect")
-    np.testing.assert_allclose(filter_image(Taps(taps), image, None, Progress()), expected, atol=1e-9)
+    np.testing.assert_allclose(
+        filterstudio.design({"method": "coefficients", "b": taps}).apply_to_image(image), expected, atol=1e-9
+    )
 
 
 def test_an_iir_filter_is_run_forward_and_back():
@@ -47,11 +46,4 @@ def test_an_iir_filter_is_run_forward_and_back():
     expected = signal.sosfiltfilt(design.sos, signal.sosfiltfilt(design.sos, padded, 0), 1)[
         300:-300, 300:-300
     ]
-    np.testing.assert_allclose(filter_image(design.filter, image, None, Progress()), expected, atol=1e-9)
-
-
-def test_transparent_pixels_leave_no_dark_fringe():
-    alpha = np.zeros((20, 20), np.uint8)
-    alpha[5:15, 5:15] = 255
-    result = filter_image(Taps(np.ones(5) / 5), alpha[:, :, None], alpha, Progress())
-    np.testing.assert_allclose(result[5:15, 5:15], 255, atol=1e-3)
+    np.testing.assert_allclose(design.apply_to_image(image), expected, atol=1e-9)

@@ -62,8 +62,8 @@ def test_the_walk(user, inputs, tmp_path):
     user.will_pick(tmp_path / "out.png")
     user.click(tab.save_button)
     original, saved = (np.asarray(Image.open(path)).astype(float) for path in (picture, tmp_path / "out.png"))
-    assert np.array_equal(saved, tab.after.pixels)
-    assert np.array_equal(original, tab.before.pixels)
+    assert np.array_equal(saved, tab.after.after.tile.values)
+    assert np.array_equal(original, tab.before.before.tile.values)
     assert np.diff(saved, axis=1).std() < 0.4 * np.diff(original, axis=1).std()
     dc_gain = abs(signal.sosfreqz(sos, [0])[1][0]) ** 4  # forward and back, along rows and columns
     assert saved.mean() == pytest.approx(original.mean() * dc_gain, rel=0.005)

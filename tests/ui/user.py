@@ -109,6 +109,14 @@ class User:
             self.move(point)
         self.release(end)
 
+    def drag_on(self, plot, start, end, steps=4):
+        QTest.mousePress(plot.viewport(), LEFT, PLAIN, self.pixel(start, plot))
+        for point in np.linspace(start, end, steps)[1:]:
+            QTest.mouseMove(plot.viewport(), self.pixel(point, plot))
+            QApplication.processEvents()
+        QTest.mouseRelease(plot.viewport(), LEFT, PLAIN, self.pixel(end, plot))
+        self.settle()
+
     def click_at(self, point, button=LEFT, modifiers=PLAIN):
         QTest.mouseClick(self._roots, button, modifiers, self.pixel(point))
         self.settle()

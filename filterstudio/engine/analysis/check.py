@@ -65,7 +65,7 @@ def check(filter: Filter, spec: Spec, progress: Progress) -> Report:
     for band, limits in zip(spec.bands, mask, strict=True):
         highest = found.pop(0)
         lowest = found.pop(0) if limits.passes else (highest[0], 0.0)
-        bands.append(_measure(spec, band, limits, recursive, highest, lowest))
+        bands.append(measure_band(spec, band, limits, recursive, highest, lowest))
     verdicts = [band.met for band in bands if band.met is not None]
     symmetry = None if filter.taps is None else polynomial.symmetry(filter.taps)
     between = mask and not any(limits.low <= peak[0] <= limits.high for limits in mask)
@@ -85,7 +85,7 @@ def check(filter: Filter, spec: Spec, progress: Progress) -> Report:
     )
 
 
-def _measure(
+def measure_band(
     spec: Spec, band: Band, limits: Limits, recursive: bool, highest: Found, lowest: Found
 ) -> BandReport:
     reference = reference_gain(spec)

@@ -74,7 +74,7 @@ class Report:
     optimality
         An equiripple design's proof.
     causal
-        Always true: a pure delay makes up for any advance.
+        True for every 1-D filter: a pure delay makes up for any advance.
     """
 
     meets_spec: bool | None

@@ -27,6 +27,10 @@ class Draft:
     def with_spec(self, spec: Spec) -> "Draft":
         """Take a spec; set aside the parameters it has no use for, and bring back those it has."""
         known = dict(self.spare) | dict(spec.options)
+        declared = METHODS[spec.method].parameters
+        foreign = {p.key: None for p in declared if not p.takes(known.get(p.key))}
+        known = {key: value for key, value in known.items() if key not in foreign}
+        spec = spec.with_options(**foreign)
         parameters = METHODS[spec.method].parameters_for(spec)
         unused = {key: value for key, value in known.items() if key not in {p.key for p in parameters}}
         spec = spec.with_options(**dict.fromkeys(unused), **{p.key: known.get(p.key) for p in parameters})
@@ -68,7 +72,13 @@ class Draft:
         """Bands would only misjudge a notch or a smoother, and another method's length means nothing here."""
         draft = self.without_bands()
         stale = dict.fromkeys(
-            ("taps", "order", "beta", *(key for key, value in self.filled if self.spec.get(key) == value))
+            (
+                "taps",
+                "order",
+                "beta",
+                "size",
+                *(key for key, value in self.filled if self.spec.get(key) == value),
+            )
         )
         spare = tuple((key, value) for key, value in draft.spare if key not in stale)
         spec = dataclasses.replace(draft.spec, method=name).with_options(**stale)
@@ -114,6 +124,8 @@ class Draft:
         spec = _shaped(self.spec, shape, self.spec.response.uses_cutoff, _transitions(self.spec))
         if shape.pattern[0]:
             spec = spec.with_options(symmetry=None)
+        if shape.pattern[-1] and spec.get("size"):
+            spec = spec.with_options(size=tuple(length | 1 for length in spec.get("size")))
         taps = spec.get("taps")
         if taps and shape.pattern[-1] and spec.get("symmetry") == "odd":
             spec = spec.with_options(taps=taps + taps % 2)

@@ -23,6 +23,18 @@ def at_rate(spec: Spec, fs: float) -> Spec:
     return dataclasses.replace(moved, bands=(*spec.bands[:-1], last))
 
 
+def fits_rate(spec: Spec, fs: float) -> bool:
+    """Whether every frequency would still lie below Nyquist."""
+    seen: list[float] = []
+
+    def note(frequency: float) -> float:
+        seen.append(abs(frequency))
+        return frequency
+
+    _map_frequencies(at_rate(spec, fs), note)
+    return max(seen, default=0.0) <= fs / 2
+
+
 def rescaled(spec: Spec, fs: float | None) -> Spec:
     """Keep the frequencies as fractions of Nyquist, so that the filter stays the same."""
     nyquist = dataclasses.replace(spec, fs=fs).nyquist

@@ -8,11 +8,14 @@ from enum import Enum, auto
 import numpy as np
 
 from filterstudio.engine.analysis.check import peak_gain
+from filterstudio.engine.arrays import Array
 from filterstudio.engine.errors import FilterStudioError
 from filterstudio.engine.filter import Filter
 from filterstudio.engine.forms.cascade import in_series
+from filterstudio.engine.kernels.lifting import LIFT_LABELS, Lift, lifted
 from filterstudio.engine.method import Kind, Parameter, always
 from filterstudio.engine.operations import cepstrum, frequency, inverse, phase
+from filterstudio.engine.plane import MAX_SIZE
 from filterstudio.engine.progress import Progress
 from filterstudio.engine.spec import Spec
 
@@ -39,6 +42,7 @@ class Result:
     bands: Bands = Bands.KEPT
     note: str = ""
     fs: float | None = None
+    kernel: Array | None = None  # of a result in 2-D
 
 
 @dataclass(frozen=True)
@@ -113,6 +117,12 @@ def _normalise(request: Request) -> Result:
     return Result(frequency.scaled(request.filter, arguments.get("to", 1.0) / present))
 
 
+def _to_2d(request: Request) -> Result:
+    plane = lifted(request.filter, Lift(_LIFT.value(request.arguments)))
+    note = f"The kernel was cut to {MAX_SIZE} taps a side." * (max(plane.shape) > MAX_SIZE)
+    return Result(request.filter, Bands.DROPPED, note, kernel=plane.kernel)
+
+
 def _at_a_frequency(spec: Spec) -> bool:
     return spec.get("at") == "frequency" or (spec.get("at") is None and spec.get("frequency") is not None)
 
@@ -120,6 +130,12 @@ def _at_a_frequency(spec: Spec) -> bool:
 _PLACE = Parameter(
     "at", "At", Kind.CHOICE, "Where the gain is set.",
     choices=(("peak", "The peak"), ("dc", "DC"), ("nyquist", "Nyquist"), ("frequency", "A frequency")),
+)  # fmt: skip
+
+_LIFT = Parameter(
+    "lift", "By", Kind.CHOICE,
+    "The McClellan transform gives nearly circular contours; separable ones are square.",
+    choices=tuple(LIFT_LABELS.items()),
 )  # fmt: skip
 
 OPERATIONS = {
@@ -177,6 +193,9 @@ OPERATIONS = {
                     signed=True,
                 ),
             ),
+        ),
+        Operation(
+            "to-2d", "Make a 2-D kernel", "A kernel for images, from this 1-D filter.", _to_2d, (_LIFT,),
         ),
         Operation(
             "normalise", "Normalise the gain", "Scale the filter to have a given gain at one place.",

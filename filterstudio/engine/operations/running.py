@@ -75,6 +75,8 @@ def run_operation(
         raise SpecError(
             "other", f"{operation.name} takes {'a' if operation.needs_other else 'no'} second design."
         )
+    for own in filter(None, (design, other)):
+        own.require_one_dimension()
     note = None
     if other is not None:
         rates = design.spec.fs, other.spec.fs
@@ -95,6 +97,11 @@ def run_operation(
 
 def with_result(draft: Draft, result: Result) -> Draft:
     filter, spec = result.filter, draft.spec
+    if result.kernel is not None:
+        typed = draft.with_method("kernel", None)
+        return typed.with_spec(
+            typed.spec.with_options(kernel=tuple(map(tuple, result.kernel.tolist())), unit_sum=None)
+        )
     if result.fs != spec.fs:
         draft = draft.with_rate(result.fs, keep_hertz=False)
     if result.bands is Bands.DROPPED or (

@@ -16,6 +16,8 @@ from filterstudio.formats.tables.cells import NUMBER, Content, content_of, is_ga
 from filterstudio.formats.tables.sheets import Sheet
 
 _CHUNK_ROWS = 20_000
+# Negatives in these forms are refused, but they still mark a column of numbers.
+_ACCOUNTING = re.compile(r"^\((.+)\)$|^(.+)-$")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 Columns = dict[int, Content]  # by place in the row
 
@@ -79,7 +81,11 @@ def read_grid(path: Path, sheet: Sheet, progress: Progress) -> Grid:
 def _data_columns(path: Path, sheet: Sheet) -> Columns:
     """Those that hold numbers, or timestamps, in most of the rows that hold any."""
     rows = [
-        [(place, kind) for place, cell in enumerate(cells) if (kind := content_of(cell)) is not Content.TEXT]
+        [
+            (place, kind)
+            for place, cell in enumerate(cells)
+            if (kind := content_of(_ACCOUNTING.sub(r"\1\2", cell))) is not Content.TEXT
+        ]
         for cells in sheet.sample()
     ]
     rows = [row for row in rows if row]

@@ -78,7 +78,7 @@ class ParametersForm(Form):
             self.on_refresh(lambda: box.setChecked(bool(parameter.value(self._document.spec))))
             return box
         read, write = partial(self._text, parameter), partial(self._set_text, parameter)
-        if parameter.kind in (Kind.NUMBERS, Kind.SECTIONS, Kind.POINTS):
+        if parameter.kind in (Kind.NUMBERS, Kind.SECTIONS, Kind.POINTS, Kind.MATRIX):
             return BlockField(parameter.label, read, write)
         return LineField(parameter.label, read, write, whole=parameter.kind is Kind.INTEGER)
 

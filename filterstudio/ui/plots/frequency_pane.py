@@ -1,5 +1,7 @@
 """What the panes that plot against frequency have in common."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt
@@ -10,15 +12,18 @@ from filterstudio.controller.frame import Frame
 from filterstudio.engine.arrays import Floats
 from filterstudio.engine.units import FrequencyUnit
 from filterstudio.ui.plots.frequency_axis import FrequencyAxis
-from filterstudio.ui.plots.pane import Pane
+from filterstudio.ui.plots.pane import Pane, Plot
 from filterstudio.ui.theme import Theme
 
 _DEEPEST_ZOOM = 1e-9
 
 
 class FrequencyPane(Pane):
-    def __init__(self, title: str, theme: Theme, designer: Designer, axis: FrequencyAxis) -> None:
-        super().__init__(title, theme)
+    def __init__(
+        self, title: str, theme: Theme, designer: Designer, axis: FrequencyAxis, plot: Plot | None = None
+    ) -> None:
+        super().__init__(title, theme, plot)
+        self.holds_still: Callable[[], bool] = lambda: False  # the scale must not move under a drag
         self.designer, self.axis = designer, axis
         self.ghost, self.curve = self.add_curve("before", 1.0), self.add_curve("curve")
         self._cursor = pg.InfiniteLine()
@@ -72,7 +77,7 @@ class FrequencyPane(Pane):
         low, high = np.searchsorted(omega, self.axis.range)
         in_view = slice(max(min(low, len(omega) - 1) - 1, 0), high + 1)
         self._values = self.values(self.frame)
-        if not self.designer.previewing:
+        if not self.designer.previewing and not self.holds_still():
             inside = (omega[in_view] >= self.axis.range[0]) & (omega[in_view] <= self.axis.range[1])
             first = in_view.start + int(inside.argmax())
             self.fit(self._values, slice(first, first + inside.sum()) if inside.any() else in_view)

@@ -10,11 +10,13 @@ from filterstudio.controller.designer import Designer
 from filterstudio.controller.frame import Frame
 from filterstudio.engine.analysis import framing
 from filterstudio.engine.arrays import Floats, decibels
+from filterstudio.engine.editing.dragging import edges_of
 from filterstudio.engine.exhibits import Marks
 from filterstudio.engine.units import format_number
 from filterstudio.ui.plots.axes import ViewItem
 from filterstudio.ui.plots.frequency_axis import FrequencyAxis
 from filterstudio.ui.plots.frequency_pane import FrequencyPane
+from filterstudio.ui.plots.grip_plot import GripPlot
 from filterstudio.ui.theme import Theme
 from filterstudio.ui.widgets import toggle
 
@@ -44,14 +46,17 @@ class MaskItem(ViewItem):
 
 
 class MagnitudePane(FrequencyPane):
+    plot: GripPlot
+
     def __init__(self, theme: Theme, designer: Designer, axis: FrequencyAxis, title: str = "") -> None:
-        super().__init__(title or "Magnitude", theme, designer, axis)
-        self._signed = False
+        super().__init__(title or "Magnitude", theme, designer, axis, GripPlot(theme))
+        self.is_signed = False
         if not title:
             self.views = self.offer_views("Magnitude", "Zero-phase amplitude")
             self.views.activated.connect(self._change_view)
         self.mask_item = MaskItem(theme)
         self.box.addItem(self.mask_item, ignoreBounds=True)
+        self.edge_lines = self.add_curve("faint", 1.0)
         self.violations = self.add_curve("bad", 2.2)
         self.marks, self.chosen_marks = self.add_dots("mask"), self.add_dots("second")
         self.in_db = toggle("dB", "Show the gain in decibels, or linear", checked=True)
@@ -68,34 +73,35 @@ class MagnitudePane(FrequencyPane):
 
     @property
     def _is_in_db(self) -> bool:
-        return self.in_db.isChecked() and not self._signed
+        return self.in_db.isChecked() and not self.is_signed
 
     def _change_view(self, index: int) -> None:
-        self._signed = index > 0
-        self.in_db.setVisible(not self._signed)
+        self.is_signed = index > 0
+        self.in_db.setVisible(not self.is_signed)
         self.change_mode()
 
-    def _scaled(self, gain: Floats) -> Floats:
+    def scaled(self, gain: Floats) -> Floats:
         return decibels(gain) if self._is_in_db else gain
 
+    def gain_of(self, y: float) -> float:
+        return 10 ** (min(y, 600) / 20) if self._is_in_db else max(y, 0.0)
+
     def values(self, frame: Frame) -> Floats:
-        return frame.frequency.amplitude if self._signed else self._scaled(frame.frequency.magnitude)
+        return frame.frequency.amplitude if self.is_signed else self.scaled(frame.frequency.magnitude)
 
     def readout_at(self, omega: float, value: float) -> str:
-        exact = float(self._scaled(np.abs(self.frame.filter.response(np.array([omega]))))[0])
+        exact = float(self.scaled(np.abs(self.frame.filter.response(np.array([omega]))))[0])
         gain = f"{exact:.3f} dB" if self._is_in_db else format_number(np.copysign(exact, value), 5)
         return f"{gain} at {self.axis.describe(omega)}"
 
     def fit(self, values: Floats, in_view: slice) -> None:
         frame, in_db = self.frame, self._is_in_db
-        self.plot.left.set_title("Gain (dB)" if in_db else "Amplitude" if self._signed else "Gain")
-        if self._signed:
+        self.plot.left.set_title("Gain (dB)" if in_db else "Amplitude" if self.is_signed else "Gain")
+        if self.is_signed:
             self.fit_y(values[in_view].min(), values[in_view].max())
             return
         if self.passband.isChecked():
-            low, high = self._scaled(
-                np.array(framing.passband_gains(frame.spec, frame.mask, frame.frequency))
-            )
+            low, high = self.scaled(np.array(framing.passband_gains(frame.spec, frame.mask, frame.frequency)))
             low = max(low, high - 60) if in_db else low
             self.fit_y(low - 0.2 * (high - low), high + 0.2 * (high - low))
             return
@@ -126,11 +132,16 @@ class MagnitudePane(FrequencyPane):
         if design is not None and not self.designer.previewing:
             broken = [band.met is False for band in design.report.bands]
         self.mask_item.limits = [
-            (_polygon(self.axis.x_of(omega), self.near_view(self._scaled(gains))), is_ceiling, broken[index])
+            (_polygon(self.axis.x_of(omega), self.near_view(self.scaled(gains))), is_ceiling, broken[index])
             for omega, gains, is_ceiling, index in self._limits_in_view()
-            if not self._signed
+            if not self.is_signed
         ]
         self.mask_item.update()
+        spec = self.frame.spec
+        edges = np.array([spec.omega(edge) for edge in edges_of(spec) if 0 < edge < spec.nyquist])
+        self.edge_lines.setData(
+            np.repeat(self.axis.x_of(edges), 2), np.tile([-1e9, 1e9], len(edges)), connect="pairs"
+        )
 
         marked = np.any(outside, axis=0)[in_view] if outside else np.zeros(len(x), bool)
         # A lone point outside still marks the segments that meet at it.
@@ -145,7 +156,7 @@ class MagnitudePane(FrequencyPane):
         """A gain of zero is marked at the foot of the plot."""
         marks = self.designer.exhibit(Marks) or Marks(np.empty(0), np.empty(0), np.empty(0, bool))
         low, high = self.box.viewRange()[1]
-        x, y = self.axis.x_of(marks.omega), self._scaled(marks.gain)
+        x, y = self.axis.x_of(marks.omega), self.scaled(marks.gain)
         y = np.where(marks.gain == 0, np.maximum(y, low + 0.02 * (high - low)), y)
         self.marks.show_points(x[~marks.chosen], y[~marks.chosen])
         self.chosen_marks.show_points(x[marks.chosen], y[marks.chosen])
@@ -158,7 +169,7 @@ class MagnitudePane(FrequencyPane):
             self.axis.zoom_to(None)
 
     def _follow_passband(self) -> None:
-        if self.passband.isChecked() and not self.designer.previewing:
+        if self.passband.isChecked() and not self.designer.previewing and not self.holds_still():
             spans = framing.passbands(self.frame.spec, self.frame.frequency)
             low, high = spans[0][0], spans[-1][1]
             self.axis.zoom_to((low - 0.04 * (high - low), min(high + 0.04 * (high - low), np.pi)))

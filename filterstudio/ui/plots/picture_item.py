@@ -39,7 +39,7 @@ def as_image(pixels: Array) -> QImage:
 class PictureItem(ViewItem):
     def __init__(self, *, smooth: bool = True) -> None:
         super().__init__()
-        self.image, self.area, self._smooth = QImage(), QRectF(), smooth
+        self.image, self.area, self.smooth = QImage(), QRectF(), smooth
         self.setZValue(-60)
 
     def show_pixels(self, pixels: Array | None, area: QRectF) -> None:
@@ -49,5 +49,5 @@ class PictureItem(ViewItem):
 
     def paint(self, painter: QPainter, *_: Any) -> None:
         if not self.image.isNull():
-            painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, self._smooth)
+            painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, self.smooth)
             painter.drawImage(self.area, self.image)

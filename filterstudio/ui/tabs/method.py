@@ -63,7 +63,7 @@ class MethodTab(QWidget):
         design = self._designer.design
         if design is None or not self.isVisible():
             return
-        wanted = {self.error: bool(design.spec.bands), self._facts_card: True}
+        wanted = {self.error: bool(design.spec.bands) and design.plane is None, self._facts_card: True}
         for pane, kind in self._exhibit_panes.items():
             exhibit: Any = self._designer.exhibit(kind)
             wanted[pane] = exhibit is not None

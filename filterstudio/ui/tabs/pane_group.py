@@ -23,7 +23,7 @@ class PaneGroup(QObject):
         self._hidden: set[QWidget] = set()
         self.members: list[Any] = _leaves(root)
         for pane in self.members:
-            pane.maximise.clicked.connect(self._arrange)
+            getattr(pane, "maximise_clicked", pane.maximise.clicked).connect(self._arrange)
 
     def set_shown(self, pane: Any, shown: bool) -> None:
         (self._hidden.discard if shown else self._hidden.add)(pane)

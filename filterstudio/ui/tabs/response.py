@@ -6,8 +6,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter, QVBoxLayout, QWidget
 
 from filterstudio.controller.workbench import Workbench
+from filterstudio.ui.image.plane_page import PlanePage
 from filterstudio.ui.plots.frequency_axis import FrequencyAxis
 from filterstudio.ui.plots.magnitude import MagnitudePane
+from filterstudio.ui.plots.mask_editing import MaskEditing
 from filterstudio.ui.plots.pane import Pane
 from filterstudio.ui.plots.phase import GroupDelayPane, PhasePane
 from filterstudio.ui.plots.pole_zero import PoleZeroPane
@@ -24,6 +26,7 @@ class ResponseTab(QWidget):
         designer = self._designer = workbench.designer
         self.axis = FrequencyAxis(workbench, self)
         self.magnitude = MagnitudePane(theme, designer, self.axis)
+        self.mask_editing = MaskEditing(workbench, self.magnitude)
         self.pole_zero = PoleZeroPane(theme, workbench, self.axis)
         self.phase = PhasePane(theme, designer, self.axis)
         self.group_delay = GroupDelayPane(theme, designer, self.axis)
@@ -44,14 +47,30 @@ class ResponseTab(QWidget):
         layout.setContentsMargins(0, 6, 0, 0)
         layout.addWidget(self.stale_notice)
         layout.addWidget(rows, 1)
+        self._theme, self._workbench, self._layout, self._rows = theme, workbench, layout, rows
+        self.plane_page: PlanePage | None = None
+        designer.design_changed.connect(self._show_page)
         designer.state_changed.connect(self._show_state)
+        workbench.spec_drag.ended.connect(self._show_state)
 
     def reset_views(self) -> None:
         for pane in self.findChildren(Pane):
             pane.reset_view()
 
+    def _show_page(self) -> None:
+        is_planar = self._designer.design is not None and self._designer.design.plane is not None
+        if is_planar and self.plane_page is None:
+            self.plane_page = PlanePage(self._theme, self._workbench)
+            self._layout.addWidget(self.plane_page, 1)
+        if self.plane_page is not None:
+            self._rows.setVisible(not is_planar)
+            self.plane_page.setVisible(is_planar)
+
     def _show_state(self) -> None:
         stale = self._designer.is_stale
-        show_text(self.stale_notice, "Out of date: these plots show the last good design." if stale else "")
+        if not self._workbench.spec_drag.active:  # the notice would move the plot under the cursor
+            show_text(
+                self.stale_notice, "Out of date: these plots show the last good design." if stale else ""
+            )
         for pane in self.findChildren(Pane):
             pane.set_dimmed(stale)

@@ -1,0 +1,57 @@
+"""What is drawn of a 2-D response: its map, its contours and its radial cuts."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from filterstudio.engine.arrays import Floats
+from filterstudio.engine.plane import Effect, PlaneFilter
+
+CUT_DEGREES = (0, 45, 90)
+_MAP_POINTS = 161
+_CONTOUR_SHARES = (0.1, 0.3, 0.5, 0.7, 0.9)
+
+
+@dataclass(frozen=True, eq=False)
+class PlaneView:
+    plane: PlaneFilter
+    magnitude: Floats  # over -pi..pi on both axes
+    contours: tuple[Floats, Floats]  # horizontal and vertical frequencies, in pairs that make segments
+    cuts: tuple[tuple[Floats, Floats], ...]  # radius and magnitude at each of `CUT_DEGREES`
+
+
+def view_of(plane: PlaneFilter) -> PlaneView:
+    omega = np.linspace(-math.pi, math.pi, _MAP_POINTS)
+    magnitude = np.abs(plane.on_grid(omega, omega))
+    if plane.effect is not Effect.LINEAR:
+        magnitude = np.hypot(magnitude, magnitude.T)
+    cuts = []
+    for angle in np.radians(CUT_DEGREES):
+        radius = np.linspace(
+            0, math.pi / max(math.cos(angle), math.sin(angle)), max(300, min(4 * max(plane.shape), 1200))
+        )
+        up, across = radius * math.sin(angle), radius * math.cos(angle)
+        gain = np.abs(plane.at(up, across))
+        cuts.append(
+            (radius, gain if plane.effect is Effect.LINEAR else np.hypot(gain, np.abs(plane.at(across, up))))
+        )
+    points = np.concatenate([_contour(magnitude, share * magnitude.max()) for share in _CONTOUR_SHARES])
+    points = points * (omega[1] - omega[0]) - math.pi * (1 + 1j)
+    return PlaneView(plane, magnitude, (points.real, points.imag), tuple(cuts))
+
+
+def _contour(values: Floats, level: float) -> np.ndarray:
+    """Marching squares: where the level crosses each cell's sides, as column + j row, two to a segment."""
+    above = values > level
+    rows, columns = np.nonzero(
+        (above[:-1, :-1] != above[1:, :-1])
+        | (above[:-1, :-1] != above[:-1, 1:])
+        | (above[:-1, :-1] != above[1:, 1:])
+    )
+    down, right = np.array([0, 0, 1, 1, 0]), np.array([0, 1, 1, 0, 0])
+    heights = values[rows[:, None] + down, columns[:, None] + right] - level
+    corners = columns[:, None] + right + 1j * (rows[:, None] + down)
+    crossed = (heights[:, :-1] > 0) != (heights[:, 1:] > 0)
+    start, end = heights[:, :-1][crossed], heights[:, 1:][crossed]
+    return corners[:, :-1][crossed] + np.diff(corners)[crossed] * start / (start - end)

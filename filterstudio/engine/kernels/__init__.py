@@ -1,0 +1,1 @@
+"""Two-dimensional filters: their design, and named kernels."""

@@ -1,0 +1,148 @@
+"""Filtering a picture into what a file or the screen will hold."""
+
+import dataclasses
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from filterstudio.engine.arrays import Array
+from filterstudio.engine.design import Design
+from filterstudio.engine.errors import FilterStudioError
+from filterstudio.engine.lazy import cached_property
+from filterstudio.engine.opencv import load_opencv
+from filterstudio.engine.plane import Effect, PlaneFilter
+from filterstudio.engine.processing.images import Area, ImageFiltering, ImageRun, Signed, has_no_dc
+from filterstudio.engine.progress import Progress
+from filterstudio.formats.image_writer import check_ending, write_image
+from filterstudio.formats.picture import Picture, quantised
+from filterstudio.formats.recording import Saved
+
+
+def with_noise(picture: Picture, noise: float, progress: Progress) -> Picture:
+    """The same noise every time, so that two filters can be compared on it."""
+    if not noise:
+        return picture
+    random, colour = np.random.default_rng(0), np.empty_like(picture.colour)
+    spread = noise * (picture.levels[1] - picture.levels[0])
+    for first in range(0, len(colour), 256):
+        progress.step("Adding noise", first / len(colour))
+        part = picture.colour[first : first + 256]
+        colour[first : first + 256] = quantised(
+            part + spread * random.standard_normal(part.shape, np.float32), colour.dtype
+        )[0]
+    return dataclasses.replace(picture, colour=colour, known_levels=picture.levels)
+
+
+def psnr(squared_error: float, count: int, levels: tuple[float, float]) -> float:
+    return 10 * math.log10((levels[1] - levels[0]) ** 2 * count / max(squared_error, 1e-300))
+
+
+def squared_error(first: Array, second: Array) -> float:
+    return sum(
+        float(np.square(first[n : n + 256].astype(float) - second[n : n + 256]).sum())
+        for n in range(0, len(first), 256)
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class PictureRun:
+    original: Picture
+    source: Picture  # with any noise
+    plane: PlaneFilter
+    how: ImageFiltering
+
+    @staticmethod
+    def of(design: Design, picture: Picture, how: ImageFiltering, progress: Progress) -> "PictureRun":
+        return PictureRun(
+            picture, with_noise(picture, how.noise, progress), design.in_the_plane(how.lift), how
+        )
+
+    @cached_property
+    def signed(self) -> Signed:
+        if self.how.signed is not Signed.AUTO:
+            return self.how.signed
+        return Signed.MID_GREY if has_no_dc(self.plane) else Signed.CLIP
+
+    @property
+    def keeps_sign(self) -> bool:
+        """A file that can hold negative values needs no mid-grey, unless that is asked for."""
+        return self.how.signed is Signed.AUTO and self.source.colour.dtype.kind != "u"
+
+    @property
+    def notes(self) -> list[str]:
+        notes, gain = [], self.plane.dc_gain
+        if any(length % 2 == 0 for length in self.plane.shape):
+            notes.append("A kernel of even size shifts the picture by half a pixel.")
+        if (
+            self.plane.effect is Effect.LINEAR
+            and self.signed is Signed.CLIP
+            and 0.1 < gain < 100
+            and abs(gain - 1) > 0.02
+        ):
+            notes.append(f"The filter's gain at DC makes the picture {gain:.0%} as bright.")
+        return notes
+
+    @cached_property
+    def _run(self) -> ImageRun:
+        if not self.source.is_finite:
+            raise FilterStudioError("The image holds NaN or infinite pixels; fill them before filtering.")
+        return ImageRun(
+            self.plane, self.source.visible_colour, self.how, self.source.levels[1] - self.source.levels[0]
+        )
+
+    def toned(self, values: Array, *, for_screen: bool) -> Array:
+        black, white = self.source.levels
+        if self.keeps_sign and not for_screen:
+            return values
+        if self.signed is Signed.MID_GREY:
+            return values * (self.how.contrast / 2) + (black + white) / 2
+        if self.signed is Signed.MAGNITUDE or self.plane.effect is Effect.GRADIENT:
+            return np.abs(values) * self.how.contrast
+        return values
+
+    def strips(
+        self, area: Area, progress: Progress, multiple: int = 1, *, for_screen: bool
+    ) -> Iterator[tuple[range, Array, int]]:
+        """Each strip's rows, its pixels in the picture's own number type, and the count of clipped values."""
+        dtype = self.source.colour.dtype
+        for rows, values in self._run.strips(area, progress, multiple):
+            with np.errstate(all="ignore"):
+                values = self.toned(values, for_screen=for_screen)
+            low, high = values.min(), values.max()
+            if not math.isfinite(float(high) - float(low)):
+                raise FilterStudioError(
+                    "The filter's gain overflows the image's numbers; scale the filter down."
+                )
+            if dtype == np.uint8 and low > -0.5 and high < 255.5:
+                yield rows, np.atleast_3d(load_opencv().convertScaleAbs(values)), 0
+            else:
+                yield rows, *quantised(values, dtype)
+
+    def result(self, progress: Progress) -> tuple[Array, list[str]]:
+        colour, clipped = np.empty_like(self.source.colour), 0
+        for rows, pixels, count in self.strips(self._run.whole, progress, for_screen=False):
+            colour[rows.start : rows.stop], clipped = pixels, clipped + count
+        notes = self.notes
+        if self.how.signed is Signed.AUTO and self.signed is Signed.MID_GREY and not self.keeps_sign:
+            notes.append("The result swings around zero, so it was halved and set around mid-grey.")
+        if clipped:
+            notes.append(
+                f"{100 * clipped / colour.size:.2g}% of the values fell beyond black or white and were "
+                "clipped."
+            )
+        if self.how.noise:
+            before, after = (
+                psnr(squared_error(own, self.original.colour), colour.size, self.source.levels)
+                for own in (self.source.colour, colour)
+            )
+            notes.append(f"The PSNR is {before:.2f} dB with the noise, and {after:.2f} dB after filtering.")
+        return colour, notes
+
+    def save(self, path: Path, progress: Progress) -> Saved:
+        check_ending(path)
+        colour, notes = self.result(progress)
+        progress.step("Saving")
+        return Saved((*notes, *write_image(path, self.source, colour, progress)))

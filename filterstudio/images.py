@@ -1,0 +1,47 @@
+"""Reading and filtering images. Arrays are (rows, columns) or (rows, columns, channels), in RGB order."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from filterstudio.engine import values
+from filterstudio.engine.arrays import Array
+from filterstudio.engine.design import Design
+from filterstudio.engine.kernels.pictures import PICTURES
+from filterstudio.engine.processing.images import ImageFiltering
+from filterstudio.engine.progress import Progress
+from filterstudio.formats.files import FileError, same_file
+from filterstudio.formats.image_files import PictureRun
+from filterstudio.formats.image_reader import read_image
+from filterstudio.formats.picture import Picture
+
+__all__ = ["filter_file", "generate", "read"]
+
+
+def read(path: str | os.PathLike[str]) -> Picture:
+    """The upright picture: `colour` and `alpha` in the file's number type, `icc_profile` and `notes`."""
+    return read_image(Path(path))
+
+
+def generate(name: str) -> Array:
+    """A synthetic picture: ``scene`` or ``zone-plate``."""
+    return PICTURES[values.choice(name, "name", PICTURES)][1]()
+
+
+def filter_file(
+    design: Design,
+    source: str | os.PathLike[str],
+    target: str | os.PathLike[str],
+    *,
+    overwrite_input: bool = False,
+    **options: Any,
+) -> list[str]:
+    """Filter an image file into another, as ``filterstudio apply`` does. Returns sentences for the user.
+
+    The options are `lift`, `border`, `luminance`, `signed`, `contrast` and `noise`.
+    """
+    how, progress = ImageFiltering.of(**options), Progress()
+    if same_file(Path(source), Path(target)) and not overwrite_input:
+        raise FileError(Path(target), "is the input; choose another target, or pass overwrite_input=True.")
+    picture = read(source)
+    return [*picture.notes, *PictureRun.of(design, picture, how, progress).save(Path(target), progress).notes]

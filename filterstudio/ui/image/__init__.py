@@ -1,0 +1,1 @@
+"""The Image tab, and the views of a 2-D filter."""
