@@ -11,7 +11,9 @@ from filterstudio.engine.analysis.report import BandReport, Optimality, Report
 from filterstudio.engine.design import Design, design
 from filterstudio.engine.errors import FilterStudioError, SpecError
 from filterstudio.engine.operations.running import operate
+from filterstudio.engine.realization.realized import Realization, realize
 from filterstudio.engine.spec import Spec
+from filterstudio.formats.exports.registry import export
 from filterstudio.formats.points import read_points
 from filterstudio.formats.sources import load
 from filterstudio.version import __version__
@@ -21,14 +23,17 @@ __all__ = [
     "Design",
     "FilterStudioError",
     "Optimality",
+    "Realization",
     "Report",
     "Spec",
     "SpecError",
     "__version__",
     "design",
+    "export",
     "images",
     "load",
     "operate",
     "read_points",
+    "realize",
     "signals",
 ]

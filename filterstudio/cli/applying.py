@@ -12,6 +12,7 @@ from filterstudio.cli.common import (
     SOURCE_HELP,
     Parser,
     add_reading,
+    load_source,
     number,
     progress_on_terminal,
     status_of,
@@ -31,7 +32,6 @@ from filterstudio.formats.image_reader import read_image
 from filterstudio.formats.kinds import FileKind, kind_of
 from filterstudio.formats.recording import SAMPLE_FORMATS, Reading, Saving
 from filterstudio.formats.signal_files import Run, read_recording
-from filterstudio.formats.sources import load
 
 
 def _parser() -> Parser:
@@ -75,7 +75,7 @@ def _parser() -> Parser:
 def apply(arguments: list[str]) -> int:
     options = _parser().parse_intermixed_args(arguments)
     how = Filtering.of(**{key: getattr(options, key) for key in Filtering.__dataclass_fields__})
-    design = load(options.source)
+    design = load_source(options)
     status = DONE
     for source, target in zip(options.inputs, _targets(options), strict=True):
         try:

@@ -12,10 +12,12 @@ from filterstudio.engine.design import Design
 from filterstudio.engine.errors import FilterStudioError
 from filterstudio.engine.progress import Progress
 from filterstudio.engine.units import parse_number
+from filterstudio.formats.coefficients.layouts import LAYOUTS
 from filterstudio.formats.files import FileError, same_file
+from filterstudio.formats.sources import load
 
 DONE, MISSES_SPEC, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
-SOURCE_HELP = "a JSON spec, a saved design or project, or a text file of coefficients"
+SOURCE_HELP = "a JSON spec, a saved design or project, or a file of coefficients"
 
 
 class Parser(argparse.ArgumentParser):
@@ -56,6 +58,23 @@ def _rate(text: str) -> float:
     if not 1e-30 < rate < 1e30:
         raise argparse.ArgumentTypeError(f"{text!r} is not a sample rate such as 1000 or 44.1k")
     return rate
+
+
+def add_source(parser: Parser) -> None:
+    parser.add_argument("source", type=Path, metavar="SOURCE", help=SOURCE_HELP)
+    parser.add_argument(
+        "--layout",
+        choices=LAYOUTS,
+        metavar="LAYOUT",
+        help=f"of a table of coefficients: {', '.join(LAYOUTS)}",
+    )
+    parser.add_argument(
+        "--source-fs", type=_rate, metavar="RATE", help="the sample rate that a file of coefficients is for"
+    )
+
+
+def load_source(options: argparse.Namespace) -> Design:
+    return load(options.source, layout=options.layout, fs=options.source_fs)
 
 
 def add_reading(parser: Parser) -> None:

@@ -6,9 +6,10 @@ from pathlib import Path
 
 from filterstudio.cli.common import (
     DONE,
-    SOURCE_HELP,
     Parser,
+    add_source,
     aligned,
+    load_source,
     refuse_to_overwrite,
     status_of,
 )
@@ -29,11 +30,11 @@ from filterstudio.formats.sources import load
 
 def design(arguments: list[str]) -> int:
     parser = Parser(prog="filterstudio design", description="Design a filter and print its report.")
-    parser.add_argument("source", type=Path, metavar="SOURCE", help=SOURCE_HELP)
+    add_source(parser)
     parser.add_argument("-o", "--output", type=Path, metavar="DESIGN.json", help="save the design here")
     options = parser.parse_args(arguments)
     refuse_to_overwrite(options.output, options.source)
-    return _finish(load(options.source), options.output)
+    return _finish(load_source(options), options.output)
 
 
 def edit(arguments: list[str]) -> int:
@@ -48,7 +49,7 @@ def edit(arguments: list[str]) -> int:
         formatter_class=argparse.RawDescriptionHelpFormatter,
         epilog="operations and their arguments:\n  " + "\n  ".join(aligned(rows)),
     )
-    parser.add_argument("source", type=Path, metavar="SOURCE", help=SOURCE_HELP)
+    add_source(parser)
     parser.add_argument("operation", choices=OPERATIONS, metavar="OPERATION", help="one of those below")
     parser.add_argument("settings", nargs="*", metavar="KEY=VALUE", help="the operation's arguments")
     parser.add_argument(
@@ -57,7 +58,7 @@ def edit(arguments: list[str]) -> int:
     parser.add_argument("-o", "--output", type=Path, metavar="DESIGN.json", help="save the design here")
     options = parser.parse_intermixed_args(arguments)
     refuse_to_overwrite(options.output, options.source, options.other)
-    design = load(options.source)
+    design = load_source(options)
     parameters = {parameter.key: parameter for parameter in OPERATIONS[options.operation].parameters}
     given = {}
     for key, _, text in (setting.partition("=") for setting in options.settings):

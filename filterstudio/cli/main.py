@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from filterstudio.cli import applying, designing, measuring
+from filterstudio.cli import applying, designing, exporting, measuring
 from filterstudio.cli.common import (
     BAD_INPUT,
     DONE,
@@ -29,6 +29,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         "design": designing.design,
         "edit": designing.edit,
         "apply": applying.apply,
+        "realize": exporting.realize,
+        "export": exporting.export,
         "analyse": measuring.analyse,
         "generate": measuring.generate,
         "methods": designing.methods,
@@ -59,6 +61,8 @@ def _window(arguments: list[str]) -> int:
         "  design   design a filter and print its report\n"
         "  edit     make a new design from one: minimum phase, inverse, cascade, ...\n"
         "  apply    filter audio files, tables or images\n"
+        "  realize  build a filter as a structure in a number format, and simulate it\n"
+        "  export   write coefficients, C, CMSIS-DSP, Verilog, a script or a report\n"
         "  analyse  say what a signal file holds, or write its spectrum, envelope, edges or range image\n"
         "  generate write a test signal\n"
         "  methods  list the design methods and their parameters\n\n"

@@ -117,6 +117,12 @@ class Document(QObject):
     def rename(self, name: str) -> None:
         self._push("rename filter", self.project.with_entry(name=name.strip() or self.project.entry.name))
 
+    def realize(self, **changes: Any) -> None:
+        self._push(
+            "change realization",
+            self.project.with_entry(realizing=self.project.entry.realizing.changed(**changes)),
+        )
+
     def select(self, index: int) -> None:
         if index != self.project.active:
             self.restore(dataclasses.replace(self.project, active=index))

@@ -11,9 +11,11 @@ from filterstudio.controller.designer import Designer
 from filterstudio.controller.document import Document, starting_entry
 from filterstudio.controller.image_media import ImageMedia
 from filterstudio.controller.image_views import ImageViews
+from filterstudio.controller.importer import Importer
 from filterstudio.controller.operations import Operations
 from filterstudio.controller.plane_views import PlaneViews
 from filterstudio.controller.player import Player
+from filterstudio.controller.realizer import Realizer
 from filterstudio.controller.root_editor import RootEditor
 from filterstudio.controller.signal_media import SignalMedia
 from filterstudio.controller.signal_views import SignalViews
@@ -28,7 +30,8 @@ from filterstudio.engine.operations.registry import Result
 from filterstudio.engine.operations.running import with_result
 from filterstudio.engine.progress import Progress
 from filterstudio.engine.spec import Spec
-from filterstudio.formats.designs import save_design
+from filterstudio.formats.coefficients.found import Imported
+from filterstudio.formats.coefficients.reader import holds_coefficients
 from filterstudio.formats.kinds import FileKind, kind_of
 from filterstudio.formats.parameter_files import with_file
 from filterstudio.formats.project import Entry, Project, save_project
@@ -55,6 +58,8 @@ class Workbench(QObject):
         self.image_views = ImageViews(self.image, self)
         self.plane_views = PlaneViews(self.designer, self.image, self)
         self.spec_drag = SpecDrag(self.document, self.designer, self)
+        self.realizer = Realizer(self.document, self.designer, self.signal, self)
+        self.importer = Importer(self.document, self._add_filter, self)
         self._preloader = Worker(self)
         self.workers: list[Worker] = self.findChildren(Worker)
         for media in (self.signal, self.image):
@@ -78,6 +83,7 @@ class Workbench(QObject):
             *media,
             *self.signal_views.workers,
             *self.image_views.workers,
+            *self.realizer.workers,
         ]
 
     def preload(self) -> None:
@@ -87,6 +93,7 @@ class Workbench(QObject):
     def cancel(self) -> None:
         self.designer.cancel()
         self.operations.worker.cancel()
+        self.realizer.cancel()
         self.signal_views.cancel()
         self.image_views.cancel()
         for media in (self.signal, self.image):
@@ -164,6 +171,7 @@ class Workbench(QObject):
     def open_example(self, path: Path) -> None:
         """Its filters join the project, and its signal or picture takes the place of the open one."""
         example = read_source(path)
+        assert not isinstance(example, Imported)
         for entry in reversed(example.entries) if isinstance(example, Project) else [example]:
             self._add_filter(entry)
         if isinstance(example, Project) and example.signal_settings.recipe:
@@ -190,9 +198,11 @@ class Workbench(QObject):
     def open(self, path: Path, may_discard: Callable[[], bool], *, as_filter: bool = False) -> None:
         """Open any file. Only a project replaces what is there, and only if `may_discard` agrees."""
         try:
-            kind = FileKind.JSON if as_filter else kind_of(path)
+            kind = kind_of(path)
+            if as_filter or (kind is not FileKind.JSON and holds_coefficients(path)):
+                kind = FileKind.JSON
             if kind is FileKind.JSON:
-                self._open_filter(path, may_discard)
+                kind = self._open_filter(path, may_discard)
             else:
                 (self.image if kind is FileKind.IMAGE else self.signal).open(path)
         except FilterStudioError as error:
@@ -217,23 +227,24 @@ class Workbench(QObject):
         self.document.mark_saved(path)
         return True
 
-    def save_design(self, path: Path) -> bool:
+    def paste_filter(self, text: str) -> None:
         try:
-            if self.designer.design is None or self.designer.design.spec != self.document.spec:
-                raise FilterStudioError("The spec has no finished design to export; mend it or wait for it.")
-            save_design(path, self.designer.design)
+            self.importer.paste(text)
         except FilterStudioError as error:
-            self.problem.emit(error)
-            return False
-        return True
+            self.problem.emit(FilterStudioError(f"The text is not a filter. {error}"))
 
-    def _open_filter(self, path: Path, may_discard: Callable[[], bool]) -> None:
+    def _open_filter(self, path: Path, may_discard: Callable[[], bool]) -> FileKind:
+        """Returns what to show of it."""
         source = read_source(path)
-        if isinstance(source, Project):
-            if may_discard():
-                self._adopt(source, path)
-        else:
+        if isinstance(source, Imported):
+            self.importer.add(path, source)
+        elif isinstance(source, Entry):
             self._add_filter(source)
+        elif may_discard():
+            self._adopt(source, path)
+            if source.picture or source.signal_settings.recipe:
+                return FileKind.IMAGE if source.picture else FileKind.AUDIO
+        return FileKind.JSON
 
     def _add_filter(self, entry: Entry) -> None:
         document = self.document

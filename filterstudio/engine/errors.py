@@ -25,5 +25,9 @@ class NoStableInverseError(FilterStudioError):
     """Only an approximate inverse is to be had."""
 
 
+class UnstableExportError(FilterStudioError):
+    """Rounding made a stable design unstable, and the user has not said to go on."""
+
+
 class Cancelled(Exception):
     """Unwinds work that nobody waits for any longer."""

@@ -23,8 +23,12 @@ VERSION = 1
 
 
 def save_design(path: Path, design: Design) -> None:
+    write_json(path, design_to_dict(design))
+
+
+def design_to_dict(design: Design) -> dict[str, Any]:
     header = {"format": FORMAT, "version": VERSION, "spec": design.spec.to_dict()}
-    write_json(path, header | outcome_to_dict(design.outcome) | {"report": design.report.to_dict()})
+    return header | outcome_to_dict(design.outcome) | {"report": design.report.to_dict()}
 
 
 def outcome_to_dict(outcome: Outcome) -> dict[str, Any]:

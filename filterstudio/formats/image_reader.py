@@ -129,7 +129,7 @@ def _read_tiff(path: Path) -> Picture:
             return _read_with_pillow(path, b"")
         if page.photometric not in (0, 1, 2) or page.samplesperpixel > 4 or page.dtype.kind == "c":
             raise FileError(path, "above 8 bits, only grey and RGB TIFFs are supported; convert it.")
-        pixels = _deep_tiff(path, page)
+        pixels = _deep_tiff(page)
         if page.photometric == 0 and 262 in page.tags and pixels.dtype.kind == "u":
             pixels[:, :, 0] = 2**page.bitspersample - 1 - pixels[:, :, 0]
         if pixels.dtype == np.uint16 and page.bitspersample < 16:
@@ -142,18 +142,9 @@ def _read_tiff(path: Path) -> Picture:
         return _picture(path, pixels, orientation, profile, _page_notes(len(file.pages)))
 
 
-def _deep_tiff(path: Path, page: Any) -> Array:
-    planar = page.planarconfig == 2 and page.samplesperpixel > 1
-    try:
-        pixels = page.asarray()
-    except (ValueError, ImportError, NotImplementedError):
-        # tifffile lacks some codecs, LZW among them. OpenCV has them, but garbles separate planes.
-        if planar or page.samplesperpixel == 2:
-            raise FileError(
-                path, "this compression of separate planes is not supported; resave it."
-            ) from None
-        return _undo_orientation(_decode_with_opencv(path), page.tags.valueof(_ORIENTATION))
-    return np.moveaxis(pixels, 0, -1) if planar else np.atleast_3d(pixels)
+def _deep_tiff(page: Any) -> Array:
+    is_planar = page.planarconfig == 2 and page.samplesperpixel > 1
+    return np.moveaxis(page.asarray(), 0, -1) if is_planar else np.atleast_3d(page.asarray())
 
 
 def _page_notes(pages: int) -> list[str]:
@@ -164,10 +155,6 @@ def _upright(pixels: Array, orientation: Any) -> Array:
     if orientation in (5, 6, 7, 8):
         pixels = pixels.swapaxes(0, 1)
     return pixels[:: -1 if orientation in (3, 4, 7, 8) else 1, :: -1 if orientation in (2, 3, 6, 7) else 1]
-
-
-def _undo_orientation(pixels: Array, orientation: Any) -> Array:
-    return _upright(pixels, {6: 8, 8: 6}.get(orientation, orientation))
 
 
 def _picture(path: Path, pixels: Array, orientation: Any, profile: bytes | None, notes: list[str]) -> Picture:

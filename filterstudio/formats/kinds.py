@@ -1,5 +1,6 @@
 """What a file holds, judged by its content before its name."""
 
+import re
 from enum import Enum
 from pathlib import Path
 
@@ -60,6 +61,8 @@ def kind_of(path: Path) -> FileKind:
     if suffix in AUDIO_SUFFIXES + IMAGE_SUFFIXES:
         named = FileKind.AUDIO if suffix in AUDIO_SUFFIXES else FileKind.IMAGE
         raise FileError(path, f"is not {named.value}, despite its name: it holds text or is cut short.")
-    if suffix in (".json", PROJECT_SUFFIX) or head.decode(encoding, "ignore").lstrip().startswith("{"):
+    if suffix in (".json", PROJECT_SUFFIX) or re.match(
+        r"\s*\{(?![\s{]*[-+.\d])", head.decode(encoding, "ignore")
+    ):
         return FileKind.JSON
     return FileKind.TEXT

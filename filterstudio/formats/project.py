@@ -14,6 +14,7 @@ from filterstudio.engine.errors import SpecError
 from filterstudio.engine.kernels.pictures import PICTURES
 from filterstudio.engine.method import Outcome
 from filterstudio.engine.processing.images import ImageFiltering
+from filterstudio.engine.realization.settings import Realizing
 from filterstudio.engine.spec import Spec, plain
 from filterstudio.engine.units import FrequencyUnit
 from filterstudio.formats.designs import outcome_from_dict, outcome_to_dict
@@ -29,6 +30,7 @@ class Entry:
     name: str
     draft: Draft
     saved: tuple[Spec, Outcome] | None = None  # coefficients from a file, good while the spec is this one
+    realizing: Realizing = dataclasses.field(default_factory=Realizing)
 
     @property
     def saved_outcome(self) -> Outcome | None:
@@ -97,6 +99,8 @@ def _entry_to_dict(entry: Entry, design: Design | None) -> dict[str, Any]:
         data["parked_spec"] = draft.parked.to_dict()
     if draft.spare:
         data["spare_parameters"] = {key: plain(value) for key, value in draft.spare}
+    if entry.realizing != Realizing():
+        data["realization"] = vars(entry.realizing)
     outcome = design.outcome if design else entry.saved_outcome
     return data | {"design": outcome_to_dict(outcome)} if outcome else data
 
@@ -136,7 +140,8 @@ def _entry_from_dict(data: Any) -> Entry:
     ).options
     outcome = outcome_from_dict(data["design"], spec) if "design" in data else None
     name = _typed(data, "name", str) or "Filter"
-    return Entry(name, Draft(spec, parked, spare), (spec, outcome) if outcome else None)
+    realizing = Realizing().changed(**_typed(data, "realization", dict) or {})
+    return Entry(name, Draft(spec, parked, spare), (spec, outcome) if outcome else None, realizing)
 
 
 def _typed(data: dict[str, Any], key: str, kind: type) -> Any:

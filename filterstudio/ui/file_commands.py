@@ -10,6 +10,9 @@ from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from filterstudio.controller.media import Media
 from filterstudio.controller.workbench import Workbench
+from filterstudio.engine.errors import FilterStudioError
+from filterstudio.formats.coefficients.reader import SUFFIXES
+from filterstudio.formats.exports.registry import Exported
 from filterstudio.formats.kinds import (
     ARRAY_SUFFIXES,
     AUDIO_SUFFIXES,
@@ -19,7 +22,7 @@ from filterstudio.formats.kinds import (
 )
 from filterstudio.formats.recording import Saved
 
-_FILTER_SUFFIXES = (PROJECT_SUFFIX, ".json")
+_FILTER_SUFFIXES = (PROJECT_SUFFIX, ".json", *SUFFIXES)
 _SIGNAL_SUFFIXES = (*AUDIO_SUFFIXES, *TABLE_SUFFIXES, *ARRAY_SUFFIXES)
 _Button = QMessageBox.StandardButton
 
@@ -65,7 +68,11 @@ class FileCommands(QObject):
         self._ask_to_open("Open an image", _pattern("Images", *IMAGE_SUFFIXES))
 
     def import_filter(self) -> None:
-        self._ask_to_open("Import a filter", _pattern("Filters", ".json", *TABLE_SUFFIXES), as_filter=True)
+        self._ask_to_open(
+            "Import a filter",
+            _pattern("Filters", ".json", *SUFFIXES, *TABLE_SUFFIXES, *ARRAY_SUFFIXES, ".wav"),
+            as_filter=True,
+        )
 
     def load_parameter(self, key: str) -> None:
         pattern = _pattern("Tables and audio", *TABLE_SUFFIXES, ".frd", *AUDIO_SUFFIXES)
@@ -87,11 +94,18 @@ class FileCommands(QObject):
         path = self._ask_to_save("Save the project", name, _pattern("Filter Studio projects", PROJECT_SUFFIX))
         return path is not None and self._workbench.save_project(path)
 
-    def export_design(self) -> None:
-        stem = "".join(c if c.isalnum() else "-" for c in self._document.project.entry.name.lower())
-        path = self._ask_to_save("Export the design", f"{stem}.json", _pattern("Designs", ".json"))
-        if path is not None and self._workbench.save_design(path):
-            self._announce_saved(path, Saved())
+    def save_export(self, result: Exported, name: str, suffix: str) -> bool:
+        stem = "".join(c if c.isalnum() else "-" for c in name.lower())
+        path = self._ask_to_save("Export", stem + suffix, _pattern("Exports", suffix))
+        if path is None:
+            return False
+        try:
+            result.save(path)
+        except FilterStudioError as error:
+            self._workbench.problem.emit(error)
+            return False
+        self._announce_saved(path, Saved(result.notes))
+        return True
 
     def save_signal(self) -> None:
         self._save_media(

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from PySide6.QtCore import QSettings, QSize, Qt
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QIcon
 from PySide6.QtWidgets import QFrame, QMainWindow, QScrollArea, QSplitter, QTabWidget, QVBoxLayout, QWidget
 
 from filterstudio.bundled import resource
@@ -14,11 +14,14 @@ from filterstudio.engine.operations.registry import OPERATIONS
 from filterstudio.formats.kinds import FileKind
 from filterstudio.ui.crash_log import log_path
 from filterstudio.ui.editor.spec_editor import SpecEditor
+from filterstudio.ui.export_dialog import ExportDialog
 from filterstudio.ui.file_commands import FileCommands
 from filterstudio.ui.filter_list import FilterList
 from filterstudio.ui.image.tab import ImageTab
+from filterstudio.ui.import_dialog import ImportDialog
 from filterstudio.ui.menus import build_menus
 from filterstudio.ui.operation_dialog import OperationDialog
+from filterstudio.ui.realization.tab import RealizationTab
 from filterstudio.ui.signal.tab import SignalTab
 from filterstudio.ui.status_bar import StatusBar
 from filterstudio.ui.tabs.method import MethodTab
@@ -43,6 +46,7 @@ class MainWindow(QMainWindow):
         self.method_tab = MethodTab(self.theme, workbench, self.response.axis)
         self.signal_tab = SignalTab(self.theme, workbench)
         self.image_tab = ImageTab(self.theme, workbench, self.response.axis)
+        self.realization_tab = RealizationTab(self.theme, workbench, self.response.axis)
         self.banner = Banner(self.theme)
         self.status = StatusBar(self.theme, workbench)
         self.tabs = QTabWidget()
@@ -51,6 +55,7 @@ class MainWindow(QMainWindow):
             (self.method_tab, "Method"),
             (self.signal_tab, "Signal"),
             (self.image_tab, "Image"),
+            (self.realization_tab, "Realization"),
         ):
             self.tabs.addTab(tab, title)
         self._lay_out()
@@ -115,6 +120,8 @@ class MainWindow(QMainWindow):
         self.signal_tab.save_requested.connect(self.files.save_signal)
         self.image_tab.open_requested.connect(self.files.open_image)
         self.image_tab.save_requested.connect(self.files.save_image)
+        self.realization_tab.export_requested.connect(self.export)
+        workbench.importer.imported.connect(self._show_import)
         document.file_changed.connect(self._show_title)
         for signal in (
             document.history.indexChanged,
@@ -141,6 +148,25 @@ class MainWindow(QMainWindow):
             OperationDialog(self, self.workbench, operation, reason).open()
         else:
             self.workbench.operations.run(name)
+
+    def export(self, format: str = "") -> None:
+        self.editor.finish_typing()
+        ExportDialog(self, self.workbench, self.files, format).open()
+
+    def paste_filter(self) -> None:
+        self.workbench.paste_filter(QGuiApplication.clipboard().text())
+
+    def _show_import(self) -> None:
+        importer = self.workbench.importer
+        offers = {"Change the reading…": lambda: ImportDialog(self, importer).open()}
+        if importer.could_be_signal:
+            offers["Open as a signal"] = self._open_import_as_signal
+        self.banner.announce(importer.words, "plain" if importer.is_sure else "warn", offers)
+
+    def _open_import_as_signal(self) -> None:
+        assert isinstance(self.workbench.importer.source, Path)
+        self.workbench.signal.open(self.workbench.importer.source)
+        self.tabs.setCurrentWidget(self.signal_tab)
 
     def _show_player(self) -> None:
         player = self.workbench.player
@@ -190,11 +216,15 @@ class MainWindow(QMainWindow):
             self.commands[name].setEnabled(enabled)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        if any(url.isLocalFile() for url in event.mimeData().urls()):
+        data = event.mimeData()
+        if any(url.isLocalFile() for url in data.urls()) or (data.hasText() and not data.hasUrls()):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
         event.acceptProposedAction()
+        if not event.mimeData().hasUrls():
+            self.workbench.paste_filter(event.mimeData().text())
+            return
         self.files.open_paths(
             [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
         )

@@ -60,7 +60,7 @@ def _commands(window: "MainWindow") -> dict[str, list[Command | None]]:
             None,
             Command("save", "&Save project", files.save_project, ("Ctrl+S",), "save"),
             Command("save_as", "Save project &as…", files.save_project_as, ("Ctrl+Shift+S",)),
-            Command("export", "&Export design…", files.export_design, ("Ctrl+E",), "export"),
+            Command("export", "&Export…", window.export, ("Ctrl+E",), "export"),
             Command("save_signal", "Save filtered signa&l…", files.save_signal),
             Command("save_image", "Save filtered i&mage…", files.save_image),
             None,
@@ -69,6 +69,8 @@ def _commands(window: "MainWindow") -> dict[str, list[Command | None]]:
         "&Edit": [
             Command("undo", "&Undo", history.undo, ("Ctrl+Z",), "undo"),
             Command("redo", "&Redo", history.redo, ("Ctrl+Shift+Z", "Ctrl+Y"), "redo"),
+            None,
+            Command("paste", "&Paste as a filter", window.paste_filter, ("Ctrl+V", "Ctrl+Shift+V")),
         ],
         "Fil&ter": [
             Command("add", "&New filter", filters.add, ("Ctrl+T",)),

@@ -72,7 +72,7 @@ def test_every_shape_equals_a_brute_force_solve_and_is_measured_over_the_plane(s
     for band, error in zip(
         made.report.bands, (np.abs(gain - 1)[passes(*grid)], gain[stops(*grid)]), strict=True
     ):
-        assert error.max() - 1e-5 <= band.peak_error <= 1.02 * error.max()
+        assert error.max() - 1e-5 <= band.achieved_deviation <= 1.02 * error.max()
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import soundfile
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QMessageBox
+from PySide6.QtWidgets import QApplication, QMessageBox
 
 import filterstudio
 from filterstudio.bundled import resource
@@ -49,6 +49,9 @@ def test_a_spec_file_joins_the_filters_without_replacing_work(user, tmp_path):
     assert [entry.name for entry in user.document.project.entries] == ["Filter 1", "other"]
     user.will_pick(tmp_path / "exported.json")
     user.press("Ctrl+E")
+    dialog = QApplication.activeModalWidget()
+    user.choose(dialog.format, "JSON")
+    user.click(dialog.save_button)
     assert np.array_equal(filterstudio.load(tmp_path / "exported.json").sos, user.design.sos)
 
 

@@ -73,7 +73,8 @@ def test_a_large_picture_is_previewed_as_it_will_be_saved(user, tab, tmp_path):
     whole = user.design.apply_to_image(user.workbench.image.source.colour).astype(np.float32)
     expected = exact.window.shrunk(whole, Progress())
     assert np.abs(exact.values - expected).max() <= 1
-    assert np.abs(quick.values - expected).mean() < 0.5
+    naive = user.design.apply_to_image(views.backdrop.tile.values)
+    assert np.abs(quick.values - expected).mean() < min(1, np.abs(naive - expected).mean() / 5)
 
 
 def test_the_divider_slides(user, tab):

@@ -52,9 +52,10 @@ def peak_gain(filter: Filter) -> Found:
     return maxima([magnitude.peak_search()], magnitude.at)[0]
 
 
-def check(filter: Filter, spec: Spec, progress: Progress) -> Report:
+def check(filter: Filter, spec: Spec, progress: Progress, *, recursive: bool | None = None) -> Report:
+    """`recursive` picks the mask, where that should not follow from the filter."""
     magnitude = _Magnitude(filter)
-    recursive = not filter.is_fir
+    recursive = not filter.is_fir if recursive is None else recursive
     mask = mask_of(spec, recursive=recursive)
     searches = [magnitude.peak_search()]
     for limits in mask:

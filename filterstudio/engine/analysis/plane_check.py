@@ -113,7 +113,9 @@ def check_plane(plane: PlaneFilter, spec: Spec, progress: Progress) -> Report:
 
 
 def _outline(regions: Regions, band: Limits, count: int) -> tuple[Floats, Floats]:
-    angle = np.linspace(*regions.angles(band), count)
+    first, last = regions.angles(band)
+    corners = np.clip([math.atan(regions.aspect), math.atan2(*regions.highest)], first, last)
+    angle = np.sort(np.concatenate([np.linspace(first, last, count), corners]))
     below, above = regions.radial_bounds(band, angle)
     low, high = np.minimum(below.max(axis=0), 10), np.minimum(above.min(axis=0), 10)
     sides = [np.linspace(low[end], high[end], count // 2) for end in (0, -1)]

@@ -25,6 +25,7 @@ from filterstudio.engine.iir.parameters import (
     TRANSFORM,
 )
 from filterstudio.engine.iir.prototype import Levels, PrototypeFamily
+from filterstudio.engine.iir.spare_room import with_room
 from filterstudio.engine.iir.transforms import BandTransform, Bilinear
 from filterstudio.engine.mask import mask_of
 from filterstudio.engine.method import Family, Method, Outcome
@@ -43,9 +44,15 @@ def classical_method(name: str, label: str, summary: str, family: PrototypeFamil
         summary=summary,
         responses=(Response.BANDS, *CUTOFF_RESPONSES),
         parameters=(ORDER, *levels, MATCH, TRANSFORM, MAP_POWER),
-        design=lambda spec, progress: _Designer(family, spec, progress).design(),
+        design=partial(_design, family),
         any_bands=False,
     )
+
+
+def _design(family: PrototypeFamily, spec: Spec, progress: Progress) -> Outcome:
+    if spec.get("match") == "neither" and not spec.response.uses_cutoff:
+        return with_room(spec, partial(_design, family, progress=progress))
+    return _Designer(family, spec, progress).design()
 
 
 class _Designer:

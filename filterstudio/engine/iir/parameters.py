@@ -15,8 +15,10 @@ ORDER = Parameter(
 )  # fmt: skip
 MATCH = Parameter(
     "match", "Meet exactly", Kind.CHOICE,
-    "The order is rounded up, which leaves room to spare. One edge is met exactly; the other gets the room.",
-    choices=(("passband", "Passband edge"), ("stopband", "Stopband edge")), applies=by_bands,
+    "The order is rounded up, which leaves room to spare. One edge is met exactly; the other gets the room. "
+    "Neither shares it among all the limits, so that rounded coefficients can still meet them.",
+    choices=(("passband", "Passband edge"), ("stopband", "Stopband edge"), ("neither", "Neither")),
+    applies=by_bands,
 )  # fmt: skip
 TRANSFORM = Parameter(
     "transform", "Transform", Kind.CHOICE,

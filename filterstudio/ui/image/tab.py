@@ -98,7 +98,7 @@ class ImageTab(MediaTab):
         self.switches[1].switched.connect(self._want_extras)
         across = Qt.Orientation.Horizontal
         pictures, lower = (
-            splitter(across, {self.before: 1, self.after: 1}),
+            splitter(across, {self.before: 50, self.after: 50}),
             splitter(across, dict(zip(self.switches, (31, 39, 30), strict=True))),
         )
         rows = splitter(Qt.Orientation.Vertical, {pictures: 58, lower: 42})

@@ -1,0 +1,115 @@
+"""The commands that build a design as a structure, and export it."""
+
+import argparse
+from pathlib import Path
+
+from filterstudio import signals
+from filterstudio.cli.common import (
+    DONE,
+    MISSES_SPEC,
+    Parser,
+    add_source,
+    aligned,
+    progress_on_terminal,
+    refuse_to_overwrite,
+    tell,
+)
+from filterstudio.engine import summary
+from filterstudio.engine.analysis.report import Report
+from filterstudio.engine.design import Design
+from filterstudio.engine.errors import FilterStudioError
+from filterstudio.engine.realization import wording
+from filterstudio.engine.realization.equations import equations
+from filterstudio.engine.realization.realized import fewest_bits, realized
+from filterstudio.engine.realization.settings import CHOICES, HELP, RANGES, Realizing
+from filterstudio.formats.exports.registry import FORMATS, exported, format_of
+from filterstudio.formats.sources import load_entry
+
+
+def _parser(name: str, description: str) -> Parser:
+    parser = Parser(prog=f"filterstudio {name}", description=description)
+    add_source(parser)
+    group = parser.add_argument_group("realization (a project's own, unless given here)")
+    for key, text in HELP.items():
+        flag = "--" + key.replace("_", "-")
+        if key in CHOICES:
+            group.add_argument(flag, choices=CHOICES[key], help=text)
+        elif key in RANGES:
+            group.add_argument(flag, type=int, metavar="N", help=text)
+        else:
+            group.add_argument(flag, action="store_true", default=None, help=text)
+    group.add_argument(
+        "--fewest-bits", action="store_true", help="The least coefficient width that meets the spec."
+    )
+    return parser
+
+
+def _load(options: argparse.Namespace) -> tuple[str, Design, Realizing]:
+    entry, design = load_entry(options.source, options.layout, options.source_fs)
+    how = entry.realizing.changed(
+        **{key: value for key in HELP if (value := getattr(options, key)) is not None}
+    )
+    if options.fewest_bits:
+        how = how.changed(
+            coefficient_bits=fewest_bits(design, how, progress_on_terminal(entry.name)), fraction_bits=None
+        )
+    for warning in design.report.warnings:
+        tell(warning)
+    return entry.name, design, how
+
+
+def _status(report: Report) -> int:
+    return MISSES_SPEC if report.meets_spec is False else DONE
+
+
+def realize(arguments: list[str]) -> int:
+    parser = _parser("realize", "Build a design as a structure, and print its cost and its verdict.")
+    parser.add_argument(
+        "--simulate", type=Path, metavar="INPUT", help="run this signal's first channel, bit-true"
+    )
+    options = parser.parse_args(arguments)
+    name, design, how = _load(options)
+    made = realized(design, how, progress_on_terminal(name))
+    rows = [
+        (summary.verdict(made.report), wording.achieved(made)),
+        ("Built as", made.description),
+        ("Cost", wording.cost_words(made)),
+    ]
+    if options.simulate:
+        rows += wording.simulation_rows(
+            made, made.simulate(signals.read(options.simulate).samples[:, 0], progress_on_terminal(name))
+        )
+    print(*aligned(rows), "", equations(made.network), sep="\n")
+    return _status(made.report)
+
+
+def export(arguments: list[str]) -> int:
+    parser = _parser("export", "Write a design as data, source code or a report.")
+    parser.add_argument("--format", choices=FORMATS, help="by default, from the output's ending")
+    parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="without it, text is printed")
+    parser.add_argument("--name", help="for identifiers and titles; by default the filter's")
+    parser.add_argument(
+        "--allow-unstable", action="store_true", help="go on although rounding made it unstable"
+    )
+    options = parser.parse_args(arguments)
+    if not options.format and not options.output:
+        parser.error("give --format or -o")
+    refuse_to_overwrite(options.output, options.source)
+    name, design, how = _load(options)
+    result = exported(
+        design,
+        options.format or format_of(options.output),
+        options.name or name,
+        how,
+        progress_on_terminal(name),
+        allow_unstable=options.allow_unstable,
+    )
+    if options.output:
+        result.save(options.output)
+    elif isinstance(result.content, str):
+        print(result.content, end="")
+    else:
+        raise FilterStudioError(f"{options.format} is not text; name a file with -o.")
+    for note in result.notes:
+        tell(note)
+    return _status(design.report)

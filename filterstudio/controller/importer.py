@@ -1,0 +1,66 @@
+"""Adds a filter from coefficients, and lets the user change how they were read."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+
+from filterstudio.controller.document import Document
+from filterstudio.engine.editing.draft import Draft
+from filterstudio.engine.errors import FilterStudioError
+from filterstudio.formats.coefficients.found import Imported
+from filterstudio.formats.coefficients.layouts import LAYOUTS
+from filterstudio.formats.coefficients.reader import SUFFIXES, import_file, import_text
+from filterstudio.formats.project import Entry
+
+
+class Importer(QObject):
+    imported = Signal()
+
+    def __init__(
+        self, document: Document, add: Callable[[Entry], None], parent: QObject | None = None
+    ) -> None:
+        super().__init__(parent)
+        self._document, self._add = document, add
+        self.source: Path | str = ""  # a file, or pasted text
+        self.reading: Imported | None = None
+
+    @property
+    def is_sure(self) -> bool:
+        return self.reading is not None and self.reading.is_likely and not self.reading.notes
+
+    @property
+    def could_be_signal(self) -> bool:
+        guessed = self.reading is not None and not self.reading.is_stated
+        return guessed and isinstance(self.source, Path) and self.source.suffix.lower() not in SUFFIXES
+
+    @property
+    def words(self) -> str:
+        assert self.reading is not None
+        fs, name = self.reading.spec.fs, self.source.name if isinstance(self.source, Path) else "the text"
+        rate = f"at {fs:.10g} Hz" if fs else "with no sample rate"
+        doubt = ["Its layout is not clear."] * (not self.reading.is_likely)
+        return " ".join(
+            [f"Read {name} as {LAYOUTS[self.reading.layout][0]}, {rate}.", *doubt, *self.reading.notes]
+        )
+
+    def paste(self, text: str) -> None:
+        self.add(text, import_text(text))
+
+    def add(self, source: Path | str, reading: Imported) -> None:
+        self.source, self.reading = source, reading
+        self._add(Entry(source.stem if isinstance(source, Path) else "Pasted", Draft(reading.spec)))
+        self.imported.emit()
+
+    def read_again(self, layout: str, fs: float | None) -> None:
+        entries = self._document.project.entries
+        own = [n for n, entry in enumerate(entries) if self.reading and entry.draft.spec == self.reading.spec]
+        if not own:
+            raise FilterStudioError("The filter has been changed or removed since; import it again.")
+        source = self.source
+        reading = self.reading = (
+            import_file(source, layout, fs) if isinstance(source, Path) else import_text(source, layout, fs)
+        )
+        self._document.select(own[-1])
+        self._document.edit("change reading", lambda _: Draft(reading.spec))
+        self.imported.emit()

@@ -1,0 +1,199 @@
+"""Keeps the selected filter's realization and its simulation up to date, while somebody is looking."""
+
+import dataclasses
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import QObject, Signal
+
+from filterstudio.controller.designer import Designer
+from filterstudio.controller.document import Document
+from filterstudio.controller.frame import traces_in_view
+from filterstudio.controller.signal_media import SignalMedia
+from filterstudio.controller.worker import Worker
+from filterstudio.engine.analysis.traces import FrequencyTraces, View
+from filterstudio.engine.arrays import Array, Complexes
+from filterstudio.engine.design import Design
+from filterstudio.engine.errors import FilterStudioError
+from filterstudio.engine.method import Family
+from filterstudio.engine.methods import METHODS
+from filterstudio.engine.progress import Progress
+from filterstudio.engine.realization.realized import Realization, fewest_bits, realized
+from filterstudio.engine.realization.settings import Realizing
+from filterstudio.engine.realization.simulation import Simulation
+from filterstudio.formats.exports.registry import Exported, exported
+from filterstudio.formats.recording import Recording
+
+STIMULI = {
+    "noise": "Noise, -15 dB",
+    "sweep": "Full-scale sweep",
+    "step": "Half-scale step",
+    "signal": "The open signal",
+}
+_TEST_FRAMES, _MOST_FRAMES = 1 << 15, 1 << 21
+_MOST_ROOTS = 512
+
+
+@dataclass(frozen=True, eq=False)
+class Built:
+    made: Realization
+    traces: FrequencyTraces
+    roots: tuple[Complexes, ...]  # the ideal zeros and poles, then the realized; none of a long filter
+
+
+class Realizer(QObject):
+    changed = Signal()  # `built` or `error`
+    simulated = Signal()  # `simulation` or `simulation_error`
+    searched = Signal(str)  # why no width was found, or nothing
+
+    def __init__(
+        self, document: Document, designer: Designer, signal: SignalMedia, parent: QObject | None = None
+    ) -> None:
+        super().__init__(parent)
+        self._document, self._designer, self._signal = document, designer, signal
+        self.built: Built | None = None
+        self.simulation: tuple[Realization, Simulation] | None = None
+        self.error = self.simulation_error = ""
+        self.stimulus, self._watched = "noise", False
+        self._requested: tuple[Design | None, Realizing, View] | None = None
+        self.workers = self._builder, self._simulator, self._searcher, self.exporter = [
+            Worker(self) for _ in range(4)
+        ]
+        self._builder.finished.connect(self._accept)
+        self._builder.failed.connect(self._fail)
+        self._simulator.finished.connect(self._accept_simulation)
+        self._simulator.failed.connect(self._fail_simulation)
+        self._searcher.finished.connect(self._accept_bits)
+        self._searcher.failed.connect(self._fail_search)
+        for source in (designer.design_changed, designer.traces_refined, document.changed):
+            source.connect(self._follow)
+        document.changed.connect(self._searcher.cancel)
+        signal.opened.connect(self._simulate)
+
+    @property
+    def how(self) -> Realizing:
+        return self._document.project.entry.realizing
+
+    @property
+    def lacks_room(self) -> bool:
+        """Whether the design sits on its limits, so that any rounding breaks one."""
+        spec = self._document.spec
+        misses = self.built is not None and self.built.made.report.meets_spec is False
+        method = METHODS[spec.method]
+        return (
+            misses
+            and method.family is Family.IIR
+            and method.declares("match")
+            and spec.get("match") != "neither"
+        )
+
+    def leave_room(self) -> None:
+        self._document.edit_spec("leave room", lambda spec: spec.with_options(match="neither"))
+
+    def watch(self, watched: bool) -> None:
+        self._watched = watched
+        self._follow()
+
+    def set_stimulus(self, name: str) -> None:
+        self.stimulus = name
+        self._simulate()
+
+    def cancel(self) -> None:
+        self._requested = None
+        for worker in self.workers:
+            worker.cancel()
+
+    def find_fewest_bits(self) -> None:
+        assert self._designer.design is not None
+        self._searcher.submit(partial(fewest_bits, self._designer.design, self.how))
+
+    def export(self, format: str, name: str, *, allow_unstable: bool) -> None:
+        """`exporter` gives the `Exported`."""
+        design = self._designer.design
+        current = design if design is not None and design.spec == self._document.spec else None
+        self.exporter.submit(partial(_export, current, format, name, self.how, allow_unstable))
+
+    def _follow(self) -> None:
+        wanted = self._designer.design, self.how, self._designer.view
+        if self._watched and wanted[0] is not None and wanted != self._requested:
+            same = (
+                self._requested is not None and wanted[:2] == self._requested[:2] and not self._builder.busy
+            )
+            self._requested = wanted
+            self._builder.submit(partial(_build, wanted[0], *wanted[1:], self.built if same else None))
+
+    def _accept(self, built: Built) -> None:
+        is_new = self.built is None or self.built.made is not built.made
+        self.built, self.error = built, ""
+        self.changed.emit()
+        if is_new:
+            self._simulate()
+
+    def _fail(self, error: FilterStudioError) -> None:
+        self.built, self.error = None, getattr(error, "problem", str(error))
+        self._simulator.cancel()
+        self.changed.emit()
+        self._fail_simulation("")
+
+    def _simulate(self) -> None:
+        if self.built is not None:
+            self._simulator.submit(
+                partial(_simulate, self.built.made, self.stimulus, self._signal.source, self._signal.channel)
+            )
+
+    def _accept_simulation(self, result: tuple[Realization, Simulation]) -> None:
+        self.simulation, self.simulation_error = result, ""
+        self.simulated.emit()
+
+    def _fail_simulation(self, error: object) -> None:
+        self.simulation, self.simulation_error = None, str(error)
+        self.simulated.emit()
+
+    def _accept_bits(self, bits: int) -> None:
+        self._document.realize(coefficient_bits=bits, fraction_bits=None)
+        self.searched.emit("")
+
+    def _fail_search(self, error: FilterStudioError) -> None:
+        self.searched.emit(str(error))
+
+
+def _build(design: Design, how: Realizing, view: View, known: Built | None, progress: Progress) -> Built:
+    if known is not None:
+        return dataclasses.replace(known, traces=traces_in_view(design.spec, known.made.filter, view))
+    made = realized(design, how, progress)
+    filters = (design.filter, made.filter) if design.order <= _MOST_ROOTS else ()
+    with np.errstate(all="ignore"):
+        return Built(
+            made,
+            traces_in_view(design.spec, made.filter, view),
+            tuple(part for own in filters for part in (own.zeros, own.poles)),
+        )
+
+
+def _stimulus(name: str, source: Recording | None, channel: int, progress: Progress) -> Array:
+    n = np.arange(_TEST_FRAMES)
+    if name == "signal":
+        if source is None:
+            raise FilterStudioError("Open or generate one in the Signal tab.")
+        return source.samples.read(
+            0, min(source.samples.frames, _MOST_FRAMES // source.samples.channels), progress
+        )[channel]
+    if name == "sweep":
+        return 0.999 * np.sin(np.pi * n**2 / (2 * len(n)))
+    return np.full(1024, 0.5) if name == "step" else np.random.default_rng(0).uniform(-0.308, 0.308, len(n))
+
+
+def _simulate(
+    made: Realization, stimulus: str, source: Recording | None, channel: int, progress: Progress
+) -> tuple[Realization, Simulation]:
+    progress.step("Simulating")
+    return made, made.simulate(_stimulus(stimulus, source, channel, progress), progress)
+
+
+def _export(
+    design: Design | None, format: str, name: str, how: Realizing, allow_unstable: bool, progress: Progress
+) -> Exported:
+    if design is None:
+        raise FilterStudioError("The spec has no finished design to export; mend it or wait for it.")
+    return exported(design, format, name, how, progress, allow_unstable=allow_unstable)

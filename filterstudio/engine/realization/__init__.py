@@ -1,0 +1,1 @@
+"""Structures, finite precision, and their bit-true simulation."""

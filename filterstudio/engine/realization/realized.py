@@ -1,0 +1,160 @@
+"""A design built as one structure in one number format, and judged by the design's own spec."""
+
+import dataclasses
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from filterstudio.engine.analysis.check import check
+from filterstudio.engine.analysis.report import Report
+from filterstudio.engine.arrays import Array
+from filterstudio.engine.design import Design
+from filterstudio.engine.errors import FilterStudioError, SpecError
+from filterstudio.engine.filter import Filter
+from filterstudio.engine.mask import mask_of
+from filterstudio.engine.processing.recursion import ringing
+from filterstudio.engine.processing.samples import as_array
+from filterstudio.engine.progress import Progress
+from filterstudio.engine.realization.network import Cost, Network
+from filterstudio.engine.realization.quantising import rounded
+from filterstudio.engine.realization.settings import RANGES, STRUCTURES, Realizing
+from filterstudio.engine.realization.simulation import Machine, Simulation
+from filterstudio.engine.realization.structures import arranged
+
+_LONGEST_SETTLING = 1 << 19
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Realization:
+    """`report` measures the rounded coefficients against the design's spec."""
+
+    design: Design
+    machine: Machine
+    filter: Filter
+    report: Report
+
+    def __repr__(self) -> str:
+        return f"<Realization {self.description}, meets_spec={self.report.meets_spec}>"
+
+    @property
+    def network(self) -> Network:
+        return self.machine.network
+
+    @property
+    def how(self) -> Realizing:
+        return self.machine.how
+
+    @property
+    def cost(self) -> Cost:
+        return self.network.cost
+
+    @property
+    def description(self) -> str:
+        return f"{STRUCTURES[self.network.structure]}; {self.how.number_words}"
+
+    @property
+    def stages(self) -> list[tuple[Array, Array]]:
+        """Each block's rounded b and a. A parallel form adds them, and any other runs them in turn."""
+        return self.network.pairs
+
+    def response(self, f: ArrayLike) -> Any:
+        """The complex gain with the rounded coefficients, at frequencies in the spec's unit."""
+        return Design(
+            self.design.spec, dataclasses.replace(self.design.outcome, filter=self.filter), self.report
+        ).response(f)
+
+    def apply(self, x: ArrayLike) -> Array:
+        """Run one channel from rest, bit for bit as the exported code does.
+
+        In fixed point, integers are the data words themselves and give integers; floats have full scale 1.
+        """
+        samples, machine = self._channel(x), self.machine
+        if self.how.is_fixed and samples.dtype.kind in "iu":
+            if samples.min() < -machine.full_scale or samples.max() >= machine.full_scale:
+                raise FilterStudioError(
+                    f"The integers do not fit {self.how.data_bits} bits; scale them down."
+                )
+            return machine.run(samples.astype(np.int64), Progress())[0]
+        return machine.run(machine.words(samples)[0], Progress())[0] / machine.full_scale
+
+    def simulate(self, x: ArrayLike, progress: Progress | None = None) -> Simulation:
+        """Run one channel of full scale 1, and compare it with the ideal filter on the same rounded input."""
+        machine, progress = self.machine, progress or Progress()
+        words, clipped = machine.words(self._channel(x))
+        ideal = self.design.apply(words / machine.full_scale)
+        output, overflows = machine.run(words, progress)
+        settling = 4 * ringing(self.filter, 1e-10) if self.report.stable else 0
+        cycle = machine.limit_cycle(min(settling + 4096, _LONGEST_SETTLING), progress)
+        return Simulation(output / machine.full_scale, ideal, overflows, clipped, cycle)
+
+    def fewest_bits(self, progress: Progress | None = None) -> int:
+        """The least coefficient width at which this structure meets the spec."""
+        return fewest_bits(self.design, self.how, progress or Progress())
+
+    def _channel(self, x: ArrayLike) -> Array:
+        samples = as_array(x)
+        if samples.ndim != 1 or not samples.size or not np.isfinite(samples).all():
+            raise FilterStudioError("Give one channel of finite numbers, with at least one sample.")
+        if np.iscomplexobj(samples) and self.how.numbers != "float64":
+            raise FilterStudioError(
+                "A complex signal is simulated in float64 only; run its two parts in turn."
+            )
+        return samples
+
+
+def realize(design: Design, **settings: Any) -> Realization:
+    """Build a design as a structure in a number format.
+
+    The settings are `structure`, `section_form`, `scaling`, `numbers`, `coefficient_bits`, `data_bits`,
+    `accumulator_bits`, `fraction_bits`, `shared_point`, `rounding` and `overflow`.
+    """
+    return realized(design, Realizing().changed(**settings), Progress())
+
+
+def realized(design: Design, how: Realizing, progress: Progress) -> Realization:
+    design.require_one_dimension()
+    progress.step("Building the structure")
+    network, fixed = rounded(arranged(design.filter, how), how)
+    if how == Realizing():
+        return Realization(design, Machine(network, fixed, how), design.filter, design.report)
+    filter = network.as_filter()
+    return Realization(design, Machine(network, fixed, how), filter, _judged(filter, design, progress))
+
+
+def _judged(filter: Filter, design: Design, progress: Progress) -> Report:
+    with np.errstate(all="ignore"):
+        return check(filter, design.spec, progress, recursive=not design.filter.is_fir)
+
+
+def fewest_bits(design: Design, how: Realizing, progress: Progress) -> int:
+    """Every width is tried from the least up, since one more bit can make a filter worse."""
+    design.require_one_dimension()
+    if design.report.meets_spec is None:
+        raise FilterStudioError("The spec has no tolerances to meet; give its bands some.")
+    if not design.report.meets_spec:
+        raise FilterStudioError("The design misses its spec before any rounding; mend that first.")
+    how = how.changed(numbers="fixed", fraction_bits=None, accumulator_bits=64)
+    network, mask = arranged(design.filter, how), mask_of(design.spec, recursive=not design.filter.is_fir)
+    omega = np.concatenate([np.linspace(limits.low, limits.high, 48)[limits.relative :] for limits in mask])
+    least, most = RANGES["coefficient_bits"]
+    for bits in range(least, most + 1):
+        progress.step(f"Trying {bits} bits", bits / most)
+        try:
+            filter = rounded(network, how.changed(coefficient_bits=bits))[0].as_filter()
+        except SpecError as error:
+            if error.field == "numbers":
+                raise
+            continue
+        if not filter.is_stable:
+            continue
+        gain = np.abs(filter.response(omega))
+        if (
+            not any(limits.violated(omega, gain).any() for limits in mask)
+            and _judged(filter, design, progress).meets_spec
+        ):
+            return bits
+    raise FilterStudioError(
+        f"Even {most} bits miss the spec; leave room for rounding in the design, or use the cascade."
+    )

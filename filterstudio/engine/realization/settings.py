@@ -1,0 +1,127 @@
+"""How a filter is to be built: its structure and its number format."""
+
+import dataclasses
+from dataclasses import dataclass
+from typing import Any
+
+from filterstudio.engine import values
+from filterstudio.engine.errors import SpecError
+
+FORMS = {"direct-1": "Direct form I", "direct-2": "Direct form II", "transposed-2": "Transposed form II"}
+STRUCTURES = {
+    "auto": "Automatic",
+    "cascade": "Cascade of sections",
+    "parallel": "Parallel sections",
+    **FORMS,
+    "fir-direct": "FIR, direct",
+    "fir-transposed": "FIR, transposed",
+    "fir-folded": "FIR, folded",
+}
+CHOICES = {
+    "structure": STRUCTURES,
+    "section_form": FORMS,
+    "scaling": {"auto": "Automatic", "peak": "Peak", "l2": "L2", "none": "As designed"},
+    "numbers": {
+        "float64": "float64",
+        "float32": "float32",
+        "q15": "Q15",
+        "q31": "Q31",
+        "cmsis-q15": "CMSIS-DSP Q15",
+        "cmsis-q31": "CMSIS-DSP Q31",
+        "fixed": "Fixed point",
+    },
+    "rounding": {"nearest": "Nearest", "even": "Convergent", "floor": "Down", "zero": "Toward zero"},
+    "overflow": {"saturate": "Saturate", "wrap": "Wrap"},
+}
+RANGES = {
+    "coefficient_bits": (2, 32),
+    "data_bits": (2, 32),
+    "accumulator_bits": (4, 64),
+    "fraction_bits": (0, 62),
+}
+HELP = {
+    "structure": "The cascade stands rounding best; a direct form of high order worst.",
+    "section_form": "Direct form I cannot overflow inside a section; the others keep half as many values.",
+    "scaling": "Peak scaling lets no tone overflow between sections; L2 has less noise and more risk.",
+    "numbers": "The arithmetic. The Q formats are presets of fixed point.",
+    "coefficient_bits": "Fewer make smaller multipliers, and move the response.",
+    "data_bits": "Each bit is 6 dB less rounding noise.",
+    "accumulator_bits": "If it is too narrow for a whole sum, each product loses its low bits.",
+    "fraction_bits": "The coefficients' bits after the point; by default as many as fit.",
+    "shared_point": "One binary point for all coefficients: simpler, and less exact.",
+    "rounding": "How a sum becomes data. Toward zero damps limit cycles; down is cheapest, and biased.",
+    "overflow": "Saturating clips an overload; wrapping is cheaper, and can oscillate.",
+}
+
+
+def _preset(bits: int, rounding: str, overflow: str, *, shared_point: bool = False) -> dict[str, Any]:
+    widths = {"coefficient_bits": bits, "data_bits": bits, "accumulator_bits": 64, "fraction_bits": None}
+    return widths | {
+        "numbers": "fixed",
+        "rounding": rounding,
+        "overflow": overflow,
+        "shared_point": shared_point,
+    }
+
+
+PRESETS = {
+    "q15": _preset(16, "nearest", "saturate"),
+    "q31": _preset(32, "nearest", "saturate"),
+    "cmsis-q15": _preset(16, "floor", "saturate", shared_point=True),
+    "cmsis-q31": _preset(32, "floor", "wrap", shared_point=True),
+}
+
+
+@dataclass(frozen=True)
+class Realizing:
+    structure: str = "auto"
+    section_form: str = "direct-1"  # of a cascade or a parallel form
+    scaling: str = "auto"  # peak in fixed point, and otherwise none
+    numbers: str = "float64"  # or float32, or fixed
+    coefficient_bits: int = 16
+    data_bits: int = 16
+    accumulator_bits: int = 64
+    fraction_bits: int | None = None  # of the coefficients; absent, the most with which they fit
+    shared_point: bool = False  # one binary point for all, and not one for each numerator and denominator
+    rounding: str = "nearest"
+    overflow: str = "saturate"
+
+    def changed(self, /, **given: Any) -> "Realizing":
+        """A preset in `numbers` comes first, and the other keys amend it."""
+        values.check_keys(given, self.__dataclass_fields__)
+        read: dict[str, Any] = {}
+        for key, value in given.items():
+            if key in CHOICES:
+                read[key] = values.choice(value, key, CHOICES[key])
+            elif key not in RANGES:
+                read[key] = values.flag(value, key)
+            elif key == "fraction_bits" and value is None:
+                read[key] = None
+            else:
+                read[key], (low, high) = values.integer(value, key), RANGES[key]
+                if not low <= read[key] <= high:
+                    raise SpecError(key, f"must lie between {low} and {high}.")
+        if read.get("numbers") in PRESETS:
+            read = PRESETS[read.pop("numbers")] | read
+        elif "numbers" not in read and read.keys() & RANGES:
+            read["numbers"] = "fixed"
+        return dataclasses.replace(self, **read)
+
+    @property
+    def is_fixed(self) -> bool:
+        return self.numbers == "fixed"
+
+    @property
+    def preset(self) -> str:
+        return next(
+            (name for name, own in PRESETS.items() if own.items() <= vars(self).items()), self.numbers
+        )
+
+    @property
+    def number_words(self) -> str:
+        if not self.is_fixed:
+            return self.numbers
+        return (
+            f"{self.coefficient_bits}-bit coefficients, {self.data_bits}-bit data, "
+            f"rounding {CHOICES['rounding'][self.rounding].lower()}, {self.overflow}"
+        )

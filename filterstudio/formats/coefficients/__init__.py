@@ -1,0 +1,1 @@
+"""Filters in other programs' files. `reader` is the way in."""

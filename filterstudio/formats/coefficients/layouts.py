@@ -1,0 +1,136 @@
+"""The ways in which a table of numbers can be a filter, and which of them is likeliest."""
+
+import contextlib
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from filterstudio.engine import values
+from filterstudio.engine.arrays import frozen
+from filterstudio.engine.editing.draft import Draft
+from filterstudio.engine.errors import FilterStudioError
+from filterstudio.engine.forms.cascade import in_series
+from filterstudio.engine.forms.summed import Summed
+from filterstudio.engine.number_lists import Number
+from filterstudio.engine.spec import Spec
+from filterstudio.engine.special.coefficients import MAX_POLES, from_polynomials
+from filterstudio.formats.coefficients.found import Found, Imported, Rows
+
+Keys = dict[str, Any] | None  # of a spec; None if the table does not have that shape
+
+
+def _flat(rows: Rows) -> list[Number]:
+    return [value for row in rows for value in row]
+
+
+def _columns(rows: Rows) -> Rows:
+    return list(map(list, zip(*rows, strict=True))) if len(set(map(len, rows))) == 1 else []
+
+
+def _sections(rows: Rows) -> Keys:
+    flat = _flat(rows)
+    fits = len(flat) % 6 == 0 and all(flat[3::6]) and (len(rows) == 1 or set(map(len, rows)) in ({6}, {1}))
+    return {"sos": [flat[n : n + 6] for n in range(0, len(flat), 6)]} if fits else None
+
+
+def _polynomials(rows: Rows) -> Keys:
+    return {"b": rows[0], "a": rows[1]} if len(rows) == 2 and rows[1] and rows[1][0] else None
+
+
+def _roots(rows: Rows) -> Keys:
+    if len(rows) != 3 or not rows[2] or not rows[2][0] or any(rows[2][1:]):
+        return None
+    zeros, poles = ([root for root in own if root] for own in rows[:2])
+    return {"method": "roots", "gain": rows[2][0]} | {
+        key: own for key, own in (("zeros", zeros), ("poles", poles)) if own
+    }
+
+
+def _numbered(rows: Rows) -> Keys:
+    columns = _columns(rows)
+    counts = (
+        len(columns) == 2 and len(rows) > 2 and columns[0][0] in (0, 1) and np.all(np.diff(columns[0]) == 1)
+    )
+    return {"b": columns[1]} if counts else None
+
+
+def _parts(rows: Rows) -> Keys:
+    return {"b": [real + 1j * imaginary for real, imaginary in rows]} if set(map(len, rows)) == {2} else None
+
+
+def _kernel(rows: Rows) -> Keys:
+    return {"method": "kernel", "kernel": rows} if _columns(rows) else None
+
+
+def _blocks(rows: Rows, *, added: bool) -> Keys:
+    if len(rows) % 2 or len(rows) > 2 * MAX_POLES or not all(row and row[0] == 1 for row in rows[1::2]):
+        return None
+    pairs = [(np.trim_zeros(frozen(b), "b"), frozen(a)) for b, a in zip(rows[::2], rows[1::2], strict=True)]
+    filters = [from_polynomials(*pair) for pair in pairs]
+    if sum(len(own.feedback_poles) for own in filters) > MAX_POLES or (
+        added and sum(own.order for own in filters) > MAX_POLES
+    ):
+        return None
+    return (
+        Draft(Spec("roots"))
+        .with_filter("roots", Summed(pairs) if added else in_series(*filters))
+        .spec.to_dict()
+    )
+
+
+LAYOUTS: dict[str, tuple[str, Callable[[Rows], Keys]]] = {
+    "taps": ("FIR taps", lambda rows: {"b": _flat(rows)}),
+    "sos": ("second-order sections", _sections),
+    "ba": ("a row b and a row a", _polynomials),
+    "ba-columns": ("a column b and a column a", lambda rows: _polynomials(_columns(rows))),
+    "zpk": ("zeros, poles and gain", _roots),
+    "zpk-columns": ("columns of zeros, poles and gain", lambda rows: _roots(_columns(rows))),
+    "numbered": ("numbered FIR taps", _numbered),
+    "complex": ("real and imaginary parts of FIR taps", _parts),
+    "kernel": ("a 2-D kernel", _kernel),
+    "series": ("blocks in series", lambda rows: _blocks(rows, added=False)),
+    "parallel": ("blocks in parallel", lambda rows: _blocks(rows, added=True)),
+}
+_ONLY_WHEN_STATED = ("series", "parallel")
+
+
+def _likeliest(rows: Rows, possible: list[str]) -> str | None:
+    flat, widths = _flat(rows), list(map(len, rows))
+    if "sos" in possible and set(widths) == {6} and set(flat[3::6]) == {1} and flat != flat[::-1]:
+        return "sos"
+    if len(rows) == 1 or set(widths) == {1}:
+        return "taps"
+    tests = {
+        "numbered": True,
+        "ba": len(rows) == 2 and rows[1][0] == 1,
+        "ba-columns": rows[0][-1] == 1,
+        "zpk-columns": any(value.imag for value in flat) or len(rows) != 3,
+        "zpk": any(value.imag for value in flat) or widths != [3, 3, 3],
+        "taps": len(set(widths[:-1])) == 1 and widths[-1] < widths[0] and len(rows) > 2,  # one wrapped list
+        "kernel": set(widths) == {len(rows)} and len(rows) > 2,
+    }
+    return next((name for name, holds in tests.items() if holds and name in possible), None)
+
+
+def interpreted(found: Found, layout: str | None, fs: float | None) -> Imported:
+    rows = found.rows
+    if not any(rows):
+        raise FilterStudioError("There are no numbers in it.")
+    stated = values.choice(layout, "layout", LAYOUTS) if layout else found.layout
+    offered = [found.layout] if found.layout else [name for name in LAYOUTS if name not in _ONLY_WHEN_STATED]
+    readings = {}
+    for name in dict.fromkeys([*offered, *[stated] * bool(stated)]):
+        with contextlib.suppress(*[FilterStudioError] * (name != stated)):
+            if name and (keys := LAYOUTS[name][1](rows)):
+                readings[name] = keys
+    if stated and stated not in readings:
+        raise FilterStudioError(f"The numbers do not have the shape of {LAYOUTS[stated][0]}.")
+    likely = stated or _likeliest(rows, list(readings))
+    chosen, rate = likely or "taps", fs or found.fs
+    notes = list(found.notes)
+    flat = _flat(rows)
+    if chosen == "taps" and all(value == round(value.real) for value in flat) and max(map(abs, flat)) > 100:
+        notes.append("The taps are integers with no stated scale, so they were kept; normalise the gain.")
+    spec = Spec.from_dict({"method": "coefficients"} | readings[chosen] | ({"fs": rate} if rate else {}))
+    return Imported(spec, chosen, tuple(readings), tuple(notes), bool(stated), bool(likely))

@@ -1,0 +1,1 @@
+"""Data files, source code and reports made from a design. `registry` lists them."""

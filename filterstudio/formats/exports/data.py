@@ -1,0 +1,167 @@
+"""Coefficients as data. Floats keep every digit."""
+
+import io
+import json
+from typing import Any
+
+import numpy as np
+
+from filterstudio.engine.arrays import Array
+from filterstudio.engine.design import Design, run_design
+from filterstudio.engine.editing.draft import Draft
+from filterstudio.engine.errors import FilterStudioError
+from filterstudio.engine.forms.taps import MAX_TAPS
+from filterstudio.engine.processing.recursion import ringing
+from filterstudio.engine.progress import Progress
+from filterstudio.engine.realization.settings import Realizing
+from filterstudio.engine.spec import plain
+from filterstudio.formats.designs import design_to_dict
+from filterstudio.formats.exports.subject import Format, Subject, exact, in_fixed_point
+
+_WIDEST_SHEET = 16384
+
+
+def _as_rows(subject: Subject) -> tuple[list[str], Array]:
+    layout, table = subject.table
+    # No comma, so that a remark stays in one cell of a spreadsheet.
+    remarks = [
+        f"# {line.replace(',', '').replace(';', ':')}" for line in (*subject.remarks, f"Layout: {layout}")
+    ]
+    return remarks, table.reshape(len(table), -1)
+
+
+def _csv(subject: Subject) -> str:
+    remarks, rows = _as_rows(subject)
+    return "\n".join([*remarks, *(",".join(map(exact, row)) for row in rows.tolist()), ""])
+
+
+def _workbook(subject: Subject) -> bytes:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+
+    remarks, rows = _as_rows(subject)
+    if rows.shape[1] > _WIDEST_SHEET:
+        raise FilterStudioError(f"A sheet holds {_WIDEST_SHEET:,} columns, and this needs more; use CSV.")
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet("Coefficients")
+
+    def cell_of(value: complex) -> Any:
+        cell = WriteOnlyCell(sheet, exact(value))  # given a float, openpyxl would write 16 digits of the 17
+        cell.data_type = "s" if value.imag else "n"
+        return cell
+
+    for remark in remarks:
+        sheet.append([remark])
+    for row in rows.tolist():
+        sheet.append(list(map(cell_of, row)))
+    book.save(file := io.BytesIO())
+    return file.getvalue()
+
+
+def _variables(subject: Subject) -> dict[str, Any]:
+    layout, table = subject.table
+    arrays = dict(zip("ba", table, strict=True)) if layout == "ba" else {layout: table}
+    return arrays | ({"fs": subject.design.spec.fs} if subject.design.spec.fs else {})
+
+
+def _npz(subject: Subject) -> bytes:
+    np.savez(file := io.BytesIO(), **_variables(subject))
+    return file.getvalue()
+
+
+def _mat(subject: Subject) -> bytes:
+    from scipy.io import savemat
+
+    savemat(file := io.BytesIO(), _variables(subject))
+    return file.getvalue()
+
+
+def _json(subject: Subject) -> str:
+    """A saved design. That of a realization holds the rounded filter, under the same bands."""
+    made = subject.realization
+    if made is None or made.how == Realizing():
+        return json.dumps(design_to_dict(subject.design), indent=2) + "\n"
+    entered = Draft(subject.design.spec).with_filter(
+        "roots" if len(made.filter.stages) > 1 else "coefficients", made.filter
+    )
+    blocks = [{"b": plain(b.tolist()), "a": plain(a.tolist())} for b, a in made.stages]
+    built = vars(made.how) | {"structure": made.network.structure, "blocks": blocks}
+    return (
+        json.dumps(design_to_dict(run_design(entered.spec, Progress())) | {"realization": built}, indent=2)
+        + "\n"
+    )
+
+
+def _impulse_response(subject: Subject) -> bytes:
+    import soundfile
+
+    filter, fs = subject.made.filter, subject.design.spec.fs
+    if not filter.is_stable:
+        raise FilterStudioError("An unstable filter's impulse response has no end; export its coefficients.")
+    length, rate = filter.order + 1 if filter.is_fir else ringing(filter, 1e-12) + 1, round(fs or 48000)
+    if not 1 <= rate < 2**28:
+        raise FilterStudioError(f"A WAV file cannot state a rate of {fs:g} Hz; use CSV.")
+    if rate != fs:
+        subject.notes.append(f"The file states a rate of {rate} Hz.")
+    if length > MAX_TAPS:
+        subject.notes.append(f"The response was cut off at {MAX_TAPS:,} samples, before it had died away.")
+    subtype = "FLOAT" if subject.made.how.numbers == "float32" else "DOUBLE"
+    soundfile.write(file := io.BytesIO(), filter.impulse(min(length, MAX_TAPS)), rate, subtype, format="WAV")
+    return file.getvalue()
+
+
+def _coe(subject: Subject, radix: int) -> str:
+    if subject.table[0] != "taps":
+        raise FilterStudioError(
+            "A .coe file holds the taps of an FIR filter; export this one as Verilog or C."
+        )
+    taps, bits = subject.made.machine.fixed[0].b, subject.made.how.coefficient_bits
+    words = [
+        str(value) if radix == 10 else f"{value % 2**bits:0{(bits + 3) // 4}x}"
+        for value in taps.values.tolist()
+    ]
+    remarks = [
+        f"; {line.replace(';', ':')}"
+        for line in (*subject.remarks, f"Two's complement, taps times 2^{taps.fraction}")
+    ]
+    return "\n".join(
+        [
+            *remarks,
+            f"Radix = {radix};",
+            f"Coefficient_Width = {bits};",
+            "CoefData = " + ",\n".join(words) + ";",
+            "",
+        ]
+    )
+
+
+def _for_sox(design: Design, how: Realizing) -> Realizing:
+    """SoX clips between its effects, so the sections are scaled."""
+    return how.changed(structure="auto", scaling="peak")
+
+
+def _sox(subject: Subject) -> str:
+    effects = []
+    for b, a in subject.made.stages:
+        if len(b) <= 3:
+            effects += [
+                "biquad",
+                *(exact(value) for part in (b, a) for value in np.pad(part, (0, 3 - len(part)))),
+            ]
+        else:
+            # SoX takes the middle tap for time zero.
+            effects += ["fir", *["0"] * (len(b) - 1), *map(exact, b)]
+    return " ".join(effects) + "\n"
+
+
+FORMATS = (
+    Format("csv", "CSV", ".csv", _csv, takes_complex=True, takes_kernels=True),
+    Format("json", "JSON design", ".json", _json, takes_complex=True, takes_kernels=True),
+    Format("npz", "NumPy arrays", ".npz", _npz, takes_complex=True, takes_kernels=True),
+    Format("mat", "MATLAB data", ".mat", _mat, takes_complex=True, takes_kernels=True),
+    Format("xlsx", "Excel workbook", ".xlsx", _workbook, takes_complex=True, takes_kernels=True),
+    Format("wav", "Impulse response, WAV", ".wav", _impulse_response),
+    Format("coe", "Xilinx .coe, decimal", ".coe", lambda subject: _coe(subject, 10), in_fixed_point),
+    Format("coe-hex", "Xilinx .coe, hexadecimal", ".coe", lambda subject: _coe(subject, 16), in_fixed_point),
+    Format("sox", "SoX effects", ".sox", _sox, _for_sox),
+)

@@ -1,0 +1,116 @@
+"""Every export format, and the checks that all of them share."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from filterstudio.engine import summary, values
+from filterstudio.engine.analysis.report import Report
+from filterstudio.engine.design import Design
+from filterstudio.engine.errors import FilterStudioError, UnstableExportError
+from filterstudio.engine.plane import Effect
+from filterstudio.engine.progress import Progress
+from filterstudio.engine.realization import wording
+from filterstudio.engine.realization.realized import realized
+from filterstudio.engine.realization.settings import Realizing
+from filterstudio.formats.exports import c_header, cmsis, data, flow_graph, report, scripts, verilog
+from filterstudio.formats.exports.subject import Subject
+from filterstudio.formats.files import FileError, write_bytes
+
+FORMATS = {
+    own.name: own
+    for module in (data, c_header, cmsis, scripts, verilog, flow_graph, report)
+    for own in module.FORMATS
+}
+_ONLY_SHOWN = ("html", "svg")
+
+
+@dataclass(frozen=True)
+class Exported:
+    content: str | bytes
+    description: str
+    report: Report  # of what the file computes
+    notes: tuple[str, ...]
+
+    def save(self, path: Path) -> None:
+        write_bytes(path, self.content.encode() if isinstance(self.content, str) else self.content)
+
+
+def exported(
+    design: Design,
+    format: str,
+    name: str,
+    how: Realizing,
+    progress: Progress,
+    *,
+    allow_unstable: bool = False,
+) -> Exported:
+    chosen = FORMATS[values.choice(format, "format", FORMATS)]
+    if design.plane:
+        if not chosen.takes_kernels:
+            raise FilterStudioError(
+                f"A 2-D kernel is exported as {_those('takes_kernels')}; choose one of those."
+            )
+        if design.plane.effect is not Effect.LINEAR and format not in ("json", "html"):
+            raise FilterStudioError("This filter is not linear, so no kernel computes it; export it as json.")
+        subject = Subject(
+            name, design, None, ["A kernel is exported in float64."] * (how.numbers != "float64")
+        )
+        return Exported(
+            chosen.write(subject), f"2-D, {summary.size(design)}", design.report, tuple(subject.notes)
+        )
+    if not design.filter.is_real and not chosen.takes_complex:
+        raise FilterStudioError(
+            f"A complex filter is exported as {_those('takes_complex')}; choose one of those."
+        )
+    made = realized(design, chosen.prepare(design, how), progress)
+    if design.report.stable and not made.report.stable and not allow_unstable and format not in _ONLY_SHOWN:
+        raise UnstableExportError(
+            f"Rounding the coefficients made the filter unstable ({wording.achieved(made)}); "
+            "use more bits or the cascade, or allow it (--allow-unstable)."
+        )
+    subject = Subject(name, design, made)
+    content = chosen.write(subject)
+    if made.report.meets_spec is False or not made.report.stable:
+        subject.notes.insert(
+            0, f"As exported: {summary.verdict(made.report).lower()}, {wording.achieved(made)}."
+        )
+    return Exported(content, made.description, made.report, tuple(subject.notes))
+
+
+def _those(ability: str) -> str:
+    return ", ".join(name for name, own in FORMATS.items() if getattr(own, ability))
+
+
+def format_of(path: Path) -> str:
+    for own in FORMATS.values():
+        if own.suffix == path.suffix.lower():
+            return own.name
+    raise FileError(path, f"its ending names no format; give one of {', '.join(FORMATS)}.")
+
+
+def export(
+    design: Design,
+    path: str | os.PathLike[str],
+    format: str | None = None,
+    *,
+    name: str | None = None,
+    allow_unstable: bool = False,
+    **settings: Any,
+) -> list[str]:
+    """Write a design as data, source code or a report. Returns sentences for the user.
+
+    Absent, `format` follows from the path's ending and `name` from its stem. The settings are `realize`'s.
+    """
+    path, how = Path(path), Realizing().changed(**settings)
+    result = exported(
+        design,
+        format or format_of(path),
+        str(name or path.stem),
+        how,
+        Progress(),
+        allow_unstable=allow_unstable,
+    )
+    result.save(path)
+    return list(result.notes)

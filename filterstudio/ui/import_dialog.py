@@ -1,0 +1,47 @@
+"""Changing how a file of coefficients was read."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
+
+from filterstudio.controller.importer import Importer
+from filterstudio.engine.errors import FilterStudioError
+from filterstudio.engine.units import parse_number
+from filterstudio.formats.coefficients.layouts import LAYOUTS
+from filterstudio.ui.widgets import Choice, label, show_text
+
+
+class ImportDialog(QDialog):
+    def __init__(self, parent: QWidget, importer: Importer) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Change the reading")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setMinimumWidth(420)
+        self._importer, reading = importer, importer.reading
+        assert reading is not None
+        self.layouts = Choice("Layout", ((name, LAYOUTS[name][0]) for name in reading.layouts))
+        self.layouts.show_value(reading.layout)
+        self.rate = QLineEdit(
+            f"{reading.spec.fs:.10g}" if reading.spec.fs else "", placeholderText="none: any rate"
+        )
+        self.problem = label(role="error", wrap=True)
+        self.problem.hide()
+        buttons = QDialogButtonBox(
+            QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
+        )
+        buttons.accepted.connect(self._apply)
+        buttons.rejected.connect(self.reject)
+        form = QFormLayout(self)
+        form.addRow("Read it &as", self.layouts)
+        form.addRow("&Rate (Hz)", self.rate)
+        form.addRow(self.problem)
+        form.addRow(buttons)
+
+    def _apply(self) -> None:
+        try:
+            self._importer.read_again(
+                self.layouts.value, parse_number(self.rate.text(), "Hz") if self.rate.text().strip() else None
+            )
+        except FilterStudioError as error:
+            show_text(self.problem, str(error))
+        else:
+            self.accept()

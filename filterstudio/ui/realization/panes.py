@@ -1,0 +1,155 @@
+"""The views of a realization: its response and roots over the ideal ones, its graph, and its simulation."""
+
+import numpy as np
+from PySide6.QtCore import QByteArray, QRectF, Qt
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtSvgWidgets import QSvgWidget
+from PySide6.QtWidgets import QFrame, QPlainTextEdit, QScrollArea, QToolButton
+
+from filterstudio.controller.realizer import STIMULI, Built, Realizer
+from filterstudio.controller.workbench import Workbench
+from filterstudio.engine.arrays import Floats
+from filterstudio.engine.realization import wording
+from filterstudio.engine.realization.equations import equations
+from filterstudio.formats.exports.flow_graph import flow_graph
+from filterstudio.ui.plots.frequency_axis import FrequencyAxis
+from filterstudio.ui.plots.magnitude import MagnitudePane
+from filterstudio.ui.plots.pane import Card, Pane
+from filterstudio.ui.plots.roots_item import RootsItem
+from filterstudio.ui.theme import Theme
+from filterstudio.ui.widgets import Choice, label, legend, toggle
+
+
+class RealizedResponsePane(MagnitudePane):
+    def __init__(self, theme: Theme, workbench: Workbench, axis: FrequencyAxis) -> None:
+        self._realizer = workbench.realizer
+        super().__init__(theme, workbench.designer, axis, "Magnitude")
+        self.realized, self.breaches = self.add_curve("second", 1.4), self.add_curve("bad", 2.4)
+        self.logarithmic.hide()
+        self.add_tools(legend(theme, "curve", "Ideal"), legend(theme, "second", "Realized"))
+        self._realizer.changed.connect(self.redraw)
+        self.apply_theme()
+
+    def draw(self, x: Floats, y: Floats, in_view: slice) -> None:
+        super().draw(x, y, in_view)
+        built = self._realizer.built
+        if built is None or built.made.design is not self.designer.design:
+            self.realized.clear()
+            self.breaches.clear()
+            return
+        omega, gain = built.traces.omega, built.traces.magnitude
+        first, last = np.searchsorted(omega, self.axis.range)
+        near = slice(max(first - 1, 0), last + 1)
+        x, y = self.axis.x_of(omega[near]), self.scaled(gain[near])
+        self.realized.setData(x, y)
+        outside = np.any(
+            [np.zeros(len(x), bool), *(own.violated(omega[near], gain[near]) for own in self.frame.mask)],
+            axis=0,
+        )
+        self.breaches.setData(x, y, connect=outside | np.roll(outside, -1))
+
+
+class RealizedRootsPane(Pane):
+    def __init__(self, theme: Theme) -> None:
+        super().__init__("Roots", theme)
+        self.roots = RootsItem(theme)
+        self.box.addItem(self.roots, ignoreBounds=True)
+        self.box.setAspectLocked(True)
+        self.box.sigResized.connect(self.reset_view)
+        self.apply_theme()
+
+    def reset_view(self) -> None:
+        self.box.setRange(QRectF(-1.2, -1.2, 2.4, 2.4), padding=0)
+
+    def show_built(self, built: Built | None) -> None:
+        item = self.roots
+        item.ghost_zeros, item.ghost_poles, item.zeros, item.poles = (built and built.roots) or [
+            np.empty(0, complex)
+        ] * 4
+        self.readout.setText("" if built is None else "Grey: ideal" if built.roots else "Too many to draw")
+        item.update()
+
+
+class GraphCard(Card):
+    def __init__(self, theme: Theme) -> None:
+        super().__init__("Flow graph", theme)
+        self.picture, self.text = QSvgWidget(), QPlainTextEdit(readOnly=True)
+        self.text.setAccessibleName("Equations")
+        self.text.setStyleSheet("QPlainTextEdit { border: none; }")
+        self.text.hide()
+        self._scroll = QScrollArea(alignment=Qt.AlignmentFlag.AlignCenter)
+        self._scroll.setFrameShape(QFrame.Shape.NoFrame)
+        self._scroll.setWidget(self.picture)
+        self._scroll.viewport().setStyleSheet("background: transparent;")
+        self._scroll.setStyleSheet("QScrollArea { background: transparent; }")
+        self.equations = toggle("Equations", "Show H(z) and the difference equations")
+        self.equations.toggled.connect(self._switch)
+        self.save_button = QToolButton()
+        self.save_button.setText("Save SVG…")
+        self.add_tools(self.equations, self.save_button)
+        self.body.addWidget(self._scroll, 1)
+        self.body.addWidget(self.text, 1)
+        self._built: Built | None = None
+        theme.changed.connect(self._draw)
+
+    def show_built(self, built: Built | None) -> None:
+        self._built = built
+        self.readout.setText(wording.cost_words(built.made) if built else "")
+        self.text.setPlainText(equations(built.made.network) if built else "")
+        self._draw()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit()
+
+    def _switch(self, as_text: bool) -> None:
+        self._scroll.setVisible(not as_text)
+        self.text.setVisible(as_text)
+
+    def _draw(self) -> None:
+        self.picture.setVisible(self._built is not None)
+        if self._built is not None:
+            colours = (self.theme.colour(name).name() for name in ("text", "curve", "panel"))
+            self.picture.load(QByteArray(flow_graph(self._built.made.network, *colours).encode()))
+            self._fit()
+
+    def _fit(self) -> None:
+        """As far as it stays legible; past that it scrolls."""
+        size = self.picture.renderer().defaultSize()
+        if not size.isEmpty():
+            room = min((self.width() - 20) / size.width(), (self.height() - 44) / size.height())
+            self.picture.resize(size * min(max(room, 0.8), 1.4))
+
+
+class SimulationPane(Pane):
+    def __init__(self, theme: Theme, realizer: Realizer) -> None:
+        super().__init__("Simulation", theme)
+        self._realizer = realizer
+        self.output, self.error = self.add_curve("curve", 1.0), self.add_curve("second", 1.0)
+        self.stimulus = Choice("What is run through it", STIMULI.items())
+        self.stimulus.setMinimumContentsLength(13)
+        self.stimulus.activated.connect(lambda: realizer.set_stimulus(self.stimulus.value))
+        self.only_error = toggle("Error", "Show only the difference from the ideal output")
+        self.only_error.toggled.connect(self._follow)
+        self.add_tools(self.stimulus, self.only_error)
+        self.figures = label(wrap=True)
+        self.figures.setContentsMargins(8, 2, 4, 4)
+        self.body.addWidget(self.figures)
+        self.plot.bottom.set_title("Sample")
+        self.plot.bottom.prefixes = True
+        realizer.simulated.connect(self._follow)
+        self.apply_theme()
+
+    def _follow(self) -> None:
+        self.output.clear()
+        self.error.clear()
+        if self._realizer.simulation is None:
+            self.figures.setText(self._realizer.simulation_error)
+            return
+        made, run = self._realizer.simulation
+        self.figures.setText(
+            "  ·  ".join(f"{name}: {value}" for name, value in wording.simulation_rows(made, run))
+        )
+        output = np.clip(np.nan_to_num(run.output.real), -1e30, 1e30)
+        shown = output - run.ideal.real if self.only_error.isChecked() else output
+        (self.error if self.only_error.isChecked() else self.output).setData(np.arange(len(shown)), shown)
+        self.show_area((0, len(shown)), (shown.min(), shown.max()))

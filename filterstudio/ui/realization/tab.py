@@ -1,0 +1,161 @@
+"""The Realization tab: the structure and the number format, and what they do to the filter."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSpinBox, QVBoxLayout, QWidget
+
+from filterstudio.controller.workbench import Workbench
+from filterstudio.engine import summary
+from filterstudio.engine.realization import wording
+from filterstudio.engine.realization.settings import CHOICES, HELP, RANGES
+from filterstudio.ui.plots.frequency_axis import FrequencyAxis
+from filterstudio.ui.realization.panes import (
+    GraphCard,
+    RealizedResponsePane,
+    RealizedRootsPane,
+    SimulationPane,
+)
+from filterstudio.ui.tabs.pane_group import PaneGroup, splitter
+from filterstudio.ui.theme import Theme
+from filterstudio.ui.widgets import Choice, ElidedLabel, label, restyle, show_text
+
+_ROWS = (
+    {"structure": "Structure", "section_form": "Sections", "scaling": "Scaling", "numbers": "Numbers"},
+    {
+        "coefficient_bits": "Coefficients",
+        "data_bits": "Data",
+        "accumulator_bits": "Accumulator",
+        "rounding": "Round",
+        "overflow": "Overflow",
+    },
+)
+
+
+class RealizationTab(QWidget):
+    """Its widgets are made when it is first shown."""
+
+    export_requested = Signal(str)
+
+    def __init__(self, theme: Theme, workbench: Workbench, axis: FrequencyAxis) -> None:
+        super().__init__()
+        self._theme, self._workbench, self._axis = theme, workbench, axis
+        self._realizer, self._document = workbench.realizer, workbench.document
+        self.controls: dict[str, Choice | QSpinBox] = {}
+        self._titles: dict[str, QWidget] = {}
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if not self.controls:
+            self._build()
+        self._realizer.watch(True)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._realizer.watch(False)
+
+    def _build(self) -> None:
+        theme, realizer, layout = self._theme, self._realizer, QVBoxLayout(self)
+        layout.setContentsMargins(0, 6, 0, 0)
+        for titles in _ROWS:
+            layout.addLayout(self._row(titles))
+        self.verdict, self.achieved = label(), ElidedLabel(theme, "text")
+        self.room_button, self.fewest_button, self.export_button = (
+            QPushButton(text) for text in ("Leave room for rounding", "Fewest bits", "Export…")
+        )
+        self.room_button.setToolTip(
+            "The design sits on its limits. Design it again inside them, at the same order."
+        )
+        self.fewest_button.setToolTip("Find the narrowest coefficients that meet the spec")
+        self.export_button.setProperty("role", "primary")
+        row = QHBoxLayout()
+        row.setContentsMargins(4, 0, 0, 0)
+        for widget in (self.verdict, self.achieved, self.room_button, self.fewest_button, self.export_button):
+            row.addWidget(widget)
+        self.problem = label(role="error", wrap=True)
+        self.magnitude, self.roots = (
+            RealizedResponsePane(theme, self._workbench, self._axis),
+            RealizedRootsPane(theme),
+        )
+        self.graph, self.simulation = GraphCard(theme), SimulationPane(theme, realizer)
+        across = Qt.Orientation.Horizontal
+        top, bottom = (
+            splitter(across, {self.magnitude: 70, self.roots: 30}),
+            splitter(across, {self.graph: 62, self.simulation: 38}),
+        )
+        rows = splitter(Qt.Orientation.Vertical, {top: 54, bottom: 46})
+        self.panes = PaneGroup(rows)
+        layout.addLayout(row)
+        layout.addWidget(self.problem)
+        layout.addWidget(rows, 1)
+
+        self.room_button.clicked.connect(realizer.leave_room)
+        self.fewest_button.clicked.connect(realizer.find_fewest_bits)
+        self.export_button.clicked.connect(lambda: self.export_requested.emit(""))
+        self.graph.save_button.clicked.connect(lambda: self.export_requested.emit("svg"))
+        realizer.changed.connect(self._show_built)
+        realizer.searched.connect(self._show_problem)
+        self._workbench.designer.state_changed.connect(self._show_verdict)
+        self._document.changed.connect(self._show_settings)
+        self._show_built()
+
+    def _row(self, titles: dict[str, str]) -> QHBoxLayout:
+        row = QHBoxLayout()
+        row.setContentsMargins(4, 0, 0, 0)
+        for key, title in titles.items():
+            control: Choice | QSpinBox
+            if key in CHOICES:
+                control = Choice(title, CHOICES[key].items())
+                control.activated.connect(partial(self._edit, key))
+            else:
+                control = QSpinBox(minimum=RANGES[key][0], maximum=RANGES[key][1], suffix=" bits")
+                control.setKeyboardTracking(False)
+                control.setAccessibleName(title)
+                control.valueChanged.connect(partial(self._edit, key))
+            control.setToolTip(HELP[key])
+            self.controls[key], self._titles[key] = control, label(title)
+            row.addWidget(self._titles[key])
+            row.addWidget(control, 1)
+        return row
+
+    def _edit(self, key: str, _: int) -> None:
+        control = self.controls[key]
+        self._document.realize(**{key: control.value if isinstance(control, Choice) else control.value()})
+
+    def _show_settings(self) -> None:
+        how, built = self._realizer.how, self._realizer.built
+        has_sections = built is None or built.made.network.structure in ("cascade", "parallel")
+        for key, control in self.controls.items():
+            control.blockSignals(True)
+            if isinstance(control, Choice):
+                control.show_value(how.preset if key == "numbers" else getattr(how, key))
+            else:
+                control.setValue(getattr(how, key))
+            control.blockSignals(False)
+            for widget in (control, self._titles[key]):
+                widget.setEnabled(how.is_fixed if key in _ROWS[1] else has_sections or key != "section_form")
+
+    def _show_problem(self, text: str) -> None:
+        show_text(self.problem, text[:1].upper() + text[1:])
+
+    def _show_built(self) -> None:
+        self._show_settings()
+        self._show_verdict()
+        self._show_problem(self._realizer.error)
+        self.roots.show_built(self._realizer.built)
+        self.graph.show_built(self._realizer.built)
+
+    def _show_verdict(self) -> None:
+        built = self._realizer.built
+        text, tone = "Not built", "plain"
+        if self._workbench.designer.is_stale:
+            text, tone = "Out of date", "warn"
+        elif built is not None:
+            report = built.made.report
+            text = summary.verdict(report)
+            tone = (
+                "bad" if not report.stable else {True: "good", False: "bad", None: "plain"}[report.meets_spec]
+            )
+        self.verdict.setText(text)
+        restyle(self.verdict, "tone", tone)
+        self.achieved.setText(f"As built: {wording.achieved(built.made) or 'stable'}" if built else "")
+        self.room_button.setVisible(self._realizer.lacks_room)

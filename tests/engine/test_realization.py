@@ -1,0 +1,165 @@
+from fractions import Fraction
+from math import floor, trunc
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import signal
+
+from filterstudio import FilterStudioError, design, realize
+from filterstudio.engine.realization.equations import equations
+from tests.support import lowpass
+
+NOISE = np.random.default_rng(0).uniform(-0.2, 0.2, 600)
+FORMS = ("direct-1", "direct-2", "transposed-2")
+
+
+def entered(**keys):
+    return design({"method": "coefficients"} | keys)
+
+
+@pytest.mark.parametrize("scaling", ["none", "peak", "l2"])
+@pytest.mark.parametrize(
+    "structure",
+    [
+        *({"structure": form} for form in FORMS),
+        *({"structure": s, "section_form": f} for s in ("cascade", "parallel") for f in FORMS),
+    ],
+)
+def test_every_iir_structure_computes_the_filter(structure, scaling):
+    made = design(lowpass())
+    for numbers, error in (("float64", 1e-10), ("float32", 2e-4), ("q31", 2e-4)):
+        built = realize(made, **structure, scaling=scaling, numbers=numbers)
+        np.testing.assert_allclose(
+            built.apply(NOISE / 100), signal.sosfilt(made.sos, NOISE / 100), atol=error / 100
+        )
+        np.testing.assert_allclose(built.response([0.1, 0.25]), made.response([0.1, 0.25]), atol=error)
+
+
+@pytest.mark.parametrize(
+    ("taps", "multiplies"),
+    [([2, 3, 5, 3, 2], 3), ([2, 3, 3, 2], 2), ([2, 3, 0, -3, -2], 2), ([2, 3, -3, -2], 2), ([0, 2, 3, 2], 2)],
+)
+def test_the_fir_structures_agree_for_all_four_types(taps, multiplies):
+    made = entered(b=np.array(taps) / 17)
+    built = [
+        realize(made, structure=f"fir-{form}", numbers="q15") for form in ("direct", "transposed", "folded")
+    ]
+    words = (NOISE * 2**15).astype(int)
+    assert all(np.array_equal(own.apply(words), built[0].apply(words)) for own in built)
+    np.testing.assert_allclose(built[2].apply(words), signal.lfilter(made.taps, 1, words), atol=1)
+    assert built[2].cost.multiplies == multiplies
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"b": [1, 2, 3, 4, 5, 6], "a": [1, -0.5, 0.3]},
+        {"sos": [[1, 0.3, 0, 1, -0.9, 0.5]] * 3},
+        {"sos": [[0, 1, 0, 1, -1, 0.25], [1, 2, 1, 1, -0.5, 0]]},
+        {"b": [1, 0.5j], "a": [1, -0.5j, 0.2]},
+    ],
+)
+def test_the_parallel_form_has_an_fir_part_and_takes_repeated_poles(keys):
+    made = entered(**keys)
+    built = realize(made, structure="parallel")
+    np.testing.assert_allclose(built.apply(NOISE), made.apply(NOISE), atol=1e-9)
+    np.testing.assert_allclose(built.filter.evaluate(np.array([0.4]))[1], made.group_delay(0.4 / np.pi))
+
+
+@pytest.mark.parametrize(
+    ("scaling", "norm"), [("peak", lambda h: np.abs(np.fft.rfft(h)).max()), ("l2", np.linalg.norm)]
+)
+def test_scaling_gives_each_inner_output_unit_norm(scaling, norm):
+    h = np.eye(1, 1 << 14)[0]
+    for b, a in realize(design(lowpass()), scaling=scaling).stages[:-1]:
+        h = signal.lfilter(b, a, h)
+        assert norm(h) == pytest.approx(1, rel=5e-3)
+
+
+@settings(max_examples=40)
+@given(
+    st.sampled_from(["nearest", "even", "floor", "zero"]),
+    st.sampled_from(["saturate", "wrap"]),
+    st.integers(5, 30),
+    st.integers(4, 30),
+)
+def test_fixed_point_equals_exact_fractions_rounded_once(rounding, overflow, coefficient_bits, data_bits):
+    if data_bits + coefficient_bits > 58:
+        data_bits -= 4
+    made = entered(b=[0.3, 0.4, 0.2], a=[1, -1.1, 0.6])
+    built = realize(
+        made, coefficient_bits=coefficient_bits, data_bits=data_bits, rounding=rounding, overflow=overflow
+    )
+    (b, a), limit = built.stages[0], 2 ** (data_bits - 1)
+    x, y = [0, 0, *(NOISE[:80] * 5 * limit).astype(int).tolist()], [0, 0]
+    round_ = {"nearest": lambda v: floor(v + Fraction(1, 2)), "even": round, "floor": floor, "zero": trunc}[
+        rounding
+    ]
+    for n in range(2, len(x)):
+        total = sum(Fraction(c) * x[n - k] for k, c in enumerate(b)) - sum(
+            Fraction(c) * y[n - k] for k, c in enumerate(a) if k
+        )
+        if overflow == "wrap":
+            y.append((round_((total + limit) % (2 * limit) - limit) + limit) % (2 * limit) - limit)
+        else:
+            y.append(max(min(round_(total), limit - 1), -limit))
+    assert built.apply(x[2:]).tolist() == y[2:]
+
+
+def test_a_direct_form_fails_where_the_cascade_holds():
+    made = design(lowpass(edges=(0.1, 0.13), match="neither"))
+    assert made.order == design(lowpass(edges=(0.1, 0.13))).order
+    assert all(band.margin > 0.02 * band.asked_deviation for band in made.report.bands)
+    assert realize(made, numbers="q15").report.meets_spec
+    assert not realize(made, numbers="q15", structure="direct-1").report.stable
+
+
+@pytest.mark.parametrize("spec", [lowpass(match="neither"), lowpass("equiripple", taps=49)])
+def test_no_fewer_bits_than_the_fewest_meet_the_spec(spec):
+    made = design(spec)
+    bits = realize(made).fewest_bits()
+    verdicts = [realize(made, coefficient_bits=n).report.meets_spec for n in range(4, bits + 1)]
+    assert verdicts == [False] * (bits - 4) + [True]
+
+
+def test_the_simulation_finds_noise_overflows_and_limit_cycles():
+    rounding_noise = 2.0**-30 / 12
+    run = realize(entered(b=[0.31, 0.43]), numbers="q15").simulate(NOISE)
+    assert run.snr_db == pytest.approx(10 * np.log10(np.mean(run.ideal**2) / rounding_noise), abs=1.5)
+    assert (run.overflows, run.limit_cycle) == (0, None)
+    assert realize(entered(b=[2]), numbers="q15").simulate([0.1, 0.6, -0.7]).overflows == 2
+    # The dead band of y = -0.9 y is 0.5 / (1 - 0.9) steps wide.
+    ringer = entered(b=[1], a=[1, 0.91])
+    cycle = realize(ringer, numbers="q15").simulate(NOISE).limit_cycle
+    assert (cycle.amplitude, cycle.period) == (5, 2)
+    assert realize(ringer, numbers="q15", rounding="zero").simulate(NOISE).limit_cycle is None
+
+
+def test_costs_and_equations_leave_out_what_is_trivial():
+    made = entered(b=[1, 0, -0.5], a=[1, -1, 0.25])
+    assert [tuple(vars(realize(made, structure=form).cost).values()) for form in FORMS] == [
+        (2, 3, 4),
+        (2, 3, 2),
+        (2, 3, 2),
+    ]
+    assert equations(realize(made).network).splitlines() == [
+        "H(z) = (1 − 0.5 z⁻²) / (1 − z⁻¹ + 0.25 z⁻²)",
+        "y[n] = x[n] − 0.5 x[n−2] + y[n−1] − 0.25 y[n−2]",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({"fraction_bits": 15}, "does not fit 16 bits"),
+        ({"accumulator_bits": 16}, "cannot hold"),
+        ({"structure": "fir-folded"}, "has feedback"),
+        ({"data_bits": 33}, "between 2 and 32"),
+        ({"number": "q15"}, "numbers"),
+    ],
+)
+def test_what_cannot_be_built_is_refused(keys, words):
+    with pytest.raises(FilterStudioError, match=words):
+        realize(design(lowpass()), **keys)

@@ -1,0 +1,153 @@
+import contextlib
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import signal
+
+from filterstudio import FilterStudioError, load
+from filterstudio.formats.coefficients.reader import holds_coefficients, import_text
+from tests.support import sample_file
+
+F = np.linspace(0, 0.99, 100)
+FIR16 = signal.firwin(16, 0.35)
+
+
+def gains(b, a=1):
+    return signal.freqz(b, a, np.pi * F)[1]
+
+
+@pytest.mark.parametrize(
+    ("pattern", "expected", "within"),
+    [
+        ("coefficients/butter4*", gains(*signal.butter(4, 0.3)), 1e-8),
+        ("coefficients/fir16*", gains(FIR16), 2e-5),
+        ("coefficients/complex*", gains(FIR16 * np.exp(0.4j * np.pi * np.arange(16))), 1e-12),
+        ("coefficients/one_per*", gains(signal.firwin(128, 0.5, scale=False)), 2e-3),
+        ("pyfda/ellip4*", gains(*signal.ellip(4, 2, 60, 0.2)), 1e-9),
+    ],
+)
+def test_sample_files_give_the_filters_that_made_them(pattern, expected, within):
+    paths = list(sample_file("").glob(pattern))
+    assert paths
+    for path in paths:
+        made = load(path)
+        np.testing.assert_allclose(
+            made.response(F * made.spec.nyquist), expected, atol=within, err_msg=path.name
+        )
+        assert path.suffix == ".json" or holds_coefficients(path), path.name
+
+
+def test_the_other_sample_files():
+    taps = np.loadtxt(sample_file("pyfda/equiripple_ba.csv"))
+    for path in sample_file("pyfda").glob("equiripple*"):
+        np.testing.assert_allclose(load(path).taps, taps, atol=2**-15)
+    response = load(sample_file("coefficients/impulse_response_48k.wav"))
+    assert (len(response.taps), response.spec.fs) == (4800, 48000)
+    assert len(load(sample_file("coefficients/apo_ParametricEQ.txt")).sos) == 10
+    for name in ("rew_generic.txt", "rew_decimal_comma.txt"):
+        assert len((made := load(sample_file(f"coefficients/{name}"))).sos) == 20
+    assert np.angle(np.roots(made.sos[5, 3:])).max() * 24000 / np.pi == pytest.approx(1275, abs=5)
+    assert not any(map(holds_coefficients, sample_file("signals").iterdir()))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "b = [0.5 0.25];\na = [1, -0.5];",
+        "b = [1, 0.5] / 2; % scaled\r\na = [1 ...\r\n -0.5];",
+        "import numpy as np\nb = np.array([0.5,\n 0.25], dtype=float)\na = np.array([1., -.5])",
+        "#define N 2\nstatic const float lp_b[N] = { 0.5f, /* x */ 0.25f, };\nconst float lp_a[] = "
+        "{1.0f, -5e-1f};",
+        "sos = [2 1 0 1 -0.5 0]; g = 0.25;",
+        "z = [-0.5]; p = [0.5]; k = 0.5;",
+        "array([[0.5, 0.25, 0, 1, -0.5, 0]])",
+        "b,a\n0.5,1\n0.25,-0.5",
+        "b0;b1;b2;a1;a2\n0,5;0,25;0;-0,5;0",
+        "restype,iir\nb,0.5,0.25\na,1,-0.5",
+        "0.5 0.25 0\n1 -0.5 0",
+        "Numerator:\n0.5\n0.25\n\nDenominator:\n1\n-0.5\n",
+        "% Coefficient Format: "
+        "Hexadecimal\nNumerator:\n3fe0000000000000\n3fd0000000000000\nDenominator:\n1\n-0.5",
+    ],
+)
+def test_pasted_code_and_tables(tmp_path, text):
+    (tmp_path / "f.txt").write_text(text)
+    np.testing.assert_allclose(load(tmp_path / "f.txt").response(F), gains([0.5, 0.25], [1, -0.5]))
+
+
+def test_an_equaliser_list_has_its_gains_at_the_rate_given(tmp_path):
+    lines = [
+        "Preamp: -3 dB",
+        "Filter 1: ON PK Fc 1,000 Hz Gain 6,5 dB Q 8",
+        "Filter 2: OFF NO Fc 1000 Hz",
+        "Filter: ON HSC Fc 15000 Hz Gain -4 dB Q 0.7",
+        "Filter 4: ON None",
+    ]
+    (tmp_path / "eq.txt").write_text("\n".join(lines))
+    made = load(tmp_path / "eq.txt", fs=96000)
+    np.testing.assert_allclose(
+        20 * np.log10(np.abs(made.response([0, 1000, 48000]))), [-3, 3.5, -7], atol=1e-3
+    )
+    assert "48000 Hz" in load(tmp_path / "eq.txt").report.warnings[0]
+
+
+def test_an_unclear_table_needs_its_layout(tmp_path):
+    (tmp_path / "f.csv").write_text("0.1,0.2\n0.3,0.4\n0.5,0.6\n")
+    with pytest.raises(FilterStudioError, match="complex"):
+        load(tmp_path / "f.csv")
+    assert load(tmp_path / "f.csv", layout="complex").taps[1] == 0.3 + 0.4j
+
+
+def test_a_pickled_entry_is_never_loaded(tmp_path):
+    class Trap:
+        def __reduce__(self):
+            return (tmp_path / "sprung").touch, ()
+
+    np.savez(tmp_path / "f.npz", b=[1, 2], a=np.array([1, 0.5]), notes=np.array([Trap()], object))
+    assert load(tmp_path / "f.npz").order == 1 and not (tmp_path / "sprung").exists()
+
+
+PIECES = [
+    "b",
+    "a",
+    "sos",
+    "g",
+    "z",
+    "p",
+    "ba",
+    "zpk",
+    "fs",
+    "=",
+    "[",
+    "]",
+    "{",
+    "}",
+    ";",
+    ",",
+    "\n",
+    " ",
+    ":",
+    "0",
+    "1",
+    "-0.5",
+    "1e400",
+    "2j",
+    "/",
+    "radix=16;",
+    "coefdata=",
+    "Filter 1: ON PK Fc ",
+    " Gain ",
+    " Q ",
+    "biquad ",
+    "fir ",
+    "# Layout: parallel\n",
+]
+
+
+@settings(max_examples=600)
+@given(st.lists(st.sampled_from(PIECES), max_size=30).map("".join))
+def test_any_text_gives_a_filter_or_our_own_error(text):
+    with contextlib.suppress(FilterStudioError):
+        assert import_text(text).spec.method in ("coefficients", "roots", "kernel")

@@ -1,0 +1,82 @@
+import numpy as np
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from filterstudio import realize
+from tests.support import lowpass
+
+
+@pytest.fixture
+def tab(user):
+    user.use(lowpass(edges=(0.1, 0.13)))
+    user.press("Ctrl+5")
+    return user.window.realization_tab
+
+
+def test_from_a_design_on_its_limits_to_the_fewest_bits(user, tab):
+    assert tab.verdict.text() == "Meets spec"
+    user.choose(tab.controls["numbers"], "Q15")
+    assert tab.verdict.text() == "Misses spec"
+    user.click(tab.room_button)
+    assert tab.verdict.text() == "Meets spec" and "SNR" in tab.simulation.figures.text()
+    user.click(tab.fewest_button)
+    assert tab.controls["coefficient_bits"].value() == realize(user.design).fewest_bits() < 16
+    user.choose(tab.controls["structure"], "Direct form I")
+    assert tab.verdict.text() == "Unstable" and len(tab.roots.roots.unstable)
+    user.press("Ctrl+Z")
+    assert tab.verdict.text() == "Meets spec"
+
+
+def test_every_structure_is_drawn_or_refused_with_the_reason(user, tab):
+    box = tab.controls["structure"]
+    for spec in (lowpass(), lowpass("equiripple"), {"method": "box", "size": 3}):
+        user.use(spec)
+        for row in range(box.count()):
+            user.choose(box, box.itemText(row))
+            assert tab.problem.isVisible() != (
+                tab.graph.picture.isVisible() and tab.graph.picture.renderer().isValid()
+            )
+            assert not user.window.banner.isVisible()
+
+
+def test_the_export_is_previewed_copied_and_saved(user, tab, tmp_path):
+    user.choose(tab.controls["structure"], "Direct form I")
+    user.click(tab.export_button)
+    dialog = QApplication.activeModalWidget()
+    assert "Filter_1_process" in dialog.preview.toPlainText()
+    user.choose(dialog.numbers, "Q15")
+    assert "unstable" in dialog.notes.text() and not dialog.save_button.isEnabled()
+    QTest.keyClick(dialog.override, Qt.Key.Key_Space)
+    user.settle()
+    user.click(dialog.copy_button)
+    user.will_pick(tmp_path / "f.h")
+    user.click(dialog.save_button)
+    assert "int16_t" in QGuiApplication.clipboard().text() == (tmp_path / "f.h").read_text()
+
+
+def test_the_number_format_is_saved_with_the_project(user, tab, tmp_path):
+    user.choose(tab.controls["numbers"], "CMSIS-DSP Q31")
+    user.will_pick(tmp_path / "p.fsproj")
+    user.press("Ctrl+S")
+    user.press("Ctrl+N")
+    user.drop(tmp_path / "p.fsproj")
+    assert tab.controls["numbers"].currentText() == "CMSIS-DSP Q31"
+
+
+def test_coefficients_are_dropped_or_pasted_and_their_reading_changed(user, tmp_path):
+    (tmp_path / "f.coe").write_text("radix=10; \ncoefficient_width=4;\ncoefdata=2,4,2;")
+    user.drop(tmp_path / "f.coe")
+    assert user.design.taps.tolist() == [0.25, 0.5, 0.25]
+    QGuiApplication.clipboard().setText("0.1 0.2\n0.3 0.4\n0.5 0.6")
+    user.press("Ctrl+V")
+    assert "not clear" in user.window.banner.message.text()
+    user.click(user.window.banner.offers[0])
+    dialog = QApplication.activeModalWidget()
+    user.choose(dialog.layouts, "real and imaginary")
+    user.type(dialog.rate, "8k")
+    assert (
+        np.array_equal(user.design.taps, [0.1 + 0.2j, 0.3 + 0.4j, 0.5 + 0.6j]) and user.design.spec.fs == 8000
+    )
