@@ -8,6 +8,7 @@
 
 from filterstudio import images, signals
 from filterstudio.engine.analysis.report import BandReport, Optimality, Report
+from filterstudio.engine.comparison import compare
 from filterstudio.engine.design import Design, design
 from filterstudio.engine.errors import FilterStudioError, SpecError
 from filterstudio.engine.operations.running import operate
@@ -28,6 +29,7 @@ __all__ = [
     "Spec",
     "SpecError",
     "__version__",
+    "compare",
     "design",
     "export",
     "images",

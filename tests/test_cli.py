@@ -90,7 +90,7 @@ def test_many_inputs_go_to_a_folder_and_a_bad_one_stops_nothing(capsys, tmp_path
     ("line", "words"),
     [
         ("design missing.json", "no such file"),
-        ("design in.wav", "audio file, not a filter"),
+        ("design in.png", "an image, not a filter"),
         ("design", "SOURCE"),
         ("design spec.json -o spec.json", "source itself"),
         ("design spec.json -o nowhere/d.json", "folder does not exist"),

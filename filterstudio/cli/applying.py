@@ -9,9 +9,9 @@ from filterstudio.cli.common import (
     BAD_INPUT,
     DONE,
     MISSES_SPEC,
-    SOURCE_HELP,
     Parser,
     add_reading,
+    add_source,
     load_source,
     number,
     progress_on_terminal,
@@ -37,7 +37,7 @@ from filterstudio.formats.signal_files import Run, read_recording
 def _parser() -> Parser:
     parser = Parser(prog="filterstudio apply", description="Filter audio files, tables or images.")
     add = parser.add_argument
-    add("source", type=Path, metavar="SOURCE", help=SOURCE_HELP)
+    add_source(parser)
     add("inputs", type=Path, nargs="+", metavar="INPUT", help="audio files, tables or images")
     add("-o", "--output", required=True, help="the file to write, or a folder for several inputs")
     add("--overwrite-input", action="store_true", help="allow an output to replace its input")

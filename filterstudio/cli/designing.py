@@ -13,7 +13,7 @@ from filterstudio.cli.common import (
     refuse_to_overwrite,
     status_of,
 )
-from filterstudio.engine import summary
+from filterstudio.engine import comparison, summary
 from filterstudio.engine.design import Design
 from filterstudio.engine.errors import SpecError
 from filterstudio.engine.method import Parameter
@@ -73,6 +73,20 @@ def edit(arguments: list[str]) -> int:
     return _finish(
         operate(design, options.operation, options.other and load(options.other), **given), options.output
     )
+
+
+def compare(arguments: list[str]) -> int:
+    parser = Parser(prog="filterstudio compare", description="Meet a spec by every method that applies.")
+    add_source(parser)
+    parser.add_argument("--taps", type=int, metavar="N", help="compare the FIR methods at this length")
+    options = parser.parse_args(arguments)
+    rows = comparison.compare(load_source(options), options.taps)
+    titles = ["Method", *(title for title, _ in comparison.COLUMNS.values())]
+    print(*aligned([titles, *(row.cells for row in rows if row.design)]), sep="\n")
+    for row in rows:
+        if row.problem:
+            print(f"{row.cells[0]}: {row.problem}")
+    return DONE
 
 
 def methods(arguments: list[str]) -> int:

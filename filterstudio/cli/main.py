@@ -31,6 +31,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         "apply": applying.apply,
         "realize": exporting.realize,
         "export": exporting.export,
+        "compare": designing.compare,
         "analyse": measuring.analyse,
         "generate": measuring.generate,
         "methods": designing.methods,
@@ -61,6 +62,7 @@ def _window(arguments: list[str]) -> int:
         "  design   design a filter and print its report\n"
         "  edit     make a new design from one: minimum phase, inverse, cascade, ...\n"
         "  apply    filter audio files, tables or images\n"
+        "  compare  meet a spec by every method, and print their costs\n"
         "  realize  build a filter as a structure in a number format, and simulate it\n"
         "  export   write coefficients, C, CMSIS-DSP, Verilog, a script or a report\n"
         "  analyse  say what a signal file holds, or write its spectrum, envelope, edges or range image\n"

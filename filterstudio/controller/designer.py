@@ -8,7 +8,7 @@ from typing import TypeVar
 from PySide6.QtCore import QObject, Signal
 
 from filterstudio.controller.document import Document
-from filterstudio.controller.frame import MOST_ROOTS_DRAWN, Frame, make_frame, traces_in_view
+from filterstudio.controller.frame import MOST_ROOTS_DRAWN, Frame, Overlay, make_frame, traces_in_view
 from filterstudio.controller.worker import Worker
 from filterstudio.engine.analysis.traces import FrequencyTraces, View
 from filterstudio.engine.arrays import Complexes
@@ -34,6 +34,7 @@ class Designer(QObject):
     zeros_found = Signal()
     exhibits_changed = Signal()
     ghost_changed = Signal()
+    overlays_changed = Signal()
     state_changed = Signal()  # `error` or `is_stale`
 
     def __init__(self, document: Document, parent: QObject | None = None) -> None:
@@ -43,6 +44,7 @@ class Designer(QObject):
         self.frame: Frame | None = None
         self.ghost: Frame | None = None  # the design before a run of direct edits
         self._ghost_owner = 0
+        self.overlays: tuple[Overlay, ...] = ()
         self.error: FilterStudioError | None = None
         self.previewing = False
         self._exhibits: tuple[Exhibit, ...] = ()
@@ -91,6 +93,11 @@ class Designer(QObject):
         if view != self.view:
             self.view = view
             self._refine()
+
+    def show_overlays(self, overlays: tuple[Overlay, ...]) -> None:
+        if overlays or self.overlays:
+            self.overlays = overlays
+            self.overlays_changed.emit()
 
     def keep_ghost(self) -> None:
         if self.ghost is None and not self.previewing:

@@ -123,6 +123,10 @@ class Document(QObject):
             self.project.with_entry(realizing=self.project.entry.realizing.changed(**changes)),
         )
 
+    def overlay(self, index: int, overlaid: bool) -> None:
+        changed = dataclasses.replace(self.project, active=index).with_entry(overlaid=overlaid)
+        self._push("change overlay", dataclasses.replace(changed, active=self.project.active))
+
     def select(self, index: int) -> None:
         if index != self.project.active:
             self.restore(dataclasses.replace(self.project, active=index))

@@ -32,6 +32,14 @@ class Frame:
     plane: PlaneFilter | None = None  # of a 2-D design
 
 
+@dataclass(frozen=True, eq=False)
+class Overlay:
+    name: str
+    colour: str
+    frame: Frame
+    stretch: float  # its sample rate over the selected filter's
+
+
 def make_frame(spec: Spec, filter: Filter, view: View, time_samples: int | None = None) -> Frame:
     quick = filter.order <= QUICK_ROOT_ORDER or (len(filter.stages) == 1 and len(filter.known_roots) > 0)
     # Many zeros are far quicker to evaluate as the taps that they make.

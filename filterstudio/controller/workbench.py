@@ -2,20 +2,24 @@
 
 import dataclasses
 import importlib
+import os
 from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
+from filterstudio.controller.comparer import Comparer
 from filterstudio.controller.designer import Designer
 from filterstudio.controller.document import Document, starting_entry
 from filterstudio.controller.image_media import ImageMedia
 from filterstudio.controller.image_views import ImageViews
 from filterstudio.controller.importer import Importer
 from filterstudio.controller.operations import Operations
+from filterstudio.controller.overlays import Overlays
 from filterstudio.controller.plane_views import PlaneViews
 from filterstudio.controller.player import Player
 from filterstudio.controller.realizer import Realizer
+from filterstudio.controller.recovery import Recovery, discard
 from filterstudio.controller.root_editor import RootEditor
 from filterstudio.controller.signal_media import SignalMedia
 from filterstudio.controller.signal_views import SignalViews
@@ -42,6 +46,8 @@ _SHUTDOWN_WAIT_S = 2.0
 
 class Workbench(QObject):
     problem = Signal(object)  # a FilterStudioError that belongs to no field
+    used_file = Signal(object)
+    links_missing = Signal(object)  # a path for each FileKind
     wants_tab = Signal(object)  # the FileKind of a file that the user opened
 
     def __init__(self, parent: QObject | None = None) -> None:
@@ -60,6 +66,10 @@ class Workbench(QObject):
         self.spec_drag = SpecDrag(self.document, self.designer, self)
         self.realizer = Realizer(self.document, self.designer, self.signal, self)
         self.importer = Importer(self.document, self._add_filter, self)
+        self.overlays = Overlays(self.document, self.designer, self)
+        self.comparer = Comparer(self.document, self.overlays, self)
+        self.recovery = Recovery(self.document, self._write_project, self)
+        self._missing: dict[FileKind, Path] = {}  # links that lead nowhere are kept until they are mended
         self._preloader = Worker(self)
         self.workers: list[Worker] = self.findChildren(Worker)
         for media in (self.signal, self.image):
@@ -84,6 +94,7 @@ class Workbench(QObject):
             *self.signal_views.workers,
             *self.image_views.workers,
             *self.realizer.workers,
+            self.comparer.worker,
         ]
 
     def preload(self) -> None:
@@ -94,6 +105,7 @@ class Workbench(QObject):
         self.designer.cancel()
         self.operations.worker.cancel()
         self.realizer.cancel()
+        self.comparer.worker.cancel()
         self.signal_views.cancel()
         self.image_views.cancel()
         for media in (self.signal, self.image):
@@ -101,6 +113,7 @@ class Workbench(QObject):
 
     def shut_down(self) -> None:
         self.player.shut_down()
+        self.recovery.close()
         self.image_views.cancel()
         self.signal_views.pause.stop()
         writers = (self.signal.writer, self.image.writer)
@@ -209,23 +222,52 @@ class Workbench(QObject):
             self.problem.emit(error)
         else:
             self.wants_tab.emit(kind)
+            self.used_file.emit(path)
 
     def save_project(self, path: Path) -> bool:
-        project = dataclasses.replace(
-            self.document.project,
-            signal=self.signal.path,
-            image=self.image.path,
-            signal_settings=self.signal.settings,
-            image_filtering=self.image.how,
-            picture=self.image.source and self.image.source.synthetic,
-        )
         try:
-            save_project(path, project, self.designer.remembered)
+            self._write_project(path)
         except FilterStudioError as error:
             self.problem.emit(error)
             return False
         self.document.mark_saved(path)
+        self.used_file.emit(path)
         return True
+
+    def _write_project(self, path: Path) -> None:
+        project = dataclasses.replace(
+            self.document.project,
+            signal=self.signal.path if self.signal.source else self._missing.get(FileKind.AUDIO),
+            image=self.image.path if self.image.source else self._missing.get(FileKind.IMAGE),
+            signal_settings=self.signal.settings,
+            image_filtering=self.image.how,
+            picture=self.image.source and self.image.source.synthetic,
+        )
+        save_project(path, project, self.designer.remembered)
+
+    def mend_link(self, kind: FileKind, path: Path) -> None:
+        if kind is FileKind.IMAGE:
+            self.image.open(path)
+        else:
+            self.signal.adopt(self.signal.settings, path)
+        self.document.history.resetClean()
+        self.wants_tab.emit(kind)
+        if others := {own: link for own, link in self._missing.items() if own is not kind}:
+            self.links_missing.emit(others)
+        self._missing = others
+
+    def recover(self, copy: Path) -> None:
+        """It comes back untitled and unsaved, so no file of the user's is replaced unasked."""
+        try:
+            project = read_source(copy)
+        except FilterStudioError as error:
+            self.problem.emit(error)
+            return
+        if isinstance(project, Project):
+            self._adopt(project, None)
+            self.document.history.resetClean()
+            if self.recovery.keep():
+                discard(copy)
 
     def paste_filter(self, text: str) -> None:
         try:
@@ -260,8 +302,18 @@ class Workbench(QObject):
 
     def _adopt(self, project: Project, path: Path | None) -> None:
         self.document.replace(project, path)
-        self.signal.adopt(project.signal_settings, project.signal)
-        self.image.adopt(project.image_filtering, project.image, project.picture)
+        links = {FileKind.AUDIO: project.signal, FileKind.IMAGE: project.image}
+        self._missing = {kind: link for kind, link in links.items() if link and not os.path.isfile(link)}  # noqa: PTH113
+        self.signal.adopt(
+            project.signal_settings, None if FileKind.AUDIO in self._missing else project.signal
+        )
+        self.image.adopt(
+            project.image_filtering,
+            None if FileKind.IMAGE in self._missing else project.image,
+            project.picture,
+        )
+        if self._missing:
+            self.links_missing.emit(dict(self._missing))
 
     def _report_unexpected(self, error: FilterStudioError) -> None:
         if isinstance(error, UnexpectedError):

@@ -31,6 +31,7 @@ class Entry:
     draft: Draft
     saved: tuple[Spec, Outcome] | None = None  # coefficients from a file, good while the spec is this one
     realizing: Realizing = dataclasses.field(default_factory=Realizing)
+    overlaid: bool = False  # drawn over whichever filter is selected
 
     @property
     def saved_outcome(self) -> Outcome | None:
@@ -99,6 +100,8 @@ def _entry_to_dict(entry: Entry, design: Design | None) -> dict[str, Any]:
         data["parked_spec"] = draft.parked.to_dict()
     if draft.spare:
         data["spare_parameters"] = {key: plain(value) for key, value in draft.spare}
+    if entry.overlaid:
+        data["overlaid"] = True
     if entry.realizing != Realizing():
         data["realization"] = vars(entry.realizing)
     outcome = design.outcome if design else entry.saved_outcome
@@ -141,7 +144,13 @@ def _entry_from_dict(data: Any) -> Entry:
     outcome = outcome_from_dict(data["design"], spec) if "design" in data else None
     name = _typed(data, "name", str) or "Filter"
     realizing = Realizing().changed(**_typed(data, "realization", dict) or {})
-    return Entry(name, Draft(spec, parked, spare), (spec, outcome) if outcome else None, realizing)
+    return Entry(
+        name,
+        Draft(spec, parked, spare),
+        (spec, outcome) if outcome else None,
+        realizing,
+        values.flag(data.get("overlaid", False), "overlaid"),
+    )
 
 
 def _typed(data: dict[str, Any], key: str, kind: type) -> Any:

@@ -38,6 +38,8 @@ def run(files: list[Path]) -> int:
     crash_log.install(window.show_problem)
     window.show_to_fit()
     window.files.open_paths(files)
+    if window.banner.isHidden():
+        window.files.offer_recovery()
     QTimer.singleShot(_PRELOAD_DELAY_MS, window.workbench.preload)
     gc.freeze()
     collector = QTimer(window, interval=_COLLECT_INTERVAL_MS)

@@ -8,8 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 from types import TracebackType
 
-from PySide6.QtCore import QStandardPaths
-
+from filterstudio.controller.recovery import data_folder
 from filterstudio.controller.worker import UnexpectedError
 from filterstudio.engine.errors import FilterStudioError
 
@@ -17,8 +16,7 @@ _log = logging.getLogger("filterstudio")
 
 
 def log_path() -> Path:
-    folder = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.GenericDataLocation)
-    return Path(folder) / "FilterStudio" / "filterstudio.log"
+    return data_folder() / "filterstudio.log"
 
 
 def install(show: Callable[[FilterStudioError], None]) -> logging.Handler:

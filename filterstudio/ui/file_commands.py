@@ -9,6 +9,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from filterstudio.controller.media import Media
+from filterstudio.controller.recovery import discard
 from filterstudio.controller.workbench import Workbench
 from filterstudio.engine.errors import FilterStudioError
 from filterstudio.formats.coefficients.reader import SUFFIXES
@@ -19,6 +20,7 @@ from filterstudio.formats.kinds import (
     IMAGE_SUFFIXES,
     PROJECT_SUFFIX,
     TABLE_SUFFIXES,
+    FileKind,
 )
 from filterstudio.formats.recording import Saved
 
@@ -40,6 +42,7 @@ class FileCommands(QObject):
         super().__init__(window)
         self._window, self._workbench, self._document = window, workbench, workbench.document
         self._folder = Path.cwd()
+        workbench.links_missing.connect(self.offer_links)
         for media in (workbench.signal, workbench.image):
             media.saved.connect(self._announce_saved)
 
@@ -83,6 +86,30 @@ class FileCommands(QObject):
             self._folder = Path(name).parent
             self.about_to_open.emit()
             self._workbench.load_parameter(key, Path(name))
+
+    def offer_links(self, missing: dict[FileKind, Path]) -> None:
+        text = " ".join(f"The project links to {link}, which is not there." for link in missing.values())
+        offers = {
+            f"Find the {'image' if kind is FileKind.IMAGE else 'signal'}…": partial(self._find, kind, link)
+            for kind, link in missing.items()
+        }
+        self.announced.emit(text, "warn", offers)
+
+    def _find(self, kind: FileKind, link: Path) -> None:
+        name, _ = QFileDialog.getOpenFileName(
+            self._window, f"Find {link.name}", str(self._folder), "All files (*)"
+        )
+        if name:
+            self._workbench.mend_link(kind, Path(name))
+
+    def offer_recovery(self) -> None:
+        for copy in self._workbench.recovery.orphans()[:1]:
+            offers = {"Recover it": partial(self._recover, copy), "Discard it": partial(discard, copy)}
+            self.announced.emit("Filter Studio last ended with work that was not saved.", "warn", offers)
+
+    def _recover(self, copy: Path) -> None:
+        if self.may_discard():
+            self._workbench.recover(copy)
 
     def save_project(self) -> bool:
         self.about_to_act.emit()

@@ -16,7 +16,7 @@ class FilterList(QWidget):
         self._document = document
         self.list = QListWidget()
         self.list.setAccessibleName("Filters")
-        self.list.setToolTip("Double-click a filter to rename it.")
+        self.list.setToolTip("Double-click a filter to rename it. Tick it to draw it over the others.")
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.add_button = icon_button(theme, "add", "New filter")
         self.duplicate_button = icon_button(theme, "duplicate", "Duplicate this filter")
@@ -36,7 +36,7 @@ class FilterList(QWidget):
         self.duplicate_button.clicked.connect(self.duplicate)
         self.remove_button.clicked.connect(document.remove)
         self.list.currentRowChanged.connect(document.select)
-        self.list.itemChanged.connect(self._renamed)
+        self.list.itemChanged.connect(self._edited)
         document.changed.connect(self._refresh)
         self._refresh()
 
@@ -49,8 +49,12 @@ class FilterList(QWidget):
     def rename(self) -> None:
         self.list.editItem(self.list.currentItem())
 
-    def _renamed(self, item: QListWidgetItem) -> None:
-        self._document.rename(item.text())
+    def _edited(self, item: QListWidgetItem) -> None:
+        row, ticked = self.list.row(item), item.checkState() == Qt.CheckState.Checked
+        if ticked != self._document.project.entries[row].overlaid:
+            self._document.overlay(row, ticked)
+        else:
+            self._document.rename(item.text())
         self._refresh()
 
     def _refresh(self) -> None:
@@ -63,6 +67,9 @@ class FilterList(QWidget):
                 item = QListWidgetItem(self.list)
                 item.setFlags(item.flags() | Qt.ItemFlag.ItemIsEditable)
             self.list.item(row).setText(entry.name)
+            self.list.item(row).setCheckState(
+                Qt.CheckState.Checked if entry.overlaid else Qt.CheckState.Unchecked
+            )
         self.list.setCurrentRow(project.active)
         self.list.blockSignals(False)
         self.list.ensurePolished()

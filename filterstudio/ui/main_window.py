@@ -17,6 +17,7 @@ from filterstudio.ui.editor.spec_editor import SpecEditor
 from filterstudio.ui.export_dialog import ExportDialog
 from filterstudio.ui.file_commands import FileCommands
 from filterstudio.ui.filter_list import FilterList
+from filterstudio.ui.habits import Habits
 from filterstudio.ui.image.tab import ImageTab
 from filterstudio.ui.import_dialog import ImportDialog
 from filterstudio.ui.menus import build_menus
@@ -24,6 +25,7 @@ from filterstudio.ui.operation_dialog import OperationDialog
 from filterstudio.ui.realization.tab import RealizationTab
 from filterstudio.ui.signal.tab import SignalTab
 from filterstudio.ui.status_bar import StatusBar
+from filterstudio.ui.tabs.compare import CompareTab
 from filterstudio.ui.tabs.method import MethodTab
 from filterstudio.ui.tabs.response import ResponseTab
 from filterstudio.ui.theme import Theme
@@ -47,6 +49,7 @@ class MainWindow(QMainWindow):
         self.signal_tab = SignalTab(self.theme, workbench)
         self.image_tab = ImageTab(self.theme, workbench, self.response.axis)
         self.realization_tab = RealizationTab(self.theme, workbench, self.response.axis)
+        self.compare_tab = CompareTab(self.theme, workbench, self.response.axis)
         self.banner = Banner(self.theme)
         self.status = StatusBar(self.theme, workbench)
         self.tabs = QTabWidget()
@@ -56,9 +59,11 @@ class MainWindow(QMainWindow):
             (self.signal_tab, "Signal"),
             (self.image_tab, "Image"),
             (self.realization_tab, "Realization"),
+            (self.compare_tab, "Compare"),
         ):
             self.tabs.addTab(tab, title)
         self._lay_out()
+        self.habits = Habits(self, self._settings, [self._halves, *self.response.findChildren(QSplitter)])
         self.commands = build_menus(self)
         self._connect()
         self._show_title()
@@ -70,7 +75,9 @@ class MainWindow(QMainWindow):
 
     def show_to_fit(self) -> None:
         room = self.screen().availableSize()
-        if room.width() > _PREFERRED_SIZE.width() and room.height() > _PREFERRED_SIZE.height() + 40:
+        if self.habits.restore_layout() or (
+            room.width() > _PREFERRED_SIZE.width() and room.height() > _PREFERRED_SIZE.height() + 40
+        ):
             self.show()
         else:
             self.resize(room.boundedTo(_PREFERRED_SIZE))
@@ -97,7 +104,7 @@ class MainWindow(QMainWindow):
         column.setContentsMargins(0, 2, 6, 6)
         column.addWidget(self.banner)
         column.addWidget(self.tabs, 1)
-        halves = QSplitter(childrenCollapsible=False, handleWidth=6)
+        halves = self._halves = QSplitter(childrenCollapsible=False, handleWidth=6)
         halves.addWidget(sidebar)
         halves.addWidget(work_area)
         halves.setStretchFactor(1, 1)
@@ -121,6 +128,7 @@ class MainWindow(QMainWindow):
         self.image_tab.open_requested.connect(self.files.open_image)
         self.image_tab.save_requested.connect(self.files.save_image)
         self.realization_tab.export_requested.connect(self.export)
+        workbench.used_file.connect(self.habits.note)
         workbench.importer.imported.connect(self._show_import)
         document.file_changed.connect(self._show_title)
         for signal in (
@@ -231,6 +239,7 @@ class MainWindow(QMainWindow):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if self.files.may_discard():
+            self.habits.save_layout()
             self.workbench.shut_down()
             event.accept()
         else:

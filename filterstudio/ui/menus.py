@@ -151,6 +151,9 @@ def build_menus(window: "MainWindow") -> dict[str, QAction]:
     window.tabs.setCornerWidget(toolbar)
     actions["bypass"].setCheckable(True)
     _add_view_choices(window, menus["&View"])
+    recent = QMenu("Open &recent", menus["&File"])
+    recent.aboutToShow.connect(partial(window.habits.fill, recent, window.files.open_paths))
+    menus["&File"].insertMenu(actions["open_signal"], recent)
     examples = QMenu("&Examples", menus["&Help"])
     menus["&Help"].insertMenu(actions["controls"], examples)
     for folder in sorted(resource("examples").iterdir()):

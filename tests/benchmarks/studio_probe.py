@@ -99,6 +99,27 @@ def long_fir_drag_ms(window):
     return drag_ms(window, min(window.workbench.designer.design.zeros, key=lambda zero: abs(zero - 1j)))
 
 
+def compare_ms(window):
+    """From a change of spec to the last row. Each spec is new."""
+    edges = itertools.count(0.3, 0.001)
+
+    def change():
+        edge = next(edges)
+        bands = [
+            {"edges": [0, edge], "gain": 1, "ripple_db": 0.1},
+            {"edges": [edge + 0.1, 1], "gain": 0, "attenuation_db": 80},
+        ]
+        window.workbench.document.edit_spec(
+            "benchmark", lambda _: Spec.from_dict({"method": "elliptic", "bands": bands})
+        )
+        settle(window)
+
+    window.tabs.setCurrentWidget(window.compare_tab)
+    elapsed = median_ms(change, 5)
+    assert sum(row.bits is not None for row in window.workbench.comparer.rows) == 7
+    return elapsed
+
+
 def measure(window):
     figures = {"start": since_launch_ms()}
     window.resize(1400, 900)
@@ -108,6 +129,7 @@ def measure(window):
         "edit": edit_ms(window),
         "frame": order_20_drag_ms(window),
         "long_frame": long_fir_drag_ms(window),
+        "compare": compare_ms(window),
     }
 
 

@@ -7,7 +7,7 @@ from filterstudio.engine.realization.equations import number
 from filterstudio.engine.realization.network import Block, Network
 from filterstudio.formats.exports.subject import Format
 
-_ROW, _COLUMN, _GAP, _TAP = 62, 104, 44, 96
+_ROW, _COLUMN, _GAP, _TAP = 62, 96, 44, 108
 _MOST_BLOCKS = 5
 
 

@@ -17,6 +17,8 @@ from filterstudio.ui.widgets import ElidedLabel, label
 
 
 class ErrorPane(FrequencyPane):
+    shows_overlays = False
+
     def __init__(self, theme: Theme, designer: Designer, axis: FrequencyAxis) -> None:
         super().__init__("Error", theme, designer, axis)
         self._limits = self.add_curve("mask", 1.0)

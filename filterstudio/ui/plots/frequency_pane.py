@@ -8,7 +8,7 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QShowEvent
 
 from filterstudio.controller.designer import Designer
-from filterstudio.controller.frame import Frame
+from filterstudio.controller.frame import Frame, Overlay
 from filterstudio.engine.arrays import Floats
 from filterstudio.engine.units import FrequencyUnit
 from filterstudio.ui.plots.frequency_axis import FrequencyAxis
@@ -19,6 +19,8 @@ _DEEPEST_ZOOM = 1e-9
 
 
 class FrequencyPane(Pane):
+    shows_overlays = True
+
     def __init__(
         self, title: str, theme: Theme, designer: Designer, axis: FrequencyAxis, plot: Plot | None = None
     ) -> None:
@@ -34,6 +36,7 @@ class FrequencyPane(Pane):
         designer.frame_changed.connect(self.redraw)
         designer.traces_refined.connect(self.redraw)
         designer.ghost_changed.connect(self.redraw)
+        designer.overlays_changed.connect(self.redraw)
         axis.scale_changed.connect(self._apply_scale)
         axis.range_changed.connect(self._apply_range)
         axis.cursor_moved.connect(self._show_cursor)
@@ -83,6 +86,13 @@ class FrequencyPane(Pane):
             self.fit(self._values, slice(first, first + inside.sum()) if inside.any() else in_view)
         self.draw(self.axis.x_of(omega[in_view]), self._values[in_view], in_view)
         self.draw_ghost(self.designer.ghost)
+        self.draw_overlays([self._in_view(own) for own in self.designer.overlays if self.shows_overlays])
+
+    def _in_view(self, overlay: Overlay) -> tuple[Floats, Floats]:
+        omega = overlay.frame.frequency.omega * overlay.stretch
+        first, last = np.searchsorted(omega, self.axis.range)
+        near = slice(max(first - 1, 0), last + 1)
+        return self.axis.x_of(omega[near]), self.values(overlay.frame)[near]
 
     def draw_ghost(self, ghost: Frame | None) -> None:
         if ghost is None:

@@ -8,11 +8,15 @@ from PySide6.QtCore import QEvent, QPointF, Qt, Signal
 from PySide6.QtGui import QFont, QMouseEvent
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout, QWidget
 
+from filterstudio.engine.arrays import Floats
 from filterstudio.ui.plots.axes import Axis, Grid
 from filterstudio.ui.plots.curve import Curve
 from filterstudio.ui.plots.dots import Dots
+from filterstudio.ui.plots.saving import saving_menu
 from filterstudio.ui.theme import Theme
 from filterstudio.ui.widgets import Choice, ElidedLabel, icon_button, label
+
+_GUIDES = ("faint", "mask", "edge", "contour", "bad")
 
 
 class ViewBox(pg.ViewBox):
@@ -90,6 +94,7 @@ class Card(QFrame):
         self.readout = ElidedLabel(theme, "muted")
         self.maximise = icon_button(theme, "maximise", f"Maximise or restore {title}")
         self.maximise.setCheckable(True)
+        self._last_buttons = 1
         self._header = QHBoxLayout()
         self._header.setContentsMargins(8, 2, 2, 0)
         self._header.setSpacing(2)
@@ -120,7 +125,7 @@ class Card(QFrame):
 
     def add_tools(self, *widgets: QWidget) -> None:
         for widget in widgets:
-            self._header.insertWidget(self._header.count() - 1, widget)
+            self._header.insertWidget(self._header.count() - self._last_buttons, widget)
 
 
 class Pane(Card):
@@ -130,6 +135,11 @@ class Pane(Card):
         self.box = self.plot.box
         self.body.addWidget(self.plot, 1)
         self._curves: list[tuple[Curve, str, float]] = []
+        self.overlay_curves: list[Curve] = []
+        self.more_button = icon_button(theme, "more", f"Copy or save {title}")
+        self.more_button.clicked.connect(self._offer_saving)
+        self._header.insertWidget(self._header.count() - 1, self.more_button)
+        self._last_buttons = 2
         self._area: tuple[tuple[float, float], tuple[float, float]] | None = None
         font = QFont(self.font())
         font.setPointSizeF(font.pointSizeF() * 0.9)
@@ -143,6 +153,30 @@ class Pane(Card):
         self.box.addItem(curve, ignoreBounds=True)
         self._curves.append((curve, colour, width))
         return curve
+
+    def draw_overlays(self, lines: list[tuple[Floats, Floats]]) -> None:
+        while len(self.overlay_curves) < len(lines):
+            colour = f"series{len(self.overlay_curves) % 6}"
+            self.overlay_curves.append(self.add_curve(colour, 1.2))
+            self.overlay_curves[-1].setPen(self.theme.pen(colour, 1.2))
+        for index, curve in enumerate(self.overlay_curves):
+            curve.setData(*lines[index] if index < len(lines) else ([], []))
+
+    def columns(self) -> list[tuple[str, Floats]]:
+        """The numbers behind the plot: an x and a y for each curve that is not a guide."""
+        drawn = [
+            curve.getData()
+            for curve, colour, _ in self._curves
+            if curve.isVisible() and colour not in _GUIDES
+        ]
+        found = []
+        for n, (x, y) in enumerate(own for own in drawn if len(own[0])):
+            found += [(f"x{n + 1}", 10**x if self.plot.bottom.logarithmic else x), (f"y{n + 1}", y)]
+        return found
+
+    def _offer_saving(self) -> None:
+        self.more_menu = saving_menu(self)
+        self.more_menu.popup(self.more_button.mapToGlobal(self.more_button.rect().bottomLeft()))
 
     def add_dots(self, colour: str) -> Dots:
         dots = Dots(self.theme, colour)

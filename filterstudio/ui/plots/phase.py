@@ -54,4 +54,7 @@ class GroupDelayPane(FrequencyPane):
 
     def fit(self, values: Floats, in_view: slice) -> None:
         low, high = delay_span(values[in_view], self.frame.frequency.magnitude[in_view])
+        for own in self.designer.overlays:
+            span = delay_span(self.values(own.frame), own.frame.frequency.magnitude)
+            low, high = min(low, span[0]), max(high, span[1])
         self.fit_y(low, high, least_span=max(2.0, 0.01 * high) if high - low < 1e-6 else 0.0)

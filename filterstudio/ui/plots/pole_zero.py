@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMenu, QToolButton
 
 from filterstudio.controller.frame import MOST_ROOTS_DRAWN
 from filterstudio.controller.workbench import Workbench
+from filterstudio.engine.arrays import Array
 from filterstudio.engine.editing.roots import Locks, Root, RootKind, places
 from filterstudio.engine.forms.roots import Roots
 from filterstudio.ui.plots.frequency_axis import FrequencyAxis
@@ -39,6 +40,7 @@ class PoleZeroPane(Pane):
             self._designer.frame_changed,
             self._designer.zeros_found,
             self._designer.ghost_changed,
+            self._designer.overlays_changed,
         ):
             signal.connect(self._follow)
         self._editor.selection_changed.connect(self._show_selection)
@@ -77,6 +79,9 @@ class PoleZeroPane(Pane):
         self.badge.move(62, 8)
         self.move_readout_below()
 
+    def columns(self) -> list[tuple[str, Array]]:
+        return self.plot.roots.columns()
+
     def reset_view(self) -> None:
         self._zoomed = False
         self._fit()
@@ -105,6 +110,12 @@ class PoleZeroPane(Pane):
         too_many = not known and frame.filter.order > MOST_ROOTS_DRAWN
         item.zeros = places(frame.filter, RootKind.ZERO) if known else _NONE
         item.poles = frame.filter.feedback_poles if too_many else frame.filter.poles
+        item.others = [
+            (roots, is_pole, own.colour)
+            for own in self._designer.overlays
+            if own.frame.zeros is not None
+            for roots, is_pole in ((own.frame.zeros, False), (own.frame.filter.feedback_poles, True))
+        ]
         has_ghost = ghost is not None and ghost.zeros is not None
         item.ghost_zeros, item.ghost_poles = (
             (ghost.filter.zeros, ghost.filter.feedback_poles) if ghost and has_ghost else (_NONE, _NONE)

@@ -4,7 +4,7 @@ import numpy as np
 from PySide6.QtCore import QRectF
 
 from filterstudio.controller.designer import Designer
-from filterstudio.engine.arrays import Floats, decibels
+from filterstudio.engine.arrays import Array, Floats, decibels
 from filterstudio.engine.exhibits import AnalogModel
 from filterstudio.ui.plots.frequency_axis import FrequencyAxis
 from filterstudio.ui.plots.magnitude import MagnitudePane
@@ -45,6 +45,9 @@ class SPlanePane(Pane):
         self.plot.left.set_title(f"Imaginary part ({unit})")
         self.plot.bottom.set_title(f"Real part ({unit})")
         self.reset_view()
+
+    def columns(self) -> list[tuple[str, Array]]:
+        return self.roots.columns()
 
     def reset_view(self) -> None:
         self.box.setRange(self._frame, padding=0)

@@ -26,6 +26,7 @@ class RootsItem(ViewItem):
         super().__init__()
         self._theme, self._in_s_plane = theme, in_s_plane
         self.zeros = self.poles = self.ghost_zeros = self.ghost_poles = self.selected = _NONE
+        self.others: list[tuple[Complexes, bool, str]] = []  # roots, whether poles, and their colour
         self.highlight: complex | None = None
         self.cursor_omega: float | None = None
         self.band: QRectF | None = None  # of a box selection under way
@@ -34,6 +35,12 @@ class RootsItem(ViewItem):
     @property
     def unstable(self) -> Complexes:
         return self.poles[self.poles.real >= 0 if self._in_s_plane else np.abs(self.poles) >= 1 - ON_CIRCLE]
+
+    def columns(self) -> list[tuple[str, Complexes]]:
+        named = (("Zero", self.zeros), ("Pole", self.poles))
+        return [
+            (f"{name} {part}", getattr(roots, part)) for name, roots in named for part in ("real", "imag")
+        ]
 
     def drawn_at(self, roots: Complexes) -> Complexes:
         """Each root's place on the plot; NaN for one that zooming in has left out of sight."""
@@ -82,6 +89,7 @@ class RootsItem(ViewItem):
 
         size = 4.5 if len(self.zeros) + np.count_nonzero(self.poles) < _CROWD else 3.0
         for roots, is_pole, colour, labelled in (
+            *((*own, False) for own in self.others),
             (self.ghost_zeros[~np.isin(self.ghost_zeros, self.zeros)], False, "before", False),
             (self.ghost_poles[~np.isin(self.ghost_poles, self.poles)], True, "before", False),
             (self.zeros, False, "curve", True),

@@ -37,6 +37,7 @@ class TimePane(Pane):
         self.plot.left.set_title("Amplitude")
         self.plot.bottom.whole_numbers = self.plot.bottom.prefixes = True
         designer.frame_changed.connect(self._follow)
+        designer.overlays_changed.connect(self._follow)
         self.box.sigRangeChangedManually.connect(self._zoomed_by_hand)
         self.box.sigResized.connect(self._draw)
         self.plot.hovered.connect(self._hover)
@@ -47,6 +48,13 @@ class TimePane(Pane):
         self._shown = name
         self.plot.left.set_title("Amplitude" if name == self.name else "Energy")
         self.reset_view()
+
+    def columns(self) -> list[tuple[str, Array]]:
+        parts = [
+            (self._shown, self.samples.real),
+            *[("Imaginary", self.samples.imag)] * np.iscomplexobj(self.samples),
+        ]
+        return [("Sample", np.arange(len(self.samples))), *parts]
 
     def reset_view(self) -> None:
         super().reset_view()
@@ -59,6 +67,13 @@ class TimePane(Pane):
         self.samples = self._picks[self._shown](time)
         parts = [self.samples.real, self.samples.imag] if np.iscomplexobj(self.samples) else [self.samples]
         self._envelopes = [Envelope.of(part) for part in parts]
+        others = [self._picks[self._shown](own.frame.time).real for own in self._designer.overlays]
+        self.draw_overlays(
+            [
+                (np.arange(len(y)) / own.stretch, y)
+                for y, own in zip(others, self._designer.overlays, strict=True)
+            ]
+        )
         if not self._designer.previewing:
             self.plot.bottom.set_title("Sample" if time.complete else "Sample (it goes on)")
             margin = 0.5 + 0.02 * len(self.samples)
@@ -66,6 +81,7 @@ class TimePane(Pane):
             if not self._zoomed:
                 self.box.setXRange(-margin, len(self.samples) - 1 + margin, padding=0)
             extremes = [0.0, *(value for envelope in self._envelopes for value in envelope.span)]
+            extremes += [value for y in others for value in (y.min(), y.max())]
             self.fit_y(min(extremes), max(extremes))
             self._hover(None)
         self._draw()

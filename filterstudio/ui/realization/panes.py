@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFrame, QPlainTextEdit, QScrollArea, QToolButton
 
 from filterstudio.controller.realizer import STIMULI, Built, Realizer
 from filterstudio.controller.workbench import Workbench
-from filterstudio.engine.arrays import Floats
+from filterstudio.engine.arrays import Array, Floats
 from filterstudio.engine.realization import wording
 from filterstudio.engine.realization.equations import equations
 from filterstudio.formats.exports.flow_graph import flow_graph
@@ -57,6 +57,9 @@ class RealizedRootsPane(Pane):
         self.box.setAspectLocked(True)
         self.box.sigResized.connect(self.reset_view)
         self.apply_theme()
+
+    def columns(self) -> list[tuple[str, Array]]:
+        return self.roots.columns()
 
     def reset_view(self) -> None:
         self.box.setRange(QRectF(-1.2, -1.2, 2.4, 2.4), padding=0)

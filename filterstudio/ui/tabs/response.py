@@ -10,6 +10,7 @@ from filterstudio.ui.image.plane_page import PlanePage
 from filterstudio.ui.plots.frequency_axis import FrequencyAxis
 from filterstudio.ui.plots.magnitude import MagnitudePane
 from filterstudio.ui.plots.mask_editing import MaskEditing
+from filterstudio.ui.plots.overlay_key import OverlayKey
 from filterstudio.ui.plots.pane import Pane
 from filterstudio.ui.plots.phase import GroupDelayPane, PhasePane
 from filterstudio.ui.plots.pole_zero import PoleZeroPane
@@ -47,6 +48,7 @@ class ResponseTab(QWidget):
         layout.setContentsMargins(0, 6, 0, 0)
         layout.addWidget(self.stale_notice)
         layout.addWidget(rows, 1)
+        layout.addWidget(OverlayKey(theme, designer))
         self._theme, self._workbench, self._layout, self._rows = theme, workbench, layout, rows
         self.plane_page: PlanePage | None = None
         designer.design_changed.connect(self._show_page)

@@ -1,0 +1,110 @@
+"""A seeded walk through the window. FILTERSTUDIO_WALK sets its length."""
+
+import gc
+import os
+import random
+from pathlib import Path
+
+import soundfile
+from PIL import Image
+from PySide6.QtCore import QEvent, QPoint, Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QComboBox, QLineEdit, QToolButton
+
+from filterstudio import images, signals
+from filterstudio.ui.plots.pane import Plot
+
+STEPS = int(os.environ.get("FILTERSTUDIO_WALK", "250"))
+WORDS = ["0", "1", "2", "7", "31", "0.1", "0.45", "60", "900", "3k", "7.5k", "", "-1", "x", "1e400"]
+COMMANDS = [
+    "undo",
+    "undo",
+    "redo",
+    "add",
+    "duplicate",
+    "remove",
+    "minimum-phase",
+    "mirror",
+    "stabilise",
+    "cancel",
+    "redesign",
+]
+
+
+def resident_mib():
+    gc.collect()
+    status = Path("/proc/self/statm")
+    return int(status.read_text().split()[1]) / 256 if status.exists() else 0
+
+
+def test_no_walk_breaks_the_window_and_undo_leads_back(user, tmp_path, caplog):
+    dice, window = random.Random(int(os.environ.get("FILTERSTUDIO_SEED", "0"))), user.window
+    files = [tmp_path / name for name in ("a.wav", "a.png", "a.coe", "bad.json")]
+    soundfile.write(files[0], signals.generate("chirp", seconds=0.2), 48000)
+    Image.fromarray(images.generate("scene")[::4, ::4]).save(files[1])
+    files[2].write_text("radix=10;\ncoefdata=1,2,1;")
+    files[3].write_text("{")
+    user.document.rename("Start")
+    start = user.document.project.entries
+
+    def one_of(kind, parent):
+        usable = [own for own in parent.findChildren(kind) if own.isVisible() and own.isEnabled()]
+        return dice.choice(usable) if usable else None
+
+    def edit():
+        if field := one_of(QLineEdit, window.editor):
+            user.type(field, dice.choice(WORDS), settle=False)
+
+    def choose():
+        box = one_of(QComboBox, dice.choice([window.editor, window.tabs]))
+        if box and box.count() and box.model().item(row := dice.randrange(box.count())).isEnabled():
+            box.showPopup()
+            box.view().setCurrentIndex(box.model().index(row, 0))
+            QTest.keyClick(box.view(), Qt.Key.Key_Return)
+
+    def drag():
+        if plot := one_of(Plot, window.tabs):
+            points = [QPoint(dice.randrange(plot.width()), dice.randrange(plot.height())) for _ in range(3)]
+            if plot is user.response.pole_zero.plot and len(plot.roots.poles):
+                points[0] = user.pixel(dice.choice(list(plot.roots.poles)))
+            QTest.mousePress(plot.viewport(), Qt.MouseButton.LeftButton, pos=points[0])
+            for point in points[1:]:
+                QTest.mouseMove(plot.viewport(), point)
+                QApplication.processEvents()
+            QTest.mouseRelease(plot.viewport(), Qt.MouseButton.LeftButton, pos=points[-1])
+
+    def toggle():
+        if (button := one_of(QToolButton, window.tabs)) and button.isCheckable() and not button.menu():
+            QTest.mouseClick(button, Qt.MouseButton.LeftButton)
+
+    actions = {
+        edit: 5,
+        choose: 5,
+        drag: 3,
+        toggle: 2,
+        lambda: window.commands[dice.choice(COMMANDS)].trigger(): 4,
+        lambda: window.tabs.setCurrentIndex(dice.randrange(window.tabs.count())): 2,
+        lambda: window.files.open_paths([dice.choice(files)]): 0.5,
+    }
+    memory = []
+    for step in range(STEPS):
+        dice.choices(list(actions), list(actions.values()))[0]()
+        for _ in range(dice.choice([1, 1, 8])):
+            for worker in user.workbench.workers:
+                worker.join(0.002)
+            QApplication.processEvents()
+        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+        if step % 250 == 249:
+            memory.append(resident_mib())
+    print("MiB:", [round(size) for size in memory])
+    window.editor.finish_typing()
+    user.document.history.setIndex(1)
+    user.settle()
+    assert user.document.project.entries == start and user.verdict == "Meets spec"
+    assert not caplog.records
+    settled = memory[len(memory) // 2 :]
+    assert not settled or settled[-1] < settled[0] + 150
+    # The window is closed in the middle of this.
+    user.document.edit_spec(
+        "long", lambda spec: spec.from_dict(spec.to_dict() | {"method": "equiripple", "taps": 4001})
+    )
