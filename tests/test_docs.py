@@ -29,7 +29,7 @@ def test_an_example(language, text, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     spec, notch = (
         lowpass(fs=48000, match="neither"),
-        {"method": "notch", "fs": 48000, "frequency": 50, "width": 4},
+        {"method": "notch", "fs": 48000, "frequency": 12000, "width": 4},
     )
     if language == "json":
         assert filterstudio.design(json.loads(text)).report.meets_spec is not False

@@ -120,6 +120,6 @@ def candidate(spec: Spec, progress: Progress) -> Candidate:
 
 
 def compare(design: Design, taps: int | None = None) -> list[Candidate]:
-    """Meet a design's tolerances by every method that applies; with `taps`, by the FIR ones at that length."""
+    """Meet a design's tolerances by every method that applies; with `taps`, by the FIR ones that long."""
     length = None if taps is None else values.integer(taps, "taps")
     return [candidate(spec, Progress()) for spec in specs_to_compare(design.spec, length)]
