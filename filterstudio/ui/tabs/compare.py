@@ -6,7 +6,6 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import (
     QCheckBox,
-    QHeaderView,
     QSpinBox,
     QTableWidget,
     QTableWidgetItem,
@@ -71,13 +70,15 @@ class CompareTab(QWidget):
         header = table.horizontalHeader()
         header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         header.setHighlightSections(False)
-        header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        header.setMinimumSectionSize(self.fontMetrics().horizontalAdvance("0" * 9))
+        for column, widest in enumerate(
+            ["Frequency sampling___", *(title for title, _ in COLUMNS.values()), ""]
+        ):
+            header.resizeSection(column, self.fontMetrics().horizontalAdvance(widest) + 26)
         header.setStretchLastSection(True)
         header.setSortIndicatorShown(True)
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self.fixed, self.taps = (
-            QCheckBox("Hold the length at"),
+            QCheckBox("Hold the length at "),
             QSpinBox(minimum=3, maximum=16385, value=63, suffix=" taps"),
         )
         self.taps.setKeyboardTracking(False)
@@ -147,7 +148,7 @@ class CompareTab(QWidget):
                     and row.design is not None
                     and row.design.report.meets_spec is False
                 )
-                item.setText(row.problem if row.problem and column == 1 else text)
+                item.setText(row.problem.removeprefix("bands: ") if row.problem and column == 1 else text)
                 item.setToolTip(row.problem)
                 item.setForeground(
                     self._theme.colour(
