@@ -75,6 +75,7 @@ def realize(arguments: list[str]) -> int:
         ("Built as", made.description),
         ("Cost", wording.cost_words(made)),
     ]
+    rows += [("Warning", warning) for warning in made.report.warnings if made.report is not design.report]
     if options.simulate:
         rows += wording.simulation_rows(
             made, made.simulate(signals.read(options.simulate).samples[:, 0], progress_on_terminal(name))

@@ -137,6 +137,12 @@ def test_the_simulation_finds_noise_overflows_and_limit_cycles():
     assert realize(ringer, numbers="q15", rounding="zero").simulate(NOISE).limit_cycle is None
 
 
+def test_a_ruined_filter_without_tolerances_is_still_reported():
+    made = entered(sos=signal.butter(32, 0.01, output="sos"))
+    assert "moves the response" in realize(made, structure="parallel", numbers="q31").report.warnings[0]
+    assert not realize(made, numbers="float32").report.warnings
+
+
 def test_costs_and_equations_leave_out_what_is_trivial():
     made = entered(b=[1, 0, -0.5], a=[1, -1, 0.25])
     assert [tuple(vars(realize(made, structure=form).cost).values()) for form in FORMS] == [

@@ -63,6 +63,17 @@ def test_the_other_sample_files():
         "sos = [2 1 0 1 -0.5 0]; g = 0.25;",
         "z = [-0.5]; p = [0.5]; k = 0.5;",
         "array([[0.5, 0.25, 0, 1, -0.5, 0]])",
+        ">> [b, a] = mine()\nb =\n\n  1.0e-03 *\n\n  500\n  250\n\na =\n\n Column 1\n\n 1\n\n Column "
+        "2\n\n -0.5\n",
+        "sos =\n\n 2 1 0 1 -0.5 0\n\ng = 0.25",
+        "sos = [2 1 0 1 -0.5 0];\ngain = 0.25;",
+        "b0 = 0.5\nb1 = 0.25\na1 = -0.5",
+        "b[0] = 0.5f; b[1] = 0.25f; a[0] = 1; a[1] = -0.5;",
+        "b = [1/2 1/4];\na = 0.5*[2 -1];",
+        "Out[3]: (array([0.5 , 0.25]), array([ 1. , -0.5]))",
+        "(array([-0.5]), array([0.5]), np.float64(0.5))",
+        ",b,a\n0,0.5,1\n1,0.25,-0.5",
+        "Numerator (b):\n0.5 0.25\nDenominator (a):\n1 -0.5",
         "b,a\n0.5,1\n0.25,-0.5",
         "b0;b1;b2;a1;a2\n0,5;0,25;0;-0,5;0",
         "restype,iir\nb,0.5,0.25\na,1,-0.5",
@@ -75,6 +86,39 @@ def test_the_other_sample_files():
 def test_pasted_code_and_tables(tmp_path, text):
     (tmp_path / "f.txt").write_text(text)
     np.testing.assert_allclose(load(tmp_path / "f.txt").response(F), gains([0.5, 0.25], [1, -0.5]))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "h =\n\n 0.25\n 0.5\n 0.25\n",
+        "h(1) = 0.25;\nh(2) = 0.5;\nh(3) = 0.25;",
+        ",0\n0,0.25\n1,0.5\n2,0.25",
+        "[0.25 0.5\n 0.25]",
+        "const int NUM_TAPS = sizeof h;\nconst float h[] = {(float)0.25, 0.5, 0.25};",
+        "% Coefficient Format: Hexadecimal\n% Numerator : s16,15 -> [-1 1)\nNumerator:\n2000\n4000\n2000\n",
+    ],
+)
+def test_taps_as_people_have_them(text):
+    assert import_text(text).spec.get("b") == (0.25, 0.5, 0.25)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("b = [1 -1];\nr = 0.99;\na = poly(r);", "computed"),
+        ("h = [1 2 1];\nh = h/sum(h);", "computed"),
+        ("h = [1, 2, 1]\nh /= 4", "computed"),
+        ("h = [1 2 1];\nh(2) = 5;", "computed"),
+        ("h = [0.2]*5", "computed"),
+        ("h = [1 2 1] + 1;", "computed"),
+        ("array([1, 2, ..., 2, 1], shape=(2001,))", "left out"),
+        ("float c[5*2] = {1, 2, 1, 0.5, -0.4, 1, 2, 1, 0.6, -0.3};", "sections of five"),
+    ],
+)
+def test_what_would_be_misread_is_refused(text, words):
+    with pytest.raises(FilterStudioError, match=words):
+        import_text(text)
 
 
 def test_an_equaliser_list_has_its_gains_at_the_rate_given(tmp_path):

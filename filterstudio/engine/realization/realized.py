@@ -24,6 +24,7 @@ from filterstudio.engine.realization.simulation import Machine, Simulation
 from filterstudio.engine.realization.structures import arranged
 
 _LONGEST_SETTLING = 1 << 19
+_NOTABLE_DEPARTURE = 0.01
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -120,7 +121,19 @@ def realized(design: Design, how: Realizing, progress: Progress) -> Realization:
     if how == Realizing():
         return Realization(design, Machine(network, fixed, how), design.filter, design.report)
     filter = network.as_filter()
-    return Realization(design, Machine(network, fixed, how), filter, _judged(filter, design, progress))
+    report = _judged(filter, design, progress)
+    if report.stable and design.report.stable and (moved := _departure(filter, design)) > _NOTABLE_DEPARTURE:
+        warning = f"Rounding moves the response by up to {min(moved, 1e3):.0%} of its peak; use more bits."
+        report = dataclasses.replace(report, warnings=(*report.warnings, warning))
+    return Realization(design, Machine(network, fixed, how), filter, report)
+
+
+def _departure(filter: Filter, design: Design) -> float:
+    omega = np.concatenate([np.linspace(-np.pi, np.pi, 1025), np.angle(design.filter.feedback_poles)])
+    return (
+        float(np.abs(np.abs(filter.response(omega)) - np.abs(design.filter.response(omega))).max())
+        / design.report.peak_gain
+    )
 
 
 def _judged(filter: Filter, design: Design, progress: Progress) -> Report:

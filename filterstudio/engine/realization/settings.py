@@ -76,7 +76,7 @@ PRESETS = {
 class Realizing:
     structure: str = "auto"
     section_form: str = "direct-1"  # of a cascade or a parallel form
-    scaling: str = "auto"  # peak in fixed point, and otherwise none
+    scaling: str = "auto"  # none in float64, and otherwise peak
     numbers: str = "float64"  # or float32, or fixed
     coefficient_bits: int = 16
     data_bits: int = 16

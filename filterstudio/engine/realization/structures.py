@@ -37,7 +37,7 @@ def arranged(filter: Filter, how: Realizing) -> Network:
     if structure in FORMS:
         b, a = (reduce(np.convolve, parts) for parts in zip(*pairs, strict=True))
         pairs = [(b, a)]
-    scaling = ("peak" if how.is_fixed else "none") if how.scaling == "auto" else how.scaling
+    scaling = ("none" if how.numbers == "float64" else "peak") if how.scaling == "auto" else how.scaling
     form = structure if structure in FORMS else how.section_form
     if scaling == "none" or not filter.is_stable:
         return Network(structure, tuple(_block(b, a, form) for b, a in pairs))

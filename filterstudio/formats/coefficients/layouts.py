@@ -130,7 +130,10 @@ def interpreted(found: Found, layout: str | None, fs: float | None) -> Imported:
     chosen, rate = likely or "taps", fs or found.fs
     notes = list(found.notes)
     flat = _flat(rows)
-    if chosen == "taps" and all(value == round(value.real) for value in flat) and max(map(abs, flat)) > 100:
+    if chosen == "taps" and all(value == round(value.real) for value in flat) and max(map(abs, flat)) > 10:
         notes.append("The taps are integers with no stated scale, so they were kept; normalise the gain.")
+    b, a = readings[chosen].get("b"), readings[chosen].get("a")
+    if a and b and a[0] != 1 and len(a) == len(b) - 1:
+        notes.append(f"The denominator was taken to start at {a[0]:g}; if a leading 1 is implied, add it.")
     spec = Spec.from_dict({"method": "coefficients"} | readings[chosen] | ({"fs": rate} if rate else {}))
     return Imported(spec, chosen, tuple(readings), tuple(notes), bool(stated), bool(likely))

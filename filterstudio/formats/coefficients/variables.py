@@ -21,10 +21,13 @@ _ROLES = {
     **{layout: layout for layout in ("ba", "zpk", "kernel", "series", "parallel")},
 }
 _ROLE_OF = {word: role for role, words in _ROLES.items() for word in words.split()}
+_COUNTS = {"len", "length", "size", "count", "order", "state"}
 
 
 def role_of(name: str) -> str | None:
     words = re.findall(r"[a-z]+", name.lower())
+    if _COUNTS & set(words) or re.search(r"num_?(taps|coef|stage|sec)", name.lower()):
+        return None
     roles = [_ROLE_OF[word] for word in ["".join(words), *words[::-1]] if word in _ROLE_OF]
     return next((role for role in roles if role != "taps"), roles[0] if roles else None)
 
@@ -80,18 +83,18 @@ def from_variables(variables: dict[str, Rows]) -> Found:
         by_role[role] = rows
     rates = _flat(by_role.get("fs", []))
     fs = rates[0].real if len(rates) == 1 else None
+    gains = _flat(by_role.get("g") or by_role.get("k", []))
     if "sos" in by_role:
-        gains = _flat(by_role.get("g", []))
         return Found(_with_gains(by_role["sos"], gains), "sos", fs)
     if "b" in by_role and (len(_flat(by_role["b"])) > 1 or "a" in by_role or not lists):
         b, a = by_role["b"], by_role.get("a", [[1.0]])
         if not _is_list(b):
-            return Found(_with_gains(_rows_of_sections(b, a), _flat(by_role.get("g", []))), "sos", fs)
-        gain = math.prod(_flat(by_role.get("g", [])))
+            return Found(_with_gains(_rows_of_sections(b, a), gains), "sos", fs)
+        gain = math.prod(gains)
         top = [gain * value for value in _flat(b)]
         return Found([top], "taps", fs) if _flat(a) == [1] else Found([top, _flat(a)], "ba", fs)
     if "z" in by_role and "p" in by_role:
-        return Found([_flat(by_role["z"]), _flat(by_role["p"]), _flat(by_role.get("k", [[1.0]]))], "zpk", fs)
+        return Found([_flat(by_role["z"]), _flat(by_role["p"]), _flat([gains or [1.0]])], "zpk", fs)
     for layout in ("kernel", "series", "parallel"):
         if layout in by_role:
             return Found(by_role[layout], layout, fs)

@@ -65,13 +65,17 @@ def exported(
             f"A complex filter is exported as {_those('takes_complex')}; choose one of those."
         )
     made = realized(design, chosen.prepare(design, how), progress)
+    subject = Subject(name, design, made)
+    content = chosen.write(subject)
     if design.report.stable and not made.report.stable and not allow_unstable and format not in _ONLY_SHOWN:
         raise UnstableExportError(
             f"Rounding the coefficients made the filter unstable ({wording.achieved(made)}); "
-            "use more bits or the cascade, or allow it (--allow-unstable)."
+            f"use more bits{' or the cascade' * (made.network.structure != 'cascade')}, "
+            "or allow it (--allow-unstable)."
         )
-    subject = Subject(name, design, made)
-    content = chosen.write(subject)
+    subject.notes.extend(
+        made.report.warnings if made.report is not design.report and made.report.stable else ()
+    )
     if made.report.meets_spec is False or not made.report.stable:
         subject.notes.insert(
             0, f"As exported: {summary.verdict(made.report).lower()}, {wording.achieved(made)}."

@@ -143,7 +143,9 @@ def workbook_sheet(path: Path, progress: Progress) -> Sheet:
                         lines.append(_IN_WORKBOOK.join(cells))
                         numbers.append(number)
                 if any(
-                    NUMBER.fullmatch(cell) for line in _sample(lines) for cell in line.split(_IN_WORKBOOK)
+                    NUMBER.match(cell) if cell.endswith("j") else NUMBER.fullmatch(cell)
+                    for line in _sample(lines)
+                    for cell in line.split(_IN_WORKBOOK)
                 ):
                     notes = (f"Only the sheet '{page.title}' was read.",) * (len(book.worksheets) > 1)
                     return Sheet(lines, numbers, _IN_WORKBOOK, notes)

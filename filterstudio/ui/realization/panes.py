@@ -152,7 +152,7 @@ class SimulationPane(Pane):
         self.figures.setText(
             "  ·  ".join(f"{name}: {value}" for name, value in wording.simulation_rows(made, run))
         )
-        output = np.clip(np.nan_to_num(run.output.real), -1e30, 1e30)
+        output = np.clip(np.nan_to_num(run.output.real.astype(float)), -1e30, 1e30)
         shown = output - run.ideal.real if self.only_error.isChecked() else output
         (self.error if self.only_error.isChecked() else self.output).setData(np.arange(len(shown)), shown)
         self.show_area((0, len(shown)), (shown.min(), shown.max()))

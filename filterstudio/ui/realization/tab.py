@@ -157,5 +157,10 @@ class RealizationTab(QWidget):
             )
         self.verdict.setText(text)
         restyle(self.verdict, "tone", tone)
-        self.achieved.setText(f"As built: {wording.achieved(built.made) or 'stable'}" if built else "")
+        told = (
+            built.made.report.warnings if built and built.made.report is not built.made.design.report else ()
+        )
+        self.achieved.setText(
+            " ".join([f"As built: {wording.achieved(built.made) or 'stable'}.", *told]) if built else ""
+        )
         self.room_button.setVisible(self._realizer.lacks_room)

@@ -1,0 +1,40 @@
+"""Xilinx coefficient files."""
+
+import re
+
+from filterstudio.engine.errors import FilterStudioError
+from filterstudio.engine.number_lists import parse_rows
+from filterstudio.formats.coefficients.found import Found
+
+
+def from_coe(text: str) -> Found:
+    scale = re.search(r"^[ \t]*;.*?(?:times|scaled by|\*) ?2 ?(?:\^|\*\*) ?(-?\d{1,3})", text, re.MULTILINE)
+    code = re.sub(r";.*", ";", text).lower()
+    settings = {key: int(value) for key, value in re.findall(r"(radix|width)[ \t]*=\s*(\d{1,3})\b", code)}
+    data = re.search(
+        r"(?:coefdata|memory_initialization_vector)[ \t]*=([^;]*)(;?)",
+        re.sub(r"(?m)^[ \t]*;.*\S.*$", "", text).lower(),
+    )
+    radix, width = settings.get("radix", 10), settings.get("width")
+    if data is None or not data[2]:
+        raise FilterStudioError("Its coefficients do not end in a semicolon; the file is cut short.")
+    words = [word for word in re.split(r"[\s,]+", data[1]) if word]
+    if radix == 10 and any("." in word or "e" in word for word in words):
+        return Found(parse_rows(" ".join(words)), "taps")
+    if radix not in (2, 10, 16) or width == 0:
+        raise FilterStudioError("A .coe file has radix 2, 10 or 16, and a width of at least one bit.")
+    try:
+        numbers = [int(word, radix) for word in words]
+    except ValueError:
+        raise FilterStudioError(f"Not all its coefficients are numbers of radix {radix}.") from None
+    notes: tuple[str, ...] = ()
+    if radix != 10 and not width:
+        width = max(max(numbers, default=0).bit_length(), 1)
+        notes = (f"It states no width, so its numbers were taken as {width}-bit two's complement.",)
+    if any(number.bit_length() > min(width or 64, 999) for number in numbers):
+        raise FilterStudioError(f"A coefficient does not fit {width or 64} bits.")
+    if radix != 10 and width:
+        numbers = [number - (number >> (width - 1) << width) * (number > 0) for number in numbers]
+    fraction = int(scale[1]) if scale else width - 1 if width and not notes else 0
+    notes += (f"The integers were divided by 2^{fraction}.",) * bool(fraction)
+    return Found([[number * 2.0**-fraction for number in numbers]], "taps", None, notes)
