@@ -18,5 +18,5 @@ def load_opencv() -> Any:
             os.environ.pop(name, None)
         else:
             os.environ[name] = value
-    cv2.utils.logging.setLogLevel(cv2.utils.logging.LOG_LEVEL_SILENT)
+    getattr(cv2.utils, "logging", cv2).setLogLevel(0)
     return cv2

@@ -129,6 +129,7 @@ class ImageRun:
                 ]
                 yield part, result
 
+    @np.errstate(all="ignore")  # an overflow is found in the result
     def _values(self, area: Area, progress: Progress) -> Array:
         own = slice(area[0].start, area[0].stop), slice(area[1].start, area[1].stop)
         if self._edges is not None:
