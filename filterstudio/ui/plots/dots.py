@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pyqtgraph as pg
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter
 
@@ -40,9 +41,10 @@ class Dots(ViewItem):
         painter.resetTransform()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(pen)
-        pixels: Any = (
+        pixels = (
             x[inside] * to_pixels.m11() + to_pixels.dx(),
             y[inside] * to_pixels.m22() + to_pixels.dy(),
         )
         if len(inside):
-            painter.drawPointsNp(*pixels)
+            # Not drawPointsNp, which crashes in PySide6 6.8 and before.
+            painter.drawPoints(pg.functions.arrayToQPolygonF(*pixels))
