@@ -159,8 +159,8 @@ class User:
         """Drop files on the middle of the window, through the window system's own route."""
         data = QMimeData()
         data.setUrls([QUrl.fromLocalFile(str(path)) for path in paths])
-        for kind in (QDragEnterEvent, QDropEvent):
-            event = kind(QPointF(700, 200), Qt.DropAction.CopyAction, data, LEFT, PLAIN)
+        for kind, point in ((QDragEnterEvent, QPoint), (QDropEvent, QPointF)):
+            event = kind(point(700, 200), Qt.DropAction.CopyAction, data, LEFT, PLAIN)
             QApplication.sendEvent(self.window.windowHandle(), event)
         self.settle()
 
