@@ -14,7 +14,7 @@ _OTHER = re.compile(
     r"^[ \t]*(Include|Convolution|GraphicEQ|Delay|Copy|Channel(?![ \t]*:[ \t]*all))[ \t]*:",
     re.IGNORECASE | re.MULTILINE,
 )
-_AMOUNT = r"([+-]?\d[\d.,\xa0\u202f]{0,24}(?: \d{3}\b)?)"
+_AMOUNT = r"([+-]?\d[\d.,]{0,24}(?: \d{3}\b)?)"
 _USUAL_RATE = 48000.0
 _SHAPED = {
     "PK": "peaking-eq",
@@ -83,6 +83,10 @@ def from_equaliser(text: str, fs: float | None) -> Found:
     if other := _OTHER.search(text):
         raise FilterStudioError(
             f"Its {other[1]} command has no place in one list of sections; remove that line."
+        )
+    if stray := re.search(r"(?i)\bFc[ \t]+\d[^\n]*", _FILTER.sub("", re.sub("#.*", "", text))):
+        raise FilterStudioError(
+            f"The line with {shown(stray[0])} does not start like 'Filter 1: ON'; mend it."
         )
     rate, rows = fs or _USUAL_RATE, Rows()
     for found in _FILTER.finditer(text):

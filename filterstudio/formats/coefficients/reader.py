@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import re
 import zipfile
 from pathlib import Path
 from typing import Any
@@ -33,6 +34,9 @@ _PYFDA_UNITS = {"mHz": 1e-3, "Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9}
 def import_text(text: str, layout: str | None = None, fs: float | None = None) -> Imported:
     if len(text) > _MOST_BYTES:
         raise FilterStudioError(f"Coefficients are limited to {_MOST_BYTES >> 20} MiB of text.")
+    # Line ends, odd spaces, and what a terminal or a chat puts around pasted text.
+    text = re.sub(r"\r\n?", "\n", re.sub("[\xa0\u202f]", " ", text))
+    text = re.sub(r"(?m)\x1b\[[\d;]*m|^```\w*$", "", text)
     if text.lstrip().startswith(("biquad ", "fir ")):
         return interpreted(_from_sox(text), layout, fs)
     return interpreted(from_equaliser(text, fs) if is_equaliser(text) else from_text(text), layout, fs)

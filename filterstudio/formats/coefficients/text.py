@@ -18,7 +18,6 @@ _LABEL = re.compile(r"[ \t\"]*([A-Za-z][\w ]{0,30}?)[ \"]*[,;\t :=]")
 
 
 def from_text(text: str) -> Found:
-    text = text.replace("\r\n", "\n").replace("\r", "\n")
     if re.search(r"arm_biquad|FILTERSTUDIO_\w+_H", text):
         raise FilterStudioError("This is generated code with a layout of its own; import a data export.")
     rate = re.search(rf"Sample rate: ({NUMBER}) Hz", text)
@@ -62,6 +61,8 @@ def _from_listing(text: str) -> Found:
     if re.match(r"\s*,[^\n]*\n0,", text):  # pandas numbers its rows, under an empty title
         text = re.sub(r"(?m)^\d*,", "", text.strip())
         text = text if text[:1].isalpha() else text.partition("\n")[2]
+    if gap := re.search(r"(?m)(?:[\w.][ \t]*,[ \t]*,|\d[ \t]*;[ \t]*;|^,)[ \t,;]*[-+.\d]", text):
+        raise FilterStudioError(f"A cell is empty at {shown(gap[0])}; fill it in, or write 0.")
     if variables := assignments(text) or _under_headings(text) or _labelled(text):
         return from_variables(variables)
     rows = literal(text.strip().removesuffix(";"))
@@ -130,7 +131,10 @@ def _labelled(text: str) -> dict[str, Rows]:
                 r"[,;\t]" if re.search(r"[,;\t]", lines[0]) else " +", lines[0].strip(" \t,;")
             )
         ]
-        rows = parse_rows("\n".join(lines[1:]))
+        # A first row with a number in it is data with a bad cell, and no row of titles.
+        rows = parse_rows(
+            "\n".join(lines[0 if _is_numbers(titles[-1]) and re.search("[,;\t]", lines[0]) else 1 :])
+        )
         names = [title.lower() for title in titles]
         if {"b0", "b1", "b2", "a1", "a2"} <= set(names) and all(len(row) == len(names) for row in rows):
             sections = [dict(zip(names, row, strict=True)) for row in rows]

@@ -76,6 +76,8 @@ def exported(
     subject.notes.extend(
         made.report.warnings if made.report is not design.report and made.report.stable else ()
     )
+    if design.report.meets_spec and made.report.meets_spec is False:
+        subject.notes.append("Use more bits, or leave room in the design: more taps, or `match` neither.")
     if made.report.meets_spec is False or not made.report.stable:
         subject.notes.insert(
             0, f"As exported: {summary.verdict(made.report).lower()}, {wording.achieved(made)}."

@@ -52,6 +52,8 @@ class Curve(ViewItem):
         # Qt fills a wide line as a polygon, at ten times the cost of a thin one.
         if pen.widthF() < 2 and np.abs(segments[:, 3] - segments[:, 1]).clip(0, 1000).sum() > _BUSY * width:
             pen.setWidthF(1)
+        else:
+            pen.setWidthF(pen.widthF() * painter.device().devicePixelRatioF())  # a cosmetic pen is not scaled
         self._lines.resize(len(segments))
         self._lines.ndarray()[:] = segments
         painter.resetTransform()

@@ -36,6 +36,7 @@ class Dots(ViewItem):
         )
         inside = inside[:: 1 + len(inside) // _MOST_DRAWN]
         pen = self._theme.pen(self._colour, 7 if len(inside) < 120 else 4 if len(inside) < 500 else 2.5)
+        pen.setWidthF(pen.widthF() * painter.device().devicePixelRatioF())
         pen.setCapStyle(Qt.PenCapStyle.RoundCap)
         to_pixels = painter.transform()
         painter.resetTransform()
