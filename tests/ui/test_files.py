@@ -100,7 +100,9 @@ def test_an_unexpected_exception_is_logged_and_shown_and_the_window_lives(user, 
     monkeypatch.setattr(crash_log, "log_path", lambda: tmp_path / "log.txt")
     handler = crash_log.install(user.window.show_problem)
     try:
-        QTimer.singleShot(0, lambda: 1 / 0)
+        timer = QTimer(singleShot=True)
+        timer.timeout.connect(lambda: 1 / 0)
+        timer.start()
         user.wait_until(user.window.banner.isVisible)
     finally:
         logging.getLogger("filterstudio").removeHandler(handler)
