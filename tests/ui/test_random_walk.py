@@ -44,8 +44,8 @@ def test_no_walk_breaks_the_window_and_undo_leads_back(user, tmp_path, caplog):
     Image.fromarray(images.generate("scene")[::4, ::4]).save(files[1])
     files[2].write_text("radix=10;\ncoefdata=1,2,1;")
     files[3].write_text("{")
-    user.document.rename("Start")
     start = user.document.project.entries
+    user.document.rename("Edited")  # or the first file would take the starting filter's place
 
     def one_of(kind, parent):
         usable = [own for own in parent.findChildren(kind) if own.isVisible() and own.isEnabled()]
@@ -98,7 +98,7 @@ def test_no_walk_breaks_the_window_and_undo_leads_back(user, tmp_path, caplog):
             memory.append(resident_mib())
     print("MiB:", [round(size) for size in memory])
     window.editor.finish_typing()
-    user.document.history.setIndex(1)
+    user.document.history.setIndex(0)
     user.settle()
     assert user.document.project.entries == start and user.verdict == "Meets spec"
     assert not caplog.records
