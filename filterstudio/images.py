@@ -10,7 +10,7 @@ from filterstudio.engine.design import Design
 from filterstudio.engine.kernels.pictures import PICTURES
 from filterstudio.engine.processing.images import ImageFiltering
 from filterstudio.engine.progress import Progress
-from filterstudio.formats.files import FileError, same_file
+from filterstudio.formats.files import guard_input
 from filterstudio.formats.image_files import PictureRun
 from filterstudio.formats.image_reader import read_image
 from filterstudio.formats.picture import Picture
@@ -41,7 +41,6 @@ def filter_file(
     The options are `lift`, `border`, `luminance`, `signed`, `contrast` and `noise`.
     """
     how, progress = ImageFiltering.of(**options), Progress()
-    if same_file(Path(source), Path(target)) and not overwrite_input:
-        raise FileError(Path(target), "is the input; choose another target, or pass overwrite_input=True.")
+    guard_input(Path(source), Path(target), overwrite_input=overwrite_input)
     picture = read(source)
     return [*picture.notes, *PictureRun.of(design, picture, how, progress).save(Path(target), progress).notes]

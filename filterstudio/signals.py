@@ -17,7 +17,7 @@ from filterstudio.engine.generator import Recipe
 from filterstudio.engine.processing.samples import InMemory, as_array, require_finite
 from filterstudio.engine.processing.signals import Filtering
 from filterstudio.engine.progress import Progress
-from filterstudio.formats.files import FileError, same_file
+from filterstudio.formats.files import guard_input
 from filterstudio.formats.recording import Reading, Saving
 from filterstudio.formats.signal_files import Run, read_recording
 
@@ -77,8 +77,7 @@ def filter_file(
     The other keywords are those of `Design.apply`. Returns sentences for the user, such as on clipping.
     """
     how, saving, progress = Filtering.of(**filtering), Saving.of(sample_format, normalise, dither), Progress()
-    if same_file(Path(source), Path(target)) and not overwrite_input:
-        raise FileError(Path(target), "is the input; choose another target, or pass overwrite_input=True.")
+    guard_input(Path(source), Path(target), overwrite_input=overwrite_input)
     recording = read_recording(Path(source), Reading.of(fs, time_column))
     try:
         run = Run.of(design, recording, how, progress, keep_coefficients=keep_coefficients)

@@ -89,12 +89,12 @@ def apply(arguments: list[str]) -> int:
             tell(str(error) if isinstance(error, FileError) else f"{source}: {error}{remedy}")
             status = BAD_INPUT
             continue
-        if status_of(used) == MISSES_SPEC:
+        if status_of(used.report) == MISSES_SPEC:
             notes.append(f"the filter misses its spec: {summary.headline(used)}.")
         for note in (*notes, *used.report.warnings):
             tell(f"{source}: {note}")
         print("\033[K" * sys.stdout.isatty() + f"Wrote {target}")
-        status = max(status, status_of(used))
+        status = max(status, status_of(used.report))
     return status
 
 

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NoReturn
 
+from filterstudio.engine.analysis.report import Report
 from filterstudio.engine.design import Design
 from filterstudio.engine.errors import FilterStudioError
 from filterstudio.engine.progress import Progress
@@ -29,8 +30,8 @@ def tell(message: str) -> None:
     print("\033[K" * sys.stderr.isatty() + "filterstudio:", " ".join(message.splitlines()), file=sys.stderr)
 
 
-def status_of(design: Design) -> int:
-    return MISSES_SPEC if design.report.meets_spec is False else DONE
+def status_of(report: Report) -> int:
+    return MISSES_SPEC if report.meets_spec is False else DONE
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> list[str]:

@@ -102,7 +102,7 @@ def _finish(design: Design, output: Path | None) -> int:
     if output:
         save_design(output, design)
     print(_report_text(design))
-    return status_of(design)
+    return status_of(design.report)
 
 
 def _parameter_rows(parameters: Sequence[Parameter], indent: str = "") -> list[tuple[str, str]]:

@@ -5,17 +5,15 @@ from pathlib import Path
 
 from filterstudio import signals
 from filterstudio.cli.common import (
-    DONE,
-    MISSES_SPEC,
     Parser,
     add_source,
     aligned,
     progress_on_terminal,
     refuse_to_overwrite,
+    status_of,
     tell,
 )
 from filterstudio.engine import summary
-from filterstudio.engine.analysis.report import Report
 from filterstudio.engine.design import Design
 from filterstudio.engine.errors import FilterStudioError
 from filterstudio.engine.realization import wording
@@ -58,10 +56,6 @@ def _load(options: argparse.Namespace) -> tuple[str, Design, Realizing]:
     return entry.name, design, how
 
 
-def _status(report: Report) -> int:
-    return MISSES_SPEC if report.meets_spec is False else DONE
-
-
 def realize(arguments: list[str]) -> int:
     parser = _parser("realize", "Build a design as a structure, and print its cost and its verdict.")
     parser.add_argument(
@@ -81,7 +75,7 @@ def realize(arguments: list[str]) -> int:
             made, made.simulate(signals.read(options.simulate).samples[:, 0], progress_on_terminal(name))
         )
     print(*aligned(rows), "", equations(made.network), sep="\n")
-    return _status(made.report)
+    return status_of(made.report)
 
 
 def export(arguments: list[str]) -> int:
@@ -113,4 +107,4 @@ def export(arguments: list[str]) -> int:
         raise FilterStudioError(f"{options.format} is not text; name a file with -o.")
     for note in result.notes:
         tell(note)
-    return _status(design.report)
+    return status_of(design.report)

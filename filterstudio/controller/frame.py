@@ -19,6 +19,7 @@ from filterstudio.engine.spec import Spec
 QUICK_ROOT_ORDER = 100  # up to here, finding the zeros takes less than a redraw
 MOST_ROOTS_DRAWN = 2048
 _MANY_ZEROS = 64
+_OVERLAY_COLOURS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +39,10 @@ class Overlay:
     colour: str
     frame: Frame
     stretch: float  # its sample rate over the selected filter's
+
+
+def overlay_colour(index: int) -> str:
+    return f"series{index % _OVERLAY_COLOURS}"
 
 
 def make_frame(spec: Spec, filter: Filter, view: View, time_samples: int | None = None) -> Frame:

@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject
 
 from filterstudio.controller.designer import Designer
 from filterstudio.controller.document import Document
-from filterstudio.controller.frame import Overlay, make_frame
+from filterstudio.controller.frame import Overlay, make_frame, overlay_colour
 from filterstudio.controller.worker import Worker
 from filterstudio.engine.analysis.traces import View
 from filterstudio.engine.design import Design, run_design
@@ -15,8 +15,6 @@ from filterstudio.engine.errors import FilterStudioError
 from filterstudio.engine.progress import Progress
 from filterstudio.engine.spec import Spec
 from filterstudio.formats.project import Entry
-
-_COLOURS = 6
 
 
 class Overlays(QObject):
@@ -74,5 +72,5 @@ def _overlays(
             frame = make_frame(
                 design.spec, design.filter, View(view.low / stretch, view.high / stretch, view.logarithmic)
             )
-            overlays.append(Overlay(name, f"series{len(overlays) % _COLOURS}", frame, stretch))
+            overlays.append(Overlay(name, overlay_colour(len(overlays)), frame, stretch))
     return tuple(overlays), made

@@ -78,6 +78,11 @@ def same_file(first: Path, second: Path) -> bool:
         return False
 
 
+def guard_input(source: Path, target: Path, *, overwrite_input: bool) -> None:
+    if same_file(source, target) and not overwrite_input:
+        raise FileError(target, "is the input; choose another target, or pass overwrite_input=True.")
+
+
 @contextlib.contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a temporary path, and move it to `path` only if the block succeeds."""

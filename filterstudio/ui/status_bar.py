@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QStatusBar, QToolButton
 from filterstudio.controller.workbench import Workbench
 from filterstudio.engine import summary
 from filterstudio.ui.theme import Theme
-from filterstudio.ui.widgets import ElidedLabel, label, restyle
+from filterstudio.ui.widgets import ElidedLabel, label, restyle, tone_of
 
 _PATIENCE_MS = 200  # work that ends sooner shows no progress bar
 
@@ -52,7 +52,7 @@ class StatusBar(QStatusBar):
         assert design is not None
         report = design.report
         text = summary.verdict(report)
-        tone = "bad" if not report.stable else {True: "good", False: "bad", None: "plain"}[report.meets_spec]
+        tone = tone_of(report)
         headline = summary.headline(design)
         if self._designer.is_stale:
             text, tone, headline = "Out of date", "warn", f"Last good design: {headline}"

@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from filterstudio.engine.analysis.report import Report
 from filterstudio.ui.theme import Theme
 
 
@@ -42,6 +43,10 @@ def restyle(widget: QWidget, name: str, value: Any) -> None:
         widget.setProperty(name, value)
         widget.style().unpolish(widget)
         widget.style().polish(widget)
+
+
+def tone_of(report: Report) -> str:
+    return "bad" if not report.stable else {True: "good", False: "bad", None: "plain"}[report.meets_spec]
 
 
 def icon_button(theme: Theme, icon: str, tip: str) -> QToolButton:

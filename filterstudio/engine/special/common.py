@@ -74,11 +74,6 @@ def centred_offsets(spec: Spec, reach: float, key: str) -> Array:
     return np.arange(length) - (length - 1) / 2
 
 
-def require_odd_length(length: int, why: str) -> None:
-    if length % 2 == 0:
-        raise SpecError("taps", f"must be odd, {why}; use {length - 1} or {length + 1}.")
-
-
 def scaled(values: Array, spec: Spec) -> Taps:
     values = values / np.abs(values).max()
     match SCALE.value(spec):

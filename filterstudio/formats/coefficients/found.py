@@ -8,6 +8,10 @@ from filterstudio.engine.spec import Spec
 Rows = list[list[Number]]
 
 
+def flattened(rows: Rows) -> list[Number]:
+    return [value for row in rows for value in row]
+
+
 @dataclass(frozen=True)
 class Found:
     """A table of numbers, with its layout if the file says which."""

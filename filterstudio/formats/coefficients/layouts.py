@@ -12,16 +12,11 @@ from filterstudio.engine.editing.draft import Draft
 from filterstudio.engine.errors import FilterStudioError
 from filterstudio.engine.forms.cascade import in_series
 from filterstudio.engine.forms.summed import Summed
-from filterstudio.engine.number_lists import Number
 from filterstudio.engine.spec import Spec
 from filterstudio.engine.special.coefficients import MAX_POLES, from_polynomials
-from filterstudio.formats.coefficients.found import Found, Imported, Rows
+from filterstudio.formats.coefficients.found import Found, Imported, Rows, flattened
 
 Keys = dict[str, Any] | None  # of a spec; None if the table does not have that shape
-
-
-def _flat(rows: Rows) -> list[Number]:
-    return [value for row in rows for value in row]
 
 
 def _columns(rows: Rows) -> Rows:
@@ -29,7 +24,7 @@ def _columns(rows: Rows) -> Rows:
 
 
 def _sections(rows: Rows) -> Keys:
-    flat = _flat(rows)
+    flat = flattened(rows)
     fits = len(flat) % 6 == 0 and all(flat[3::6]) and (len(rows) == 1 or set(map(len, rows)) in ({6}, {1}))
     return {"sos": [flat[n : n + 6] for n in range(0, len(flat), 6)]} if fits else None
 
@@ -80,7 +75,7 @@ def _blocks(rows: Rows, *, added: bool) -> Keys:
 
 
 LAYOUTS: dict[str, tuple[str, Callable[[Rows], Keys]]] = {
-    "taps": ("FIR taps", lambda rows: {"b": _flat(rows)}),
+    "taps": ("FIR taps", lambda rows: {"b": flattened(rows)}),
     "sos": ("second-order sections", _sections),
     "ba": ("a row b and a row a", _polynomials),
     "ba-columns": ("a column b and a column a", lambda rows: _polynomials(_columns(rows))),
@@ -96,7 +91,7 @@ _ONLY_WHEN_STATED = ("series", "parallel")
 
 
 def _likeliest(rows: Rows, possible: list[str]) -> str | None:
-    flat, widths = _flat(rows), list(map(len, rows))
+    flat, widths = flattened(rows), list(map(len, rows))
     if "sos" in possible and set(widths) == {6} and set(flat[3::6]) == {1} and flat != flat[::-1]:
         return "sos"
     if len(rows) == 1 or set(widths) == {1}:
@@ -129,7 +124,7 @@ def interpreted(found: Found, layout: str | None, fs: float | None) -> Imported:
     likely = stated or _likeliest(rows, list(readings))
     chosen, rate = likely or "taps", fs or found.fs
     notes = list(found.notes)
-    flat = _flat(rows)
+    flat = flattened(rows)
     if chosen == "taps" and all(value == round(value.real) for value in flat) and max(map(abs, flat)) > 10:
         notes.append("The taps are integers with no stated scale, so they were kept; normalise the gain.")
     b, a = readings[chosen].get("b"), readings[chosen].get("a")

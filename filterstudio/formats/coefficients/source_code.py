@@ -5,7 +5,7 @@ import re
 from filterstudio.engine.errors import FilterStudioError
 from filterstudio.engine.number_lists import Number, parse_matrix, parse_rows
 from filterstudio.engine.values import shown
-from filterstudio.formats.coefficients.found import Rows
+from filterstudio.formats.coefficients.found import Rows, flattened
 from filterstudio.formats.coefficients.variables import role_of
 
 NUMBER = r"[+-]?(?:\d{1,400}(?:\.\d{0,400})?|\.\d{1,400})(?:[eE][+-]?\d{1,4})?"
@@ -54,11 +54,7 @@ def literal(body: str) -> Rows:
         inner = inner.replace("\n", " ")
     # Within brackets a comma parts numbers, and is never a decimal sign.
     rows = parse_matrix(inner.replace(";", "\n").replace(",", ", ") + "\n")
-    return (
-        [[value for row in rows for value in row]]
-        if ";" not in inner and len(set(map(len, rows))) > 1
-        else rows
-    )
+    return [flattened(rows)] if ";" not in inner and len(set(map(len, rows))) > 1 else rows
 
 
 def _quotient(found: re.Match[str]) -> str:

@@ -8,7 +8,7 @@ from filterstudio.engine.errors import FilterStudioError
 from filterstudio.engine.number_lists import parse_rows
 from filterstudio.engine.values import shown
 from filterstudio.formats.coefficients.coe import from_coe
-from filterstudio.formats.coefficients.found import Found, Rows
+from filterstudio.formats.coefficients.found import Found, Rows, flattened
 from filterstudio.formats.coefficients.layouts import LAYOUTS
 from filterstudio.formats.coefficients.source_code import NUMBER, assignments, literal, without_prompts
 from filterstudio.formats.coefficients.variables import from_variables, role_of
@@ -31,7 +31,7 @@ def from_text(text: str) -> Found:
     if layout and layout[1] in LAYOUTS:
         found = dataclasses.replace(found, layout=layout[1])
     if "arm_fir" in text and found.layout in ("taps", None):
-        backwards = [[value for row in found.rows[::-1] for value in row[::-1]]]
+        backwards = [flattened(found.rows)[::-1]]
         found = Found(
             backwards,
             "taps",
@@ -39,7 +39,7 @@ def from_text(text: str) -> Found:
             ("The taps were turned round, since CMSIS-DSP keeps the last first.",),
         )
     elif found.layout in ("taps", None) and re.search(r"(?i)biquad|iir|\[ ?5 ?\*|\* ?5 ?\]|\]\[5\]", text):
-        numbers = [value for row in found.rows for value in row]
+        numbers = flattened(found.rows)
         if len(numbers) % 5 == 0 and numbers != numbers[::-1] and not layout:
             raise FilterStudioError(
                 "These look like sections of five numbers, "

@@ -6,7 +6,7 @@ import re
 from filterstudio.engine.errors import FilterStudioError
 from filterstudio.engine.number_lists import Number
 from filterstudio.engine.values import shown
-from filterstudio.formats.coefficients.found import Found, Rows
+from filterstudio.formats.coefficients.found import Found, Rows, flattened
 
 _ROLES = {
     "sos": "sos sections biquads",
@@ -32,16 +32,12 @@ def role_of(name: str) -> str | None:
     return next((role for role in roles if role != "taps"), roles[0] if roles else None)
 
 
-def _flat(rows: Rows) -> list[Number]:
-    return [value for row in rows for value in row]
-
-
 def _is_list(rows: Rows) -> bool:
     return len(rows) == 1 or all(len(row) == 1 for row in rows)
 
 
 def _with_gains(rows: Rows, gains: list[Number]) -> Rows:
-    flat = _flat(rows)
+    flat = flattened(rows)
     if len(flat) % 6 or not flat:
         raise FilterStudioError(f"Each section has six numbers, b0 b1 b2 a0 a1 a2; these are {len(flat)}.")
     rows = [flat[n : n + 6] for n in range(0, len(flat), 6)]
@@ -70,31 +66,31 @@ def _rows_of_sections(b: Rows, a: Rows) -> Rows:
 
 def from_variables(variables: dict[str, Rows]) -> Found:
     variables = {name: rows for name, rows in variables.items() if any(rows) or role_of(name) in ("z", "p")}
-    lists = {name: rows for name, rows in variables.items() if len(_flat(rows)) > 1}
+    lists = {name: rows for name, rows in variables.items() if len(flattened(rows)) > 1}
     by_role: dict[str | None, Rows] = {}
     for name, rows in variables.items():
         role = role_of(name)
         if name not in lists and ((role == "taps" and lists) or role in by_role):
             continue  # such as NUM_TAPS
-        if role and len(_flat(by_role.get(role, []))) > 1:
+        if role and len(flattened(by_role.get(role, []))) > 1:
             raise FilterStudioError(
                 f"It holds more than one filter, {shown(name)} among them; keep only one."
             )
         by_role[role] = rows
-    rates = _flat(by_role.get("fs", []))
+    rates = flattened(by_role.get("fs", []))
     fs = rates[0].real if len(rates) == 1 else None
-    gains = _flat(by_role.get("g") or by_role.get("k", []))
+    gains = flattened(by_role.get("g") or by_role.get("k", []))
     if "sos" in by_role:
         return Found(_with_gains(by_role["sos"], gains), "sos", fs)
-    if "b" in by_role and (len(_flat(by_role["b"])) > 1 or "a" in by_role or not lists):
+    if "b" in by_role and (len(flattened(by_role["b"])) > 1 or "a" in by_role or not lists):
         b, a = by_role["b"], by_role.get("a", [[1.0]])
         if not _is_list(b):
             return Found(_with_gains(_rows_of_sections(b, a), gains), "sos", fs)
         gain = math.prod(gains)
-        top = [gain * value for value in _flat(b)]
-        return Found([top], "taps", fs) if _flat(a) == [1] else Found([top, _flat(a)], "ba", fs)
+        top = [gain * value for value in flattened(b)]
+        return Found([top], "taps", fs) if flattened(a) == [1] else Found([top, flattened(a)], "ba", fs)
     if "z" in by_role and "p" in by_role:
-        return Found([_flat(by_role["z"]), _flat(by_role["p"]), _flat([gains or [1.0]])], "zpk", fs)
+        return Found([flattened(by_role["z"]), flattened(by_role["p"]), gains or [1.0]], "zpk", fs)
     for layout in ("kernel", "series", "parallel"):
         if layout in by_role:
             return Found(by_role[layout], layout, fs)

@@ -38,6 +38,11 @@ class FrequencyAxis(QObject):
             return self.full
         return max(self._zoom[0], self.full[0]), self._zoom[1]
 
+    def covering(self, omega: Floats) -> slice:
+        """The points in view, and one more on each side so that a curve reaches the edges."""
+        first, last = np.searchsorted(omega, self.range)
+        return slice(max(first - 1, 0), last + 1)
+
     def x_of(self, omega: Floats) -> Floats:
         shown = omega * self._per_radian
         return (

@@ -90,8 +90,7 @@ class FrequencyPane(Pane):
 
     def _in_view(self, overlay: Overlay) -> tuple[Floats, Floats]:
         omega = overlay.frame.frequency.omega * overlay.stretch
-        first, last = np.searchsorted(omega, self.axis.range)
-        near = slice(max(first - 1, 0), last + 1)
+        near = self.axis.covering(omega)
         return self.axis.x_of(omega[near]), self.values(overlay.frame)[near]
 
     def draw_ghost(self, ghost: Frame | None) -> None:

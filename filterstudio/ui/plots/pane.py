@@ -8,6 +8,7 @@ from PySide6.QtCore import QEvent, QPointF, Qt, Signal
 from PySide6.QtGui import QFont, QMouseEvent
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout, QWidget
 
+from filterstudio.controller.frame import overlay_colour
 from filterstudio.engine.arrays import Floats
 from filterstudio.ui.plots.axes import Axis, Grid
 from filterstudio.ui.plots.curve import Curve
@@ -156,7 +157,7 @@ class Pane(Card):
 
     def draw_overlays(self, lines: list[tuple[Floats, Floats]]) -> None:
         while len(self.overlay_curves) < len(lines):
-            colour = f"series{len(self.overlay_curves) % 6}"
+            colour = overlay_colour(len(self.overlay_curves))
             self.overlay_curves.append(self.add_curve(colour, 1.2))
             self.overlay_curves[-1].setPen(self.theme.pen(colour, 1.2))
         for index, curve in enumerate(self.overlay_curves):

@@ -38,8 +38,7 @@ class RealizedResponsePane(MagnitudePane):
             self.breaches.clear()
             return
         omega, gain = built.traces.omega, built.traces.magnitude
-        first, last = np.searchsorted(omega, self.axis.range)
-        near = slice(max(first - 1, 0), last + 1)
+        near = self.axis.covering(omega)
         x, y = self.axis.x_of(omega[near]), self.scaled(gain[near])
         self.realized.setData(x, y)
         outside = np.any(

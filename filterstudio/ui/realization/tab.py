@@ -19,7 +19,7 @@ from filterstudio.ui.realization.panes import (
 )
 from filterstudio.ui.tabs.pane_group import PaneGroup, splitter
 from filterstudio.ui.theme import Theme
-from filterstudio.ui.widgets import Choice, ElidedLabel, label, restyle, show_text
+from filterstudio.ui.widgets import Choice, ElidedLabel, label, restyle, show_text, tone_of
 
 _ROWS = (
     {"structure": "Structure", "section_form": "Sections", "scaling": "Scaling", "numbers": "Numbers"},
@@ -152,9 +152,7 @@ class RealizationTab(QWidget):
         elif built is not None:
             report = built.made.report
             text = summary.verdict(report)
-            tone = (
-                "bad" if not report.stable else {True: "good", False: "bad", None: "plain"}[report.meets_spec]
-            )
+            tone = tone_of(report)
         self.verdict.setText(text)
         restyle(self.verdict, "tone", tone)
         told = (
