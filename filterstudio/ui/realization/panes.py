@@ -54,6 +54,8 @@ class RealizedRootsPane(Pane):
         self.roots = RootsItem(theme)
         self.box.addItem(self.roots, ignoreBounds=True)
         self.box.setAspectLocked(True)
+        self.plot.left.set_title("Imaginary part")
+        self.plot.bottom.set_title("Real part")
         self.box.sigResized.connect(self.reset_view)
         self.apply_theme()
 
@@ -136,6 +138,7 @@ class SimulationPane(Pane):
         self.figures = label(wrap=True)
         self.figures.setContentsMargins(8, 2, 4, 4)
         self.body.addWidget(self.figures)
+        self.plot.left.set_title("Amplitude")
         self.plot.bottom.set_title("Sample")
         self.plot.bottom.prefixes = True
         realizer.simulated.connect(self._follow)
