@@ -64,7 +64,7 @@ class Document(QObject):
         super().__init__(parent)
         self.project = Project((starting_entry(),))
         self.path: Path | None = None
-        self._pushing = False
+        self._pushing = self._media_modified = False
         self.history = QUndoStack(self)
         self.history.cleanChanged.connect(self.file_changed)
 
@@ -74,7 +74,13 @@ class Document(QObject):
 
     @property
     def is_modified(self) -> bool:
-        return not self.history.isClean()
+        return self._media_modified or not self.history.isClean()
+
+    def note_media(self, *, modified: bool) -> None:
+        """The signal and the image are saved with the project, but have no undo history."""
+        if modified or self._media_modified:
+            self._media_modified = modified
+            self.file_changed.emit()
 
     def edit(self, text: str, change: Callable[[Draft], Draft], gesture: object = None) -> None:
         """Change the selected filter as one undo step.
@@ -93,6 +99,13 @@ class Document(QObject):
     def add(self, entry: Entry) -> None:
         entries = (*self.project.entries, dataclasses.replace(entry, name=self._unused_name(entry.name)))
         self._push("add filter", dataclasses.replace(self.project, entries=entries, active=len(entries) - 1))
+
+    def take_in(self, entry: Entry) -> None:
+        """Add a filter from outside. If only the starting design is there, it takes that one's place."""
+        if self.path is None and self.history.count() == 0 and self.project.entries == (starting_entry(),):
+            self.replace(dataclasses.replace(self.project, entries=(entry,)), None)
+        else:
+            self.add(entry)
 
     def edit_and_add(self, text: str, changed: Entry, added: list[Entry]) -> None:
         """Replace the selected filter and put others after it, as one undo step."""
@@ -136,7 +149,7 @@ class Document(QObject):
         self.units_changed.emit()
 
     def replace(self, project: Project, path: Path | None) -> None:
-        self.project, self.path = project, path
+        self.project, self.path, self._media_modified = project, path, False
         self.history.clear()
         self.replaced.emit()
         self.changed.emit()
@@ -145,7 +158,7 @@ class Document(QObject):
         self.file_changed.emit()
 
     def mark_saved(self, path: Path) -> None:
-        self.path = path
+        self.path, self._media_modified = path, False
         self.history.setClean()
         self.file_changed.emit()
 

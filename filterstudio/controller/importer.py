@@ -1,6 +1,5 @@
 """Adds a filter from coefficients, and lets the user change how they were read."""
 
-from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
@@ -17,11 +16,9 @@ from filterstudio.formats.project import Entry
 class Importer(QObject):
     imported = Signal()
 
-    def __init__(
-        self, document: Document, add: Callable[[Entry], None], parent: QObject | None = None
-    ) -> None:
+    def __init__(self, document: Document, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self._document, self._add = document, add
+        self._document = document
         self.source: Path | str = ""  # a file, or pasted text
         self.reading: Imported | None = None
 
@@ -49,7 +46,9 @@ class Importer(QObject):
 
     def add(self, source: Path | str, reading: Imported) -> None:
         self.source, self.reading = source, reading
-        self._add(Entry(source.stem if isinstance(source, Path) else "Pasted", Draft(reading.spec)))
+        self._document.take_in(
+            Entry(source.stem if isinstance(source, Path) else "Pasted", Draft(reading.spec))
+        )
         self.imported.emit()
 
     def read_again(self, layout: str, fs: float | None) -> None:

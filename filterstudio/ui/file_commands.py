@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from filterstudio.controller.media import Media
@@ -23,10 +23,10 @@ from filterstudio.formats.kinds import (
     FileKind,
 )
 from filterstudio.formats.recording import Saved
+from filterstudio.ui.asking import Button, ask_where_to_save
 
 _FILTER_SUFFIXES = (PROJECT_SUFFIX, ".json", *SUFFIXES)
 _SIGNAL_SUFFIXES = (*AUDIO_SUFFIXES, *TABLE_SUFFIXES, *ARRAY_SUFFIXES)
-_Button = QMessageBox.StandardButton
 
 
 def _pattern(name: str, *suffixes: str) -> str:
@@ -42,7 +42,7 @@ class FileCommands(QObject):
         super().__init__(window)
         self._window, self._workbench, self._document = window, workbench, workbench.document
         self._folder = Path.cwd()
-        workbench.links_missing.connect(self.offer_links)
+        workbench.files.links_missing.connect(self.offer_links)
         for media in (workbench.signal, workbench.image):
             media.saved.connect(self._announce_saved)
 
@@ -51,14 +51,14 @@ class FileCommands(QObject):
         # A project comes first, since it replaces what is open.
         for path in sorted(paths, key=lambda path: path.suffix != PROJECT_SUFFIX):
             self._folder = path.absolute().parent
-            self._workbench.open(path.absolute(), self.may_discard, as_filter=as_filter)
+            self._workbench.files.open(path.absolute(), self.may_discard, as_filter=as_filter)
 
     def open_example(self, path: Path) -> None:
-        self._workbench.open_example(path)
+        self._workbench.files.open_example(path)
 
     def new_project(self) -> None:
         if self.may_discard():
-            self._workbench.new_project()
+            self._workbench.files.new()
 
     def open_any(self) -> None:
         suffixes = (*_FILTER_SUFFIXES, *_SIGNAL_SUFFIXES, *IMAGE_SUFFIXES)
@@ -100,26 +100,30 @@ class FileCommands(QObject):
             self._window, f"Find {link.name}", str(self._folder), "All files (*)"
         )
         if name:
-            self._workbench.mend_link(kind, Path(name))
+            self._workbench.files.mend_link(kind, Path(name))
+        else:
+            self._workbench.files.report_missing_links()
 
     def offer_recovery(self) -> None:
-        for copy in self._workbench.recovery.orphans()[:1]:
+        for copy in self._workbench.files.recovery.orphans()[:1]:
             offers = {"Recover it": partial(self._recover, copy), "Discard it": partial(discard, copy)}
             self.announced.emit("Filter Studio last ended with work that was not saved.", "warn", offers)
 
     def _recover(self, copy: Path) -> None:
         if self.may_discard():
-            self._workbench.recover(copy)
+            self._workbench.files.recover(copy)
+        else:
+            self.offer_recovery()
 
     def save_project(self) -> bool:
         self.about_to_act.emit()
         path = self._document.path
-        return self._workbench.save_project(path) if path else self.save_project_as()
+        return self._workbench.files.save(path) if path else self.save_project_as()
 
     def save_project_as(self) -> bool:
         name = self._document.path.name if self._document.path else f"Untitled{PROJECT_SUFFIX}"
         path = self._ask_to_save("Save the project", name, _pattern("Filter Studio projects", PROJECT_SUFFIX))
-        return path is not None and self._workbench.save_project(path)
+        return path is not None and self._workbench.files.save(path)
 
     def save_export(self, result: Exported, name: str, suffix: str) -> bool:
         stem = "".join(c if c.isalnum() else "-" for c in name.lower())
@@ -148,10 +152,10 @@ class FileCommands(QObject):
         self.about_to_act.emit()
         if not self._document.is_modified:
             return True
-        buttons = _Button.Save | _Button.Discard | _Button.Cancel
+        buttons = Button.Save | Button.Discard | Button.Cancel
         text = "The project has changes that are not saved."
-        answer = QMessageBox.warning(self._window, "Unsaved changes", text, buttons, _Button.Save)
-        return self.save_project() if answer == _Button.Save else answer == _Button.Discard
+        answer = QMessageBox.warning(self._window, "Unsaved changes", text, buttons, Button.Save)
+        return self.save_project() if answer == Button.Save else answer == Button.Discard
 
     def _save_media(self, media: Media, title: str, pattern: str) -> None:
         if media.can_save:
@@ -168,23 +172,10 @@ class FileCommands(QObject):
 
     def _ask_to_save(self, title: str, name: str, pattern: str) -> Path | None:
         self.about_to_act.emit()
-        chosen, _ = QFileDialog.getSaveFileName(self._window, title, str(self._folder / name), pattern)
-        if not chosen:
-            return None
-        path = Path(chosen)
-        if not path.suffix:
-            # The dialog asked about overwriting the name without its ending, not this one.
-            path = path.with_suffix(Path(name).suffix)
-            if path.exists() and not self._may_replace(path):
-                return None
-        self._folder = path.parent
+        path = ask_where_to_save(self._window, title, self._folder / name, pattern)
+        if path is not None:
+            self._folder = path.parent
         return path
-
-    def _may_replace(self, path: Path) -> bool:
-        text = f"{path.name} already exists. Replace it?"
-        box = QMessageBox(QMessageBox.Icon.Warning, "Replace", text, _Button.Yes | _Button.No, self._window)
-        box.setTextFormat(Qt.TextFormat.PlainText)
-        return box.exec() == _Button.Yes
 
     def _announce_saved(self, path: Path, saved: Saved) -> None:
         offers = {"Normalise": partial(self._save_again, path, normalise=True)} if saved.clipped else {}

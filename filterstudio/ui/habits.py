@@ -10,15 +10,40 @@ from PySide6.QtWidgets import QMenu, QSplitter, QWidget
 _MOST_RECENT = 10
 
 
+def settings() -> QSettings:
+    return QSettings("FilterStudio", "FilterStudio")
+
+
+def texts(key: str) -> list[str]:
+    """A list of one comes back from the settings as a plain string."""
+    stored = settings().value(key) or []
+    return [stored] if isinstance(stored, str) else list(map(str, stored)) if isinstance(stored, list) else []
+
+
+def remember_sizes(splitter: QSplitter, name: str) -> None:
+    """Put the handles where the user last left them."""
+    key = f"layout/{name}"
+    if isinstance(state := settings().value(key), QByteArray):
+        splitter.restoreState(state)
+    splitter.setObjectName(key)
+    splitter.splitterMoved.connect(_SizeKeeper(splitter).save)
+
+
+class _SizeKeeper(QObject):
+    def save(self) -> None:
+        splitter = self.parent()
+        assert isinstance(splitter, QSplitter)
+        settings().setValue(splitter.objectName(), splitter.saveState())
+
+
 class Habits(QObject):
-    def __init__(self, window: QWidget, settings: QSettings, splitters: list[QSplitter]) -> None:
+    def __init__(self, window: QWidget) -> None:
         super().__init__(window)
-        self._window, self._settings, self._splitters = window, settings, splitters
+        self._window, self._settings = window, settings()
 
     @property
     def recent(self) -> list[str]:
-        names = self._settings.value("recent") or []
-        return [names] if isinstance(names, str) else list(map(str, names)) if isinstance(names, list) else []
+        return texts("recent")
 
     def note(self, path: Path) -> None:
         self._settings.setValue(
@@ -34,13 +59,13 @@ class Habits(QObject):
 
     def save_layout(self) -> None:
         self._settings.setValue("layout/window", self._window.saveGeometry())
-        for index, splitter in enumerate(self._splitters):
-            if all(splitter.sizes()):
-                self._settings.setValue(f"layout/splitter{index}", splitter.saveState())
 
     def restore_layout(self) -> bool:
-        for index, splitter in enumerate(self._splitters):
-            if isinstance(state := self._settings.value(f"layout/splitter{index}"), QByteArray):
-                splitter.restoreState(state)
         geometry = self._settings.value("layout/window")
         return isinstance(geometry, QByteArray) and self._window.restoreGeometry(geometry)
+
+    def reset_layout(self) -> None:
+        self._settings.remove("layout")
+        for splitter in self._window.findChildren(QSplitter):
+            if sizes := splitter.property("first_sizes"):
+                splitter.setSizes(sizes)

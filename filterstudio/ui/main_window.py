@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QSettings, QSize, Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QIcon
 from PySide6.QtWidgets import QFrame, QMainWindow, QScrollArea, QSplitter, QTabWidget, QVBoxLayout, QWidget
 
@@ -17,7 +17,7 @@ from filterstudio.ui.editor.spec_editor import SpecEditor
 from filterstudio.ui.export_dialog import ExportDialog
 from filterstudio.ui.file_commands import FileCommands
 from filterstudio.ui.filter_list import FilterList
-from filterstudio.ui.habits import Habits
+from filterstudio.ui.habits import Habits, remember_sizes, settings
 from filterstudio.ui.image.tab import ImageTab
 from filterstudio.ui.import_dialog import ImportDialog
 from filterstudio.ui.menus import build_menus
@@ -38,8 +38,7 @@ _PREFERRED_SIZE = QSize(1440, 900)
 class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
-        self._settings = QSettings("FilterStudio", "FilterStudio", self)
-        self.theme = Theme(str(self._settings.value("theme", "system")), self)
+        self.theme = Theme(str(settings().value("theme", "system")), self)
         self.workbench = workbench = Workbench(self)
         self.files = FileCommands(self, workbench)
         self.filter_list = FilterList(self.theme, workbench.document)
@@ -63,7 +62,7 @@ class MainWindow(QMainWindow):
         ):
             self.tabs.addTab(tab, title)
         self._lay_out()
-        self.habits = Habits(self, self._settings, [self._halves, *self.response.findChildren(QSplitter)])
+        self.habits = Habits(self)
         self.commands = build_menus(self)
         self._connect()
         self._show_title()
@@ -104,18 +103,20 @@ class MainWindow(QMainWindow):
         column.setContentsMargins(0, 2, 6, 6)
         column.addWidget(self.banner)
         column.addWidget(self.tabs, 1)
-        halves = self._halves = QSplitter(childrenCollapsible=False, handleWidth=6)
+        halves = QSplitter(childrenCollapsible=False, handleWidth=6)
         halves.addWidget(sidebar)
         halves.addWidget(work_area)
         halves.setStretchFactor(1, 1)
         halves.setSizes([width, 1000])
+        halves.setProperty("first_sizes", [width, 1000])
+        remember_sizes(halves, "sidebar")
         self.setCentralWidget(halves)
         self.setStatusBar(self.status)
 
     def _connect(self) -> None:
         workbench, document = self.workbench, self.workbench.document
         workbench.problem.connect(self.show_problem)
-        workbench.wants_tab.connect(self._show_tab)
+        workbench.files.wants_tab.connect(self._show_tab)
         self.files.announced.connect(self.banner.announce)
         self.files.about_to_act.connect(self.editor.finish_typing)
         self.files.about_to_open.connect(self.banner.hide)
@@ -128,8 +129,8 @@ class MainWindow(QMainWindow):
         self.image_tab.open_requested.connect(self.files.open_image)
         self.image_tab.save_requested.connect(self.files.save_image)
         self.realization_tab.export_requested.connect(self.export)
-        workbench.used_file.connect(self.habits.note)
-        workbench.importer.imported.connect(self._show_import)
+        workbench.files.used.connect(self.habits.note)
+        workbench.files.importer.imported.connect(self._show_import)
         document.file_changed.connect(self._show_title)
         for signal in (
             document.history.indexChanged,
@@ -162,18 +163,18 @@ class MainWindow(QMainWindow):
         ExportDialog(self, self.workbench, self.files, format).open()
 
     def paste_filter(self) -> None:
-        self.workbench.paste_filter(QGuiApplication.clipboard().text())
+        self.workbench.files.paste(QGuiApplication.clipboard().text())
 
     def _show_import(self) -> None:
-        importer = self.workbench.importer
+        importer = self.workbench.files.importer
         offers = {"Change the reading…": lambda: ImportDialog(self, importer).open()}
         if importer.could_be_signal:
             offers["Open as a signal"] = self._open_import_as_signal
         self.banner.announce(importer.words, "plain" if importer.is_sure else "warn", offers)
 
     def _open_import_as_signal(self) -> None:
-        assert isinstance(self.workbench.importer.source, Path)
-        self.workbench.signal.open(self.workbench.importer.source)
+        assert isinstance(self.workbench.files.importer.source, Path)
+        self.workbench.signal.open(self.workbench.files.importer.source)
         self.tabs.setCurrentWidget(self.signal_tab)
 
     def _show_player(self) -> None:
@@ -195,7 +196,7 @@ class MainWindow(QMainWindow):
 
     def choose_theme(self, choice: str) -> None:
         self.theme.choose(choice)
-        self._settings.setValue("theme", choice)
+        settings().setValue("theme", choice)
 
     def _show_tab(self, kind: FileKind) -> None:
         tabs = {FileKind.JSON: self.response, FileKind.IMAGE: self.image_tab}
@@ -231,7 +232,7 @@ class MainWindow(QMainWindow):
     def dropEvent(self, event: QDropEvent) -> None:
         event.acceptProposedAction()
         if not event.mimeData().hasUrls():
-            self.workbench.paste_filter(event.mimeData().text())
+            self.workbench.files.paste(event.mimeData().text())
             return
         self.files.open_paths(
             [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]

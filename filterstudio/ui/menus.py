@@ -11,12 +11,14 @@ from PySide6.QtWidgets import QHBoxLayout, QMenu, QMessageBox, QWidget
 from filterstudio.bundled import resource
 from filterstudio.engine.operations.registry import OPERATIONS
 from filterstudio.ui import theme as themes
+from filterstudio.ui.habits import settings, texts
 from filterstudio.ui.widgets import icon_button
 from filterstudio.version import __version__
 
 if TYPE_CHECKING:
     from filterstudio.ui.main_window import MainWindow
 
+_HIDDEN_PANES = "layout/hidden"
 _CONTROLS = """<table cellspacing="6">
 <tr><td><b>Drag a pole or zero</b></td><td>Edit the filter; Esc lets go without a change</td></tr>
 <tr><td><b>Drag a box, Ctrl + click</b></td><td>Select several roots; Ctrl+A takes all</td></tr>
@@ -169,14 +171,29 @@ def _add(menu: QMenu, text: str, run: Callable[[], Any]) -> QAction:
     return action
 
 
+def _note_hidden(panes: QMenu, _: QAction) -> None:
+    settings().setValue(
+        _HIDDEN_PANES, [action.text() for action in panes.actions() if not action.isChecked()]
+    )
+
+
+def _reset_layout(window: "MainWindow", panes: QMenu) -> None:
+    for action in panes.actions():
+        action.setChecked(True)
+    window.habits.reset_layout()
+
+
 def _add_view_choices(window: "MainWindow", menu: QMenu) -> None:
     panes = menu.addMenu("&Panes")
-    group = window.response.panes
+    group, hidden = window.response.panes, texts(_HIDDEN_PANES)
     for pane in group.members:
         action = panes.addAction(pane.name)
         action.setCheckable(True)
         action.setChecked(True)
         action.toggled.connect(partial(group.set_shown, pane))
+        action.setChecked(pane.name not in hidden)
+    panes.triggered.connect(partial(_note_hidden, panes))
+    _add(menu, "Reset &layout", partial(_reset_layout, window, panes))
     looks = menu.addMenu("&Theme")
     one_of = QActionGroup(looks)
     for choice in themes.CHOICES:

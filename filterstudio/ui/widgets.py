@@ -1,10 +1,11 @@
 """Small widgets that several parts of the window use."""
 
+import html
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QFontMetrics, QPainter, QPaintEvent, QStandardItemModel, QWheelEvent
+from PySide6.QtCore import QEvent, QSize, Qt
+from PySide6.QtGui import QFontMetrics, QHelpEvent, QPainter, QPaintEvent, QStandardItemModel, QWheelEvent
 from PySide6.QtWidgets import (
     QComboBox,
     QFrame,
@@ -13,6 +14,7 @@ from PySide6.QtWidgets import (
     QPushButton,
     QSizePolicy,
     QToolButton,
+    QToolTip,
     QWidget,
 )
 
@@ -28,6 +30,15 @@ def label(text: str = "", role: str | None = None, *, wrap: bool = False) -> QLa
         policy = widget.sizePolicy()
         policy.setHorizontalPolicy(QSizePolicy.Policy.Ignored)  # a long word must not widen the window
         widget.setSizePolicy(policy)
+    return widget
+
+
+def tag(parent: QWidget) -> QLabel:
+    """A label that floats over a plot, and lets the mouse through."""
+    widget = label(role="tag")
+    widget.setParent(parent)
+    widget.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+    widget.hide()
     return widget
 
 
@@ -103,14 +114,22 @@ class ElidedLabel(QWidget):
             self.setAccessibleName(text)
             self.update()
 
+    def shown_text(self) -> str:
+        return self.fontMetrics().elidedText(self._text, Qt.TextElideMode.ElideRight, self.width())
+
     def sizeHint(self) -> QSize:
         return QSize(0, self.fontMetrics().height())
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
             painter.setPen(self._theme.colour(self._colour))
-            text = self.fontMetrics().elidedText(self._text, Qt.TextElideMode.ElideRight, self.width())
-            painter.drawText(self.rect(), self._alignment | Qt.AlignmentFlag.AlignVCenter, text)
+            painter.drawText(self.rect(), self._alignment | Qt.AlignmentFlag.AlignVCenter, self.shown_text())
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and self.shown_text() != self._text:
+            QToolTip.showText(event.globalPos(), f"<p>{html.escape(self._text)}</p>", self)
+            return True
+        return super().event(event)
 
 
 class Choice(QComboBox):

@@ -6,6 +6,7 @@ from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication
 
 from filterstudio.controller.worker import THREAD_NAME
+from filterstudio.ui.habits import settings
 from filterstudio.ui.main_window import MainWindow
 from tests.ui.user import User
 
@@ -23,8 +24,9 @@ def user(qtbot, qapp, monkeypatch):
     user.settle()
     yield user
     window.editor.finish_typing()
-    window.workbench.document.history.setClean()
+    window.workbench.document.mark_saved(None)
     assert window.close()
+    settings().clear()
     window.deleteLater()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     gc.enable()

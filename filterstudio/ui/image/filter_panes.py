@@ -15,16 +15,26 @@ from filterstudio.engine.kernels.lifting import Lift
 from filterstudio.engine.regions import Regions
 from filterstudio.engine.spec import Spec
 from filterstudio.engine.units import format_number
+from filterstudio.formats.plot_table import Column, map_columns
+from filterstudio.ui.plots.card import Card
 from filterstudio.ui.plots.grip_plot import GRIP_PIXELS, Grip, GripPlot
 from filterstudio.ui.plots.mask_editing import spec_grip, tag_with_size
-from filterstudio.ui.plots.pane import Card, Pane
+from filterstudio.ui.plots.pane import Pane
 from filterstudio.ui.plots.picture_item import RISING, SIGNED, PictureItem, coloured
 from filterstudio.ui.table import Table
 from filterstudio.ui.theme import Theme
 from filterstudio.ui.widgets import legend, toggle
 
+ACROSS, DOWN = "Horizontal (× Nyquist)", "Vertical (× Nyquist)"
 _DEPTH_DB = 80
 _CUT_COLOURS = ("curve", "second", "good")
+
+
+def gain_columns(view: PlaneView | None) -> list[Column]:
+    if view is None:
+        return []
+    axis = np.linspace(-1, 1, len(view.magnitude))
+    return map_columns((ACROSS, axis), (DOWN, axis), ("Gain", view.magnitude))
 
 
 class Watching(Card):
@@ -85,8 +95,8 @@ class ResponseMapPane(_SquarePane):
         self.in_db = toggle("dB", f"Colour by decibels, down to -{_DEPTH_DB}")
         self.in_db.toggled.connect(self.refresh)
         self.add_tools(self.in_db)
-        self.plot.left.set_title("Vertical (× Nyquist)")
-        self.plot.bottom.set_title("Horizontal (× Nyquist)")
+        self.plot.left.set_title(DOWN)
+        self.plot.bottom.set_title(ACROSS)
         self.plot.grip_at = self._grip_at
         self.plot.hovered.connect(self._hover)
         workbench.document.changed.connect(self._draw_edges)
@@ -102,6 +112,9 @@ class ResponseMapPane(_SquarePane):
         self.show_pixels(coloured(shares, RISING), QRectF(-reach, -reach, 2 * reach, 2 * reach))
         self.contours.setData(view.contours[0] / math.pi, view.contours[1] / math.pi, connect="pairs")
         self._draw_edges()
+
+    def columns(self) -> list[Column]:
+        return gain_columns(self.workbench.plane_views.view)
 
     def _show_size(self) -> None:
         tag_with_size(self.workbench, self.plot)
@@ -188,7 +201,11 @@ class ResponseMapPane(_SquarePane):
 class RadialCutPane(Watching, Pane):
     def __init__(self, theme: Theme, workbench: Workbench) -> None:
         Pane.__init__(self, "Radial cut", theme)
-        self.curves = [self.add_curve(colour, 1.3) for colour in _CUT_COLOURS[::-1]][::-1]
+        self.curves = [
+            self.add_curve(colour, 1.3, f"{angle}°")
+            for colour, angle in zip(_CUT_COLOURS, CUT_DEGREES, strict=True)
+        ]
+        self.curves[0].setZValue(1)
         self.in_db = toggle("dB", "Show the gain in decibels, or linear")
         self.in_db.toggled.connect(self.refresh)
         self.add_tools(
@@ -237,6 +254,12 @@ class KernelPane(_SquarePane):
         self.show_pixels(coloured(shares, SIGNED), QRectF(-columns / 2, -rows / 2, columns, rows))
         self._size = " × ".join(map(str, view.plane.shape))
         self._hover(None)
+
+    def columns(self) -> list[Column]:
+        if (view := self.workbench.plane_views.view) is None:
+            return []
+        rows, columns = (np.arange(count) - (count - 1) / 2 for count in view.plane.kernel.shape)
+        return map_columns(("Column", columns), ("Row", rows), ("Tap", view.plane.kernel))
 
     def _hover(self, point: QPointF | None) -> None:
         area = self.item.area

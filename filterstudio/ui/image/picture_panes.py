@@ -9,6 +9,8 @@ from PySide6.QtGui import QPainter
 
 from filterstudio.controller.workbench import Workbench
 from filterstudio.formats.picture_views import Tile
+from filterstudio.formats.plot_table import Column, map_columns
+from filterstudio.ui.image.filter_panes import ACROSS, DOWN
 from filterstudio.ui.plots.grip_plot import GRIP_PIXELS, Grip, GripPlot
 from filterstudio.ui.plots.pane import Pane
 from filterstudio.ui.plots.picture_item import RISING, PictureItem, coloured
@@ -115,7 +117,10 @@ class ProfilePane(Pane):
     def __init__(self, theme: Theme, workbench: Workbench) -> None:
         super().__init__("Line profile", theme)
         self._views = workbench.image_views
-        self.before, self.after = self.add_curve("before", 1.2), self.add_curve("curve", 1.2)
+        self.before, self.after = (
+            self.add_curve("before", 1.2, "Before"),
+            self.add_curve("curve", 1.2, "After"),
+        )
         self.add_tools(legend(theme, "muted", "Before"), legend(theme, "curve", "After"))
         self.plot.left.set_title("Brightness")
         self.plot.bottom.set_title("Along the line (pixels)")
@@ -149,6 +154,13 @@ class PictureSpectrumPane(Pane):
         self.box.sigResized.connect(self.reset_view)
         self._views.extra_changed.connect(self._follow)
         self.apply_theme()
+
+    def columns(self) -> list[Column]:
+        if self._views.extra is None or self._views.extra[0] != "spectra":
+            return []
+        before, after = self._views.extra[1]
+        down, across = (2 * np.fft.fftshift(np.fft.fftfreq(count)) for count in before.shape)
+        return map_columns((ACROSS, across), (DOWN, down), ("Before (dB)", before), ("After (dB)", after))
 
     def reset_view(self) -> None:
         self.box.setRange(QRectF(0, 0, 4.1, 2), padding=0.01)

@@ -29,7 +29,7 @@ class PlanePage(QWidget):
             splitter(across, {self.cut: 45, self.kernel: 23, self.numbers: 32}),
         )
         rows = splitter(Qt.Orientation.Vertical, {top: 48, middle: 32, self.report: 20})
-        self.panes = PaneGroup(rows)
+        self.panes = PaneGroup(rows, "plane")
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(rows)

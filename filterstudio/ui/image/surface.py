@@ -9,7 +9,8 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from filterstudio.controller.workbench import Workbench
 from filterstudio.engine.analysis.plane_views import PlaneView
-from filterstudio.ui.image.filter_panes import Watching
+from filterstudio.formats.plot_table import Column
+from filterstudio.ui.image.filter_panes import Watching, gain_columns
 from filterstudio.ui.plots.picture_item import RISING, coloured
 from filterstudio.ui.theme import Theme
 
@@ -46,6 +47,7 @@ class Surface(QWidget):
         points = [list(map(QPointF, *row)) for row in zip(x.tolist(), y.tolist(), strict=True)]
         colours = coloured(0.15 + 0.85 * (self.heights[:-1, :-1] + self.heights[1:, 1:]) / 2, RISING).tolist()
         with QPainter(self) as painter:
+            painter.fillRect(self.rect(), self._theme.colour("panel"))
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(QColor(0, 0, 0, 50))
             for cell in np.argsort(ground.imag[:-1, :-1], axis=None).tolist():
@@ -63,7 +65,12 @@ class SurfaceCard(Watching):
         super().__init__("Surface", theme)
         self.surface = Surface(theme)
         self.body.addWidget(self.surface, 1)
+        self.offer_saving(self.surface)
+        self.readout.canvas = self.surface
         self.watch(workbench)
+
+    def columns(self) -> list[Column]:
+        return gain_columns(self.workbench.plane_views.view)
 
     def show_view(self, view: PlaneView) -> None:
         top = view.magnitude.max() or 1.0

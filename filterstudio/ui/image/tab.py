@@ -102,7 +102,7 @@ class ImageTab(MediaTab):
             splitter(across, dict(zip(self.switches, (31, 39, 30), strict=True))),
         )
         rows = splitter(Qt.Orientation.Vertical, {pictures: 58, lower: 42})
-        self.panes = PaneGroup(rows)
+        self.panes = PaneGroup(rows, "image")
         self.content.addWidget(rows, 1)
         self._views.tiles_changed.connect(self._show_tiles)
 

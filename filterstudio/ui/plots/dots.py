@@ -27,6 +27,9 @@ class Dots(ViewItem):
             self.points = x, y
             self.update()
 
+    def getData(self) -> tuple[Floats, Floats]:
+        return self.points
+
     def paint(self, painter: QPainter, *_: Any) -> None:
         if len(self.points[0]) == 0:
             return

@@ -22,7 +22,7 @@ class ErrorPane(FrequencyPane):
     def __init__(self, theme: Theme, designer: Designer, axis: FrequencyAxis) -> None:
         super().__init__("Error", theme, designer, axis)
         self._limits = self.add_curve("mask", 1.0)
-        self.extremals = self.add_dots("second")
+        self.extremals = self.add_dots("second", "Extremal points")
         self._iterations: Iterations | None = None
         self.shown: ErrorCurve | None = None
 

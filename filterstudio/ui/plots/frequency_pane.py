@@ -8,7 +8,7 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QShowEvent
 
 from filterstudio.controller.designer import Designer
-from filterstudio.controller.frame import Frame, Overlay
+from filterstudio.controller.frame import Frame
 from filterstudio.engine.arrays import Floats
 from filterstudio.engine.units import FrequencyUnit
 from filterstudio.ui.plots.frequency_axis import FrequencyAxis
@@ -20,6 +20,7 @@ _DEEPEST_ZOOM = 1e-9
 
 class FrequencyPane(Pane):
     shows_overlays = True
+    curve_name = "Selected"
 
     def __init__(
         self, title: str, theme: Theme, designer: Designer, axis: FrequencyAxis, plot: Plot | None = None
@@ -27,7 +28,10 @@ class FrequencyPane(Pane):
         super().__init__(title, theme, plot)
         self.holds_still: Callable[[], bool] = lambda: False  # the scale must not move under a drag
         self.designer, self.axis = designer, axis
-        self.ghost, self.curve = self.add_curve("before", 1.0), self.add_curve("curve")
+        self.ghost, self.curve = (
+            self.add_curve("before", 1.0, "Before the edit"),
+            self.add_curve("curve", name=self.curve_name),
+        )
         self._cursor = pg.InfiniteLine()
         self._cursor.hide()
         self.box.addItem(self._cursor, ignoreBounds=True)
@@ -86,19 +90,21 @@ class FrequencyPane(Pane):
             self.fit(self._values, slice(first, first + inside.sum()) if inside.any() else in_view)
         self.draw(self.axis.x_of(omega[in_view]), self._values[in_view], in_view)
         self.draw_ghost(self.designer.ghost)
-        self.draw_overlays([self._in_view(own) for own in self.designer.overlays if self.shows_overlays])
+        self.draw_overlays(
+            [
+                (own.name, *self._in_view(own.frame, own.stretch))
+                for own in self.designer.overlays
+                if self.shows_overlays
+            ]
+        )
 
-    def _in_view(self, overlay: Overlay) -> tuple[Floats, Floats]:
-        omega = overlay.frame.frequency.omega * overlay.stretch
+    def _in_view(self, frame: Frame, stretch: float = 1.0) -> tuple[Floats, Floats]:
+        omega = frame.frequency.omega * stretch
         near = self.axis.covering(omega)
-        return self.axis.x_of(omega[near]), self.values(overlay.frame)[near]
+        return self.axis.x_of(omega[near]), self.values(frame)[near]
 
     def draw_ghost(self, ghost: Frame | None) -> None:
-        if ghost is None:
-            self.ghost.setData([], [])
-        else:
-            near = slice(*np.searchsorted(ghost.frequency.omega, self.axis.range) + np.array([0, 1]))
-            self.ghost.setData(self.axis.x_of(ghost.frequency.omega[near]), self.values(ghost)[near])
+        self.ghost.setData(*self._in_view(ghost) if ghost else ([], []))
 
     def draw(self, x: Floats, y: Floats, in_view: slice) -> None:
         self.curve.setData(x, y)

@@ -8,7 +8,7 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent
 
 from filterstudio.ui.plots.pane import Plot
 from filterstudio.ui.theme import Theme
-from filterstudio.ui.widgets import label
+from filterstudio.ui.widgets import tag
 
 GRIP_PIXELS = 6
 
@@ -36,11 +36,7 @@ class GripPlot(Plot):
         self.grip_at: Callable[[QPointF], Grip | None] = lambda _: None
         self._grip: Grip | None = None
         self._pressed, self._moving = QPointF(), False
-        self.tag = label()  # follows the cursor during a drag
-        self.tag.setProperty("tone", "plain")
-        self.tag.setParent(self)
-        self.tag.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
-        self.tag.hide()
+        self.tag = tag(self)  # follows the cursor during a drag
 
     def show_tag(self, text: str) -> None:
         if self._grip is not None and self._moving:

@@ -3,21 +3,19 @@
 import math
 from typing import Any
 
+import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, Qt, Signal
 from PySide6.QtGui import QFont, QMouseEvent
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout, QWidget
 
 from filterstudio.controller.frame import overlay_colour
 from filterstudio.engine.arrays import Floats
+from filterstudio.formats.plot_table import Column, curve_columns
 from filterstudio.ui.plots.axes import Axis, Grid
+from filterstudio.ui.plots.card import Card
 from filterstudio.ui.plots.curve import Curve
 from filterstudio.ui.plots.dots import Dots
-from filterstudio.ui.plots.saving import saving_menu
 from filterstudio.ui.theme import Theme
-from filterstudio.ui.widgets import Choice, ElidedLabel, icon_button, label
-
-_GUIDES = ("faint", "mask", "edge", "contour", "bad")
 
 
 class ViewBox(pg.ViewBox):
@@ -83,52 +81,6 @@ class Plot(pg.PlotWidget):
         self.double_clicked.emit()
 
 
-class Card(QFrame):
-    """A title, a live readout and a row of buttons, above some content."""
-
-    def __init__(self, title: str, theme: Theme) -> None:
-        super().__init__()
-        self.setObjectName("card")
-        self.setAccessibleName(title)
-        self.name, self.theme = title, theme
-        self.title = label(title, "heading")
-        self.readout = ElidedLabel(theme, "muted")
-        self.maximise = icon_button(theme, "maximise", f"Maximise or restore {title}")
-        self.maximise.setCheckable(True)
-        self._last_buttons = 1
-        self._header = QHBoxLayout()
-        self._header.setContentsMargins(8, 2, 2, 0)
-        self._header.setSpacing(2)
-        self._header.addWidget(self.title)
-        self._header.addSpacing(6)
-        self._header.addWidget(self.readout, 1)
-        self._header.addWidget(self.maximise)
-        self.body = QVBoxLayout(self)
-        self.body.setContentsMargins(2, 2, 2, 2)
-        self.body.setSpacing(0)
-        self.body.addLayout(self._header)
-
-    def offer_views(self, *names: str) -> Choice:
-        """Turn the title into a choice of what the pane shows."""
-        views = Choice(f"What the {self.name} pane shows", ((name, name) for name in names))
-        views.setProperty("role", "heading")
-        views.hug_text()
-        self._header.replaceWidget(self.title, views)
-        self.title.hide()
-        return views
-
-    def move_readout_below(self) -> None:
-        self._header.insertStretch(self._header.indexOf(self.readout), 1)
-        row = QHBoxLayout()
-        row.setContentsMargins(8, 0, 4, 2)
-        row.addWidget(self.readout)
-        self.body.addLayout(row)
-
-    def add_tools(self, *widgets: QWidget) -> None:
-        for widget in widgets:
-            self._header.insertWidget(self._header.count() - self._last_buttons, widget)
-
-
 class Pane(Card):
     def __init__(self, title: str, theme: Theme, plot: Plot | None = None) -> None:
         super().__init__(title, theme)
@@ -137,10 +89,10 @@ class Pane(Card):
         self.body.addWidget(self.plot, 1)
         self._curves: list[tuple[Curve, str, float]] = []
         self.overlay_curves: list[Curve] = []
-        self.more_button = icon_button(theme, "more", f"Copy or save {title}")
-        self.more_button.clicked.connect(self._offer_saving)
-        self._header.insertWidget(self._header.count() - 1, self.more_button)
-        self._last_buttons = 2
+        self._names: dict[Any, str] = {}
+        self.offer_saving(self.plot)
+        self.readout.canvas = self.plot
+        self.plot.setAccessibleName(f"{title} plot")
         self._area: tuple[tuple[float, float], tuple[float, float]] | None = None
         font = QFont(self.font())
         font.setPointSizeF(font.pointSizeF() * 0.9)
@@ -149,40 +101,36 @@ class Pane(Card):
         self.plot.double_clicked.connect(self.reset_view)
         theme.changed.connect(self.apply_theme)
 
-    def add_curve(self, colour: str, width: float = 1.6) -> Curve:
+    def add_curve(self, colour: str, width: float = 1.6, name: str = "") -> Curve:
+        """One with a name is data, which the CSV holds; one without is a guide."""
         curve = Curve()
         self.box.addItem(curve, ignoreBounds=True)
         self._curves.append((curve, colour, width))
+        self._names[curve] = name
         return curve
 
-    def draw_overlays(self, lines: list[tuple[Floats, Floats]]) -> None:
+    def add_dots(self, colour: str, name: str = "") -> Dots:
+        dots = Dots(self.theme, colour)
+        self.box.addItem(dots, ignoreBounds=True)
+        self._names[dots] = name
+        return dots
+
+    def draw_overlays(self, lines: list[tuple[str, Floats, Floats]]) -> None:
         while len(self.overlay_curves) < len(lines):
             colour = overlay_colour(len(self.overlay_curves))
             self.overlay_curves.append(self.add_curve(colour, 1.2))
             self.overlay_curves[-1].setPen(self.theme.pen(colour, 1.2))
         for index, curve in enumerate(self.overlay_curves):
-            curve.setData(*lines[index] if index < len(lines) else ([], []))
+            name, x, y = lines[index] if index < len(lines) else ("", np.empty(0), np.empty(0))
+            self._names[curve] = name
+            curve.setData(x, y)
 
-    def columns(self) -> list[tuple[str, Floats]]:
-        """The numbers behind the plot: an x and a y for each curve that is not a guide."""
-        drawn = [
-            curve.getData()
-            for curve, colour, _ in self._curves
-            if curve.isVisible() and colour not in _GUIDES
-        ]
-        found = []
-        for n, (x, y) in enumerate(own for own in drawn if len(own[0])):
-            found += [(f"x{n + 1}", 10**x if self.plot.bottom.logarithmic else x), (f"y{n + 1}", y)]
-        return found
+    def named_curves(self) -> list[tuple[str, Floats, Floats]]:
+        drawn = [(name, *item.getData()) for item, name in self._names.items() if name and item.isVisible()]
+        return [(name, 10**x if self.plot.bottom.logarithmic else x, y) for name, x, y in drawn if len(x)]
 
-    def _offer_saving(self) -> None:
-        self.more_menu = saving_menu(self)
-        self.more_menu.popup(self.more_button.mapToGlobal(self.more_button.rect().bottomLeft()))
-
-    def add_dots(self, colour: str) -> Dots:
-        dots = Dots(self.theme, colour)
-        self.box.addItem(dots, ignoreBounds=True)
-        return dots
+    def columns(self) -> list[Column]:
+        return curve_columns(self.plot.bottom.labelText, self.plot.left.labelText, self.named_curves())
 
     def show_area(self, x: tuple[float, float], y: tuple[float, float]) -> None:
         """Frame a new picture, and make it what a double click goes back to."""

@@ -9,9 +9,9 @@ from PySide6.QtWidgets import QMenu, QToolButton
 
 from filterstudio.controller.frame import MOST_ROOTS_DRAWN
 from filterstudio.controller.workbench import Workbench
-from filterstudio.engine.arrays import Array
 from filterstudio.engine.editing.roots import Locks, Root, RootKind, places
 from filterstudio.engine.forms.roots import Roots
+from filterstudio.formats.plot_table import Column
 from filterstudio.ui.plots.frequency_axis import FrequencyAxis
 from filterstudio.ui.plots.locks_menu import LocksMenu
 from filterstudio.ui.plots.pane import Pane
@@ -79,7 +79,7 @@ class PoleZeroPane(Pane):
         self.badge.move(62, 8)
         self.move_readout_below()
 
-    def columns(self) -> list[tuple[str, Array]]:
+    def columns(self) -> list[Column]:
         return self.plot.roots.columns()
 
     def reset_view(self) -> None:

@@ -4,8 +4,9 @@ import numpy as np
 from PySide6.QtCore import QRectF
 
 from filterstudio.controller.designer import Designer
-from filterstudio.engine.arrays import Array, Floats, decibels
+from filterstudio.engine.arrays import Floats, decibels
 from filterstudio.engine.exhibits import AnalogModel
+from filterstudio.formats.plot_table import Column
 from filterstudio.ui.plots.frequency_axis import FrequencyAxis
 from filterstudio.ui.plots.magnitude import MagnitudePane
 from filterstudio.ui.plots.pane import Pane
@@ -46,7 +47,7 @@ class SPlanePane(Pane):
         self.plot.bottom.set_title(f"Real part ({unit})")
         self.reset_view()
 
-    def columns(self) -> list[tuple[str, Array]]:
+    def columns(self) -> list[Column]:
         return self.roots.columns()
 
     def reset_view(self) -> None:
@@ -54,10 +55,15 @@ class SPlanePane(Pane):
 
 
 class AnalogResponsePane(MagnitudePane):
+    curve_name = "Digital"
+
     def __init__(self, theme: Theme, designer: Designer, axis: FrequencyAxis) -> None:
         self._model: AnalogModel | None = None
         super().__init__(theme, designer, axis, "Analog and digital")
-        self.analog, self.aliasing = self.add_curve("second", 1.3), self.add_curve("good", 1.3)
+        self.analog, self.aliasing = (
+            self.add_curve("second", 1.3, "Analog"),
+            self.add_curve("good", 1.3, "Aliasing"),
+        )
         self._aliasing_key = legend(theme, "good", "Aliasing")
         for tool in (self.in_db, self.logarithmic, self.passband):
             tool.hide()

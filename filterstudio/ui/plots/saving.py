@@ -1,81 +1,66 @@
 """Copying and saving a plot as a picture or as numbers."""
 
-import csv
-import io
 from functools import partial
-from itertools import zip_longest
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QBuffer, QMimeData, QRectF, Qt
+from PySide6.QtCore import QBuffer, QMimeData, QPoint, QRectF, Qt
 from PySide6.QtGui import QGuiApplication, QPainter
 from PySide6.QtSvg import QSvgGenerator
-from PySide6.QtWidgets import QFileDialog, QMenu, QMessageBox
+from PySide6.QtWidgets import QGraphicsView, QMenu, QWidget
 
 from filterstudio.engine.errors import FilterStudioError
 from filterstudio.formats.files import write_bytes
+from filterstudio.formats.plot_table import Column, as_csv
+from filterstudio.ui.asking import ask_where_to_save, warn
 
-if TYPE_CHECKING:
-    from filterstudio.ui.plots.pane import Pane
 
-
-def _content(pane: "Pane", kind: str) -> bytes:
+def _content(canvas: QWidget, columns: list[Column], kind: str) -> bytes:
     if kind == "csv":
-        columns, text = pane.columns(), io.StringIO()
-        writer = csv.writer(text, lineterminator="\n")
-        writer.writerow(title for title, _ in columns)
-        writer.writerows(zip_longest(*(values.tolist() for _, values in columns), fillvalue=""))
-        return text.getvalue().encode()
+        return as_csv(columns).encode()
     buffer = QBuffer()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
     if kind == "png":
-        pane.plot.grab().save(buffer, "PNG")
+        canvas.grab().save(buffer, "PNG")
     else:
-        generator, area = QSvgGenerator(), pane.plot.viewport().rect()
+        generator, area = QSvgGenerator(), canvas.rect()
         generator.setOutputDevice(buffer)
         generator.setSize(area.size())
         generator.setViewBox(area)
-        generator.setResolution(pane.logicalDpiX())
+        generator.setResolution(canvas.logicalDpiX())
         with QPainter(generator) as painter:
-            pane.plot.render(painter, QRectF(area), area)
+            if isinstance(canvas, QGraphicsView):
+                canvas.render(painter, QRectF(area), area)
+            else:
+                canvas.render(painter, QPoint())
     return bytes(buffer.data().data())
 
 
-def _copy(pane: "Pane", kind: str) -> None:
+def _copy(canvas: QWidget, columns: list[Column], kind: str) -> None:
     data = QMimeData()
     if kind == "png":
-        data.setImageData(pane.plot.grab().toImage())
+        data.setImageData(canvas.grab().toImage())
     else:
-        data.setText((content := _content(pane, kind)).decode())
+        data.setText((content := _content(canvas, columns, kind)).decode())
         data.setData("image/svg+xml" if kind == "svg" else "text/csv", content)
     QGuiApplication.clipboard().setMimeData(data)
 
 
-def _save(pane: "Pane", kind: str) -> None:
-    name, _ = QFileDialog.getSaveFileName(
-        pane, "Save the plot", f"{pane.name.lower().replace(' ', '-')}.{kind}", f"{kind.upper()} (*.{kind})"
-    )
-    if not name:
-        return
-    path = Path(name)
-    # The dialog asked about overwriting only the name as it was typed.
-    if not path.suffix and not path.with_suffix(f".{kind}").exists():
-        path = path.with_suffix(f".{kind}")
-    try:
-        write_bytes(path, _content(pane, kind))
-    except FilterStudioError as error:
-        box = QMessageBox(QMessageBox.Icon.Warning, "Not saved", str(error), parent=pane)
-        box.setTextFormat(Qt.TextFormat.PlainText)
-        box.exec()
+def _save(name: str, canvas: QWidget, columns: list[Column], kind: str) -> None:
+    suggestion = Path(f"{name.lower().replace(' ', '-')}.{kind}")
+    path = ask_where_to_save(canvas.window(), "Save the plot", suggestion, f"{kind.upper()} (*.{kind})")
+    if path is not None:
+        try:
+            write_bytes(path, _content(canvas, columns, kind))
+        except FilterStudioError as error:
+            warn(canvas.window(), "Not saved", str(error))
 
 
-def saving_menu(pane: "Pane") -> QMenu:
-    menu = QMenu(pane)
+def saving_menu(canvas: QWidget, name: str, columns: list[Column]) -> QMenu:
+    menu = QMenu(canvas.window())
     menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    for text, act in (("Copy as {}", _copy), ("Save as {}…", _save)):
+    for text, act in (("Copy as {}", _copy), ("Save as {}…", partial(_save, name))):
         for kind in ("png", "svg", "csv"):
-            menu.addAction(text.format(kind.upper()), partial(act, pane, kind)).setEnabled(
-                kind != "csv" or bool(pane.columns())
-            )
+            action = menu.addAction(text.format(kind.upper()), partial(act, canvas, columns, kind))
+            action.setEnabled(kind != "csv" or bool(columns))
         menu.addSeparator()
     return menu

@@ -10,6 +10,7 @@ from filterstudio.engine.analysis.envelope import Envelope
 from filterstudio.engine.analysis.traces import TimeTraces
 from filterstudio.engine.arrays import Array
 from filterstudio.engine.units import format_number
+from filterstudio.formats.plot_table import Column, curve_columns
 from filterstudio.ui.plots.pane import Pane
 from filterstudio.ui.theme import Theme
 
@@ -49,12 +50,11 @@ class TimePane(Pane):
         self.plot.left.set_title("Amplitude" if name == self.name else "Energy")
         self.reset_view()
 
-    def columns(self) -> list[tuple[str, Array]]:
-        parts = [
-            (self._shown, self.samples.real),
-            *[("Imaginary", self.samples.imag)] * np.iscomplexobj(self.samples),
-        ]
-        return [("Sample", np.arange(len(self.samples))), *parts]
+    def columns(self) -> list[Column]:
+        """Every sample, however few of them are drawn."""
+        x, y = np.arange(len(self.samples), dtype=float), self.samples
+        own = [("Real", x, y.real), ("Imaginary", x, y.imag)] if np.iscomplexobj(y) else [("Selected", x, y)]
+        return curve_columns("Sample", self._shown, [*own, *self.named_curves()])
 
     def reset_view(self) -> None:
         super().reset_view()
@@ -70,7 +70,7 @@ class TimePane(Pane):
         others = [self._picks[self._shown](own.frame.time).real for own in self._designer.overlays]
         self.draw_overlays(
             [
-                (np.arange(len(y)) / own.stretch, y)
+                (own.name, np.arange(len(y)) / own.stretch, y)
                 for y, own in zip(others, self._designer.overlays, strict=True)
             ]
         )

@@ -16,7 +16,7 @@ _BINS_KEPT = 512
 class WindowShapePane(Pane):
     def __init__(self, theme: Theme) -> None:
         super().__init__("Window", theme)
-        self.curve, self._dots = self.add_curve("curve"), self.add_dots("curve")
+        self.curve, self._dots = self.add_curve("curve", name="Window"), self.add_dots("curve")
         self.plot.left.set_title("Weight")
         self.plot.bottom.set_title("Tap")
         self.plot.bottom.whole_numbers = self.plot.bottom.prefixes = True
@@ -35,7 +35,7 @@ class WindowShapePane(Pane):
 class WindowSpectrumPane(Pane):
     def __init__(self, theme: Theme) -> None:
         super().__init__("Its spectrum", theme)
-        self._marks, self.curve = self.add_curve("second", 1.0), self.add_curve("curve")
+        self._marks, self.curve = self.add_curve("second", 1.0), self.add_curve("curve", name="Spectrum")
         self._figures = ""
         self.plot.left.set_title("Gain (dB)")
         self.plot.bottom.set_title("Frequency (bins)")

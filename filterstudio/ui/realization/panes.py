@@ -4,27 +4,31 @@ import numpy as np
 from PySide6.QtCore import QByteArray, QRectF, Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtSvgWidgets import QSvgWidget
-from PySide6.QtWidgets import QFrame, QPlainTextEdit, QScrollArea, QToolButton
+from PySide6.QtWidgets import QFrame, QPlainTextEdit, QScrollArea
 
 from filterstudio.controller.realizer import STIMULI, Built, Realizer
 from filterstudio.controller.workbench import Workbench
-from filterstudio.engine.arrays import Array, Floats
+from filterstudio.engine.arrays import Floats
 from filterstudio.engine.realization import wording
 from filterstudio.engine.realization.equations import equations
 from filterstudio.formats.exports.flow_graph import flow_graph
+from filterstudio.formats.plot_table import Column
+from filterstudio.ui.plots.card import Card
 from filterstudio.ui.plots.frequency_axis import FrequencyAxis
 from filterstudio.ui.plots.magnitude import MagnitudePane
-from filterstudio.ui.plots.pane import Card, Pane
+from filterstudio.ui.plots.pane import Pane
 from filterstudio.ui.plots.roots_item import RootsItem
 from filterstudio.ui.theme import Theme
 from filterstudio.ui.widgets import Choice, label, legend, toggle
 
 
 class RealizedResponsePane(MagnitudePane):
+    curve_name = "Ideal"
+
     def __init__(self, theme: Theme, workbench: Workbench, axis: FrequencyAxis) -> None:
         self._realizer = workbench.realizer
         super().__init__(theme, workbench.designer, axis, "Magnitude")
-        self.realized, self.breaches = self.add_curve("second", 1.4), self.add_curve("bad", 2.4)
+        self.realized, self.breaches = self.add_curve("second", 1.4, "Realized"), self.add_curve("bad", 2.4)
         self.logarithmic.hide()
         self.add_tools(legend(theme, "curve", "Ideal"), legend(theme, "second", "Realized"))
         self._realizer.changed.connect(self.redraw)
@@ -59,7 +63,7 @@ class RealizedRootsPane(Pane):
         self.box.sigResized.connect(self.reset_view)
         self.apply_theme()
 
-    def columns(self) -> list[tuple[str, Array]]:
+    def columns(self) -> list[Column]:
         return self.roots.columns()
 
     def reset_view(self) -> None:
@@ -88,9 +92,8 @@ class GraphCard(Card):
         self._scroll.setStyleSheet("QScrollArea { background: transparent; }")
         self.equations = toggle("Equations", "Show H(z) and the difference equations")
         self.equations.toggled.connect(self._switch)
-        self.save_button = QToolButton()
-        self.save_button.setText("Save SVG…")
-        self.add_tools(self.equations, self.save_button)
+        self.add_tools(self.equations)
+        self.offer_saving(self.picture)
         self.body.addWidget(self._scroll, 1)
         self.body.addWidget(self.text, 1)
         self._built: Built | None = None
@@ -128,7 +131,10 @@ class SimulationPane(Pane):
     def __init__(self, theme: Theme, realizer: Realizer) -> None:
         super().__init__("Simulation", theme)
         self._realizer = realizer
-        self.output, self.error = self.add_curve("curve", 1.0), self.add_curve("second", 1.0)
+        self.output, self.error = (
+            self.add_curve("curve", 1.0, "Output"),
+            self.add_curve("second", 1.0, "Error"),
+        )
         self.stimulus = Choice("What is run through it", STIMULI.items())
         self.stimulus.setMinimumContentsLength(13)
         self.stimulus.activated.connect(lambda: realizer.set_stimulus(self.stimulus.value))

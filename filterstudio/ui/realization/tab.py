@@ -3,22 +3,19 @@
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSpinBox, QVBoxLayout, QWidget
 
-from filterstudio.controller.workbench import Workbench
 from filterstudio.engine import summary
 from filterstudio.engine.realization import wording
 from filterstudio.engine.realization.settings import CHOICES, HELP, RANGES
-from filterstudio.ui.plots.frequency_axis import FrequencyAxis
 from filterstudio.ui.realization.panes import (
     GraphCard,
     RealizedResponsePane,
     RealizedRootsPane,
     SimulationPane,
 )
+from filterstudio.ui.tabs.late_tab import LateTab
 from filterstudio.ui.tabs.pane_group import PaneGroup, splitter
-from filterstudio.ui.theme import Theme
 from filterstudio.ui.widgets import Choice, ElidedLabel, label, restyle, show_text, tone_of
 
 _ROWS = (
@@ -33,27 +30,16 @@ _ROWS = (
 )
 
 
-class RealizationTab(QWidget):
-    """Its widgets are made when it is first shown."""
+class RealizationTab(LateTab):
+    export_requested = Signal()
 
-    export_requested = Signal(str)
-
-    def __init__(self, theme: Theme, workbench: Workbench, axis: FrequencyAxis) -> None:
-        super().__init__()
-        self._theme, self._workbench, self._axis = theme, workbench, axis
-        self._realizer, self._document = workbench.realizer, workbench.document
-        self.controls: dict[str, Choice | QSpinBox] = {}
-        self._titles: dict[str, QWidget] = {}
-
-    def showEvent(self, event: QShowEvent) -> None:
-        if not self.controls:
-            self._build()
-        self._realizer.watch(True)
-
-    def hideEvent(self, event: QHideEvent) -> None:
-        self._realizer.watch(False)
+    def _watch(self, in_sight: bool) -> None:
+        self._workbench.realizer.watch(in_sight)
 
     def _build(self) -> None:
+        self._realizer, self._document = self._workbench.realizer, self._workbench.document
+        self.controls: dict[str, Choice | QSpinBox] = {}
+        self._titles: dict[str, QWidget] = {}
         theme, realizer, layout = self._theme, self._realizer, QVBoxLayout(self)
         layout.setContentsMargins(0, 6, 0, 0)
         for titles in _ROWS:
@@ -83,15 +69,14 @@ class RealizationTab(QWidget):
             splitter(across, {self.graph: 62, self.simulation: 38}),
         )
         rows = splitter(Qt.Orientation.Vertical, {top: 54, bottom: 46})
-        self.panes = PaneGroup(rows)
+        self.panes = PaneGroup(rows, "realization")
         layout.addLayout(row)
         layout.addWidget(self.problem)
         layout.addWidget(rows, 1)
 
         self.room_button.clicked.connect(realizer.leave_room)
         self.fewest_button.clicked.connect(realizer.find_fewest_bits)
-        self.export_button.clicked.connect(lambda: self.export_requested.emit(""))
-        self.graph.save_button.clicked.connect(lambda: self.export_requested.emit("svg"))
+        self.export_button.clicked.connect(self.export_requested)
         realizer.changed.connect(self._show_built)
         realizer.searched.connect(self._show_problem)
         self._workbench.designer.state_changed.connect(self._show_verdict)

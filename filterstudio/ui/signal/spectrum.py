@@ -32,9 +32,10 @@ class SpectrumPane(PanelPane):
         super().__init__(theme, workbench)
         self._notch = workbench.notch
         self.curves = {
-            which: self.add_curve(COLOURS[which], 1.0) for which in (Which.BEFORE, Which.REMOVED, Which.AFTER)
+            which: self.add_curve(COLOURS[which], 1.0, which.capitalize())
+            for which in (Which.BEFORE, Which.REMOVED, Which.AFTER)
         }
-        self.response = self.add_curve("text", 1.2)
+        self.response = self.add_curve("text", 1.2, "Filter")
         self._spectra: dict[Which, Spectrum] = {}
         self._top, self._extent = 0.0, (0.0, 0.0)
         self.menu: QMenu | None = None

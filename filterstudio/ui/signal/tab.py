@@ -63,7 +63,7 @@ class SignalTab(MediaTab):
             pane.unzoomed.connect(self.waveform.reset_view)
         self.panels = {pane.panel: pane for pane in (self.spectrum, *timed)}
         rows = splitter(Qt.Orientation.Vertical, dict.fromkeys((self.waveform, *self.panels.values()), 1))
-        self.panes = PaneGroup(rows)
+        self.panes = PaneGroup(rows, "signal")
         self.content.addWidget(rows, 1)
         self._signal.settings_changed.connect(self._show_panel)
         self._show_panel()

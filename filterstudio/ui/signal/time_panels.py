@@ -8,6 +8,7 @@ from filterstudio.engine.analysis.envelope import Envelope
 from filterstudio.engine.analysis.inspection import Sampling, Track
 from filterstudio.engine.analysis.spectra import Picture
 from filterstudio.engine.units import format_number, parse_number
+from filterstudio.formats.plot_table import Column, map_columns
 from filterstudio.formats.signal_settings import Panel
 from filterstudio.ui.editor.fields import LineField
 from filterstudio.ui.plots.picture_item import RISING, PictureItem, coloured
@@ -37,6 +38,8 @@ class TimePanel(PanelPane):
 
 
 class _PicturePanel(TimePanel):
+    value_title = ""
+
     def __init__(self, theme: Theme, workbench: Workbench) -> None:
         super().__init__(theme, workbench)
         self.item = PictureItem()
@@ -59,6 +62,17 @@ class _PicturePanel(TimePanel):
             self.box.setYRange(bottom, top, padding=0)
         self._hover(None)
 
+    def columns(self) -> list[Column]:
+        if self.picture is None or not self.box.childGroup.isVisible():
+            return []
+        spans, values = (self.picture.x, self.picture.y), self.picture.values
+        x, y = (
+            np.linspace(*span, 2 * count + 1)[1::2] for span, count in zip(spans, values.shape, strict=True)
+        )
+        return map_columns(
+            (self.plot.bottom.labelText, x), (self.plot.left.labelText, y), (self.value_title, values.T)
+        )
+
     def describe(self, value: float | None, y: float) -> str:
         raise NotImplementedError
 
@@ -78,6 +92,7 @@ class _PicturePanel(TimePanel):
 
 class SpectrogramPane(_PicturePanel):
     panel = Panel.SPECTROGRAM
+    value_title = "Level (dB)"
 
     def show_result(self, picture: Picture) -> None:
         self.plot.left.set_title(f"Frequency ({self.frequency_unit})")
@@ -92,6 +107,7 @@ class SpectrogramPane(_PicturePanel):
 
 class RangePane(_PicturePanel):
     panel = Panel.RANGE
+    value_title = "Envelope"
 
     def __init__(self, theme: Theme, workbench: Workbench) -> None:
         super().__init__(theme, workbench)
@@ -125,7 +141,7 @@ class InstantaneousFrequencyPane(TimePanel):
 
     def __init__(self, theme: Theme, workbench: Workbench) -> None:
         super().__init__(theme, workbench)
-        self.curve = self.add_curve("curve", 1.0)
+        self.curve = self.add_curve("curve", 1.0, "Frequency")
         self.plot.left.prefixes = True
         self.offer_subjects()
         self.apply_theme()
@@ -145,9 +161,9 @@ class SamplingPane(TimePanel):
     def __init__(self, theme: Theme, workbench: Workbench) -> None:
         super().__init__(theme, workbench)
         self.true, self.rebuilt, self.dots = (
-            self.add_curve("before", 1.2),
-            self.add_curve("curve"),
-            self.add_dots("second"),
+            self.add_curve("before", 1.2, "Before sampling"),
+            self.add_curve("curve", name="Sinc reconstruction"),
+            self.add_dots("second", "Samples"),
         )
         self._true_key = legend(theme, "before", "Before sampling")
         self.add_tools(self._true_key, legend(theme, "curve", "Sinc reconstruction"))

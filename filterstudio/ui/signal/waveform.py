@@ -52,10 +52,11 @@ class WaveformPane(Pane):
         super().__init__("Waveform", theme, _SeekingPlot(theme, workbench))
         self._media, self._views, self._player = workbench.signal, workbench.signal_views, workbench.player
         self.curves = {
-            which: self.add_curve(COLOURS[which], 1.0) for which in (Which.BEFORE, Which.REMOVED, Which.AFTER)
+            which: self.add_curve(COLOURS[which], 1.0, which.capitalize())
+            for which in (Which.BEFORE, Which.REMOVED, Which.AFTER)
         }
         self.magnitude, self.rises, self.falls = (
-            self.add_curve("text", 1.3),
+            self.add_curve("text", 1.3, "Envelope"),
             self.add_curve("good", 1.3),
             self.add_curve("bad", 1.3),
         )

@@ -3,25 +3,21 @@
 import math
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import (
     QCheckBox,
     QSpinBox,
     QTableWidget,
     QTableWidgetItem,
     QVBoxLayout,
-    QWidget,
 )
 
-from filterstudio.controller.workbench import Workbench
 from filterstudio.engine.comparison import COLUMNS, Candidate
-from filterstudio.ui.plots.frequency_axis import FrequencyAxis
+from filterstudio.ui.plots.card import Card
 from filterstudio.ui.plots.magnitude import MagnitudePane
 from filterstudio.ui.plots.overlay_key import OverlayKey
-from filterstudio.ui.plots.pane import Card
 from filterstudio.ui.plots.phase import GroupDelayPane
+from filterstudio.ui.tabs.late_tab import LateTab
 from filterstudio.ui.tabs.pane_group import PaneGroup, splitter
-from filterstudio.ui.theme import Theme
 from filterstudio.ui.widgets import label, show_text
 
 _KEYS = ("method", *COLUMNS)
@@ -34,23 +30,13 @@ _TIPS = {
 }
 
 
-class CompareTab(QWidget):
-    """Its widgets are made when it is first shown."""
-
-    def __init__(self, theme: Theme, workbench: Workbench, axis: FrequencyAxis) -> None:
-        super().__init__()
-        self._theme, self._workbench, self._axis, self._comparer = theme, workbench, axis, workbench.comparer
-        self.shown: list[Candidate] = []
-
-    def showEvent(self, event: QShowEvent) -> None:
-        if self.layout() is None:
-            self._build()
-        self._comparer.watch(True)
-
-    def hideEvent(self, event: QHideEvent) -> None:
-        self._comparer.watch(False)
+class CompareTab(LateTab):
+    def _watch(self, in_sight: bool) -> None:
+        self._workbench.comparer.watch(in_sight)
 
     def _build(self) -> None:
+        self._comparer = self._workbench.comparer
+        self.shown: list[Candidate] = []
         theme, designer = self._theme, self._workbench.designer
         table = self.table = QTableWidget(0, len(_KEYS) + 1)
         table.setAccessibleName("Comparison")
@@ -95,7 +81,7 @@ class CompareTab(QWidget):
             Qt.Orientation.Horizontal, {self.magnitude: 60, GroupDelayPane(theme, designer, self._axis): 40}
         )
         rows = splitter(Qt.Orientation.Vertical, {card: 44, plots: 56})
-        self.panes = PaneGroup(rows)
+        self.panes = PaneGroup(rows, "compare")
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 6, 0, 0)
         layout.addWidget(rows, 1)

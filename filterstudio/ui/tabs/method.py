@@ -3,36 +3,26 @@
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QVBoxLayout
 
-from filterstudio.controller.workbench import Workbench
 from filterstudio.engine.exhibits import AnalogModel, WindowShape
+from filterstudio.ui.plots.card import Card
 from filterstudio.ui.plots.error import ErrorPane
-from filterstudio.ui.plots.frequency_axis import FrequencyAxis
-from filterstudio.ui.plots.pane import Card, Pane
+from filterstudio.ui.plots.pane import Pane
 from filterstudio.ui.plots.prototype import AnalogResponsePane, SPlanePane
 from filterstudio.ui.plots.window import WindowShapePane, WindowSpectrumPane
 from filterstudio.ui.table import Table
+from filterstudio.ui.tabs.late_tab import LateTab
 from filterstudio.ui.tabs.pane_group import PaneGroup, splitter
-from filterstudio.ui.theme import Theme
 
 
-class MethodTab(QWidget):
-    """Built when it is first shown, so that the window opens without waiting for it."""
-
-    def __init__(self, theme: Theme, workbench: Workbench, axis: FrequencyAxis) -> None:
-        super().__init__()
-        self._theme, self._designer, self._axis = theme, workbench.designer, axis
-        self._built = False
-
-    def showEvent(self, event: QShowEvent) -> None:
-        if not self._built:
-            self._built = True
-            self._build()
-        self._follow()
+class MethodTab(LateTab):
+    def _watch(self, in_sight: bool) -> None:
+        if in_sight:
+            self._follow()
 
     def _build(self) -> None:
+        self._designer = self._workbench.designer
         theme = self._theme
         self.error = ErrorPane(theme, self._designer, self._axis)
         self.window_shape, self.window_spectrum = WindowShapePane(theme), WindowSpectrumPane(theme)
@@ -52,7 +42,7 @@ class MethodTab(QWidget):
         self._facts_card.body.addWidget(self.facts)
         top = splitter(Qt.Orientation.Horizontal, dict.fromkeys(self._exhibit_panes, 50) | {self.analog: 90})
         rows = splitter(Qt.Orientation.Vertical, {top: 44, self.error: 35, self._facts_card: 21})
-        self._panes = PaneGroup(rows)
+        self._panes = PaneGroup(rows, "method")
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 6, 0, 0)
         layout.addWidget(rows)

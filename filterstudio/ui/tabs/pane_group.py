@@ -5,20 +5,25 @@ from typing import Any
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QSplitter, QWidget
 
+from filterstudio.ui.habits import remember_sizes
+
 
 def splitter(orientation: Qt.Orientation, shares: dict[Any, int]) -> QSplitter:
     widget = QSplitter(orientation, childrenCollapsible=False, handleWidth=6)
     for child in shares:
         widget.addWidget(child)
-    widget.setSizes([100 * share for share in shares.values()])
+    widget.setSizes(sizes := [100 * share for share in shares.values()])
+    widget.setProperty("first_sizes", sizes)
     return widget
 
 
 class PaneGroup(QObject):
     """Each pane has a `name` and a checkable `maximise` button."""
 
-    def __init__(self, root: QSplitter) -> None:
+    def __init__(self, root: QSplitter, name: str) -> None:
         super().__init__(root)
+        for index, own in enumerate([root, *root.findChildren(QSplitter)]):
+            remember_sizes(own, f"{name}{index}")
         self._root = root
         self._hidden: set[QWidget] = set()
         self.members: list[Any] = _leaves(root)

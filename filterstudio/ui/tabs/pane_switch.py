@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QStackedWidget
 
-from filterstudio.ui.plots.pane import Card
+from filterstudio.ui.plots.card import Card
 from filterstudio.ui.widgets import Choice
 
 

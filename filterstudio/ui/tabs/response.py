@@ -41,7 +41,7 @@ class ResponseTab(QWidget):
         top = splitter(across, {self.magnitude: 64, self.pole_zero: 36})
         middle = splitter(across, dict.fromkeys((self.phase, self.group_delay, self.impulse, self.step), 25))
         rows: QSplitter = splitter(Qt.Orientation.Vertical, {top: 48, middle: 29, self.report: 23})
-        self.panes = PaneGroup(rows)
+        self.panes = PaneGroup(rows, "response")
         self.stale_notice = label(role="warning", wrap=True)
         self.stale_notice.hide()
         layout = QVBoxLayout(self)

@@ -1,0 +1,169 @@
+"""Opening and saving: the project, the signal and image that it links to, and whatever is dropped on it."""
+
+import dataclasses
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+
+from filterstudio.controller.designer import Designer
+from filterstudio.controller.document import Document, starting_entry
+from filterstudio.controller.image_media import ImageMedia
+from filterstudio.controller.importer import Importer
+from filterstudio.controller.recovery import Recovery, discard
+from filterstudio.controller.signal_media import SignalMedia
+from filterstudio.engine.errors import FilterStudioError
+from filterstudio.formats.coefficients.found import Imported
+from filterstudio.formats.coefficients.reader import holds_coefficients
+from filterstudio.formats.kinds import FileKind, kind_of
+from filterstudio.formats.project import Entry, Project, save_project
+from filterstudio.formats.signal_settings import Panel
+from filterstudio.formats.sources import read_source
+
+
+class ProjectFiles(QObject):
+    problem = Signal(object)
+    used = Signal(object)  # the path of a file that was opened or saved
+    links_missing = Signal(object)  # a path for each FileKind
+    wants_tab = Signal(object)  # the FileKind of a file that the user opened
+
+    def __init__(
+        self, document: Document, designer: Designer, signal: SignalMedia, image: ImageMedia, parent: QObject
+    ) -> None:
+        super().__init__(parent)
+        self._document, self._designer, self._signal, self._image = document, designer, signal, image
+        self.importer = Importer(document, self)
+        self.recovery = Recovery(document, self._write, self)
+        self._on_disk = document.project
+        self._missing: dict[FileKind, Path] = {}
+        for media in (signal, image):
+            media.opened.connect(self._compare_with_disk)
+            media.settings_changed.connect(self._compare_with_disk)
+
+    def new(self) -> None:
+        self._adopt(Project((starting_entry(),)), None)
+
+    def open(self, path: Path, may_discard: Callable[[], bool], *, as_filter: bool = False) -> None:
+        """Open any file. Only a project replaces what is there, and only if `may_discard` agrees."""
+        try:
+            kind = kind_of(path)
+            if as_filter or kind is FileKind.JSON or holds_coefficients(path):
+                kind = self._open_filter(path, may_discard)
+            else:
+                (self._image if kind is FileKind.IMAGE else self._signal).open(path)
+        except FilterStudioError as error:
+            self.problem.emit(error)
+        else:
+            self.wants_tab.emit(kind)
+            self.used.emit(path)
+
+    def open_example(self, path: Path) -> None:
+        """Its filters join the project, and its signal or picture takes the place of the open one."""
+        example = read_source(path)
+        assert not isinstance(example, Imported)
+        for entry in reversed(example.entries) if isinstance(example, Project) else [example]:
+            self._document.take_in(entry)
+        kind = _generated_kind(example) if isinstance(example, Project) else FileKind.JSON
+        if isinstance(example, Project) and kind is FileKind.AUDIO:
+            self._signal.adopt(example.signal_settings, None)
+        elif isinstance(example, Project) and kind is FileKind.IMAGE:
+            self._image.adopt(example.image_filtering, None, example.picture)
+        self.wants_tab.emit(kind)
+
+    def paste(self, text: str) -> None:
+        try:
+            self.importer.paste(text)
+        except FilterStudioError as error:
+            self.problem.emit(FilterStudioError(f"The text is not a filter. {error}"))
+
+    def save(self, path: Path) -> bool:
+        try:
+            self._write(path)
+        except FilterStudioError as error:
+            self.problem.emit(error)
+            return False
+        self._on_disk = self._whole_project()
+        self._document.mark_saved(path)
+        self.used.emit(path)
+        return True
+
+    def mend_link(self, kind: FileKind, path: Path) -> None:
+        if kind is FileKind.IMAGE:
+            self._image.open(path)
+        else:
+            self._signal.adopt(self._signal.settings, path)
+        self.wants_tab.emit(kind)
+        self._missing.pop(kind, None)
+        self.report_missing_links()
+
+    def report_missing_links(self) -> None:
+        if self._missing:
+            self.links_missing.emit(dict(self._missing))
+
+    def recover(self, copy: Path) -> None:
+        """It comes back untitled and unsaved, so no file of the user's is replaced unasked."""
+        try:
+            project = read_source(copy)
+        except FilterStudioError as error:
+            self.problem.emit(error)
+            return
+        if isinstance(project, Project):
+            self._adopt(project, None)
+            self._document.history.resetClean()
+            if self.recovery.keep():
+                discard(copy)
+
+    def _whole_project(self) -> Project:
+        """A link whose file is missing, unreadable or still being read is kept."""
+        signal, image, on_disk = self._signal, self._image, self._on_disk
+        return dataclasses.replace(
+            self._document.project,
+            signal=signal.path if signal.source else on_disk.signal,
+            image=image.path if image.source else on_disk.image,
+            picture=image.source.synthetic if image.source else on_disk.picture,
+            signal_settings=signal.settings,
+            image_filtering=image.how,
+        )
+
+    def _write(self, path: Path) -> None:
+        save_project(path, self._whole_project(), self._designer.remembered)
+
+    def _compare_with_disk(self) -> None:
+        """Trying a filter on a file is no work to lose, until there is a project that would keep it."""
+        differs = _media_of(self._whole_project()) != _media_of(self._on_disk)
+        self._document.note_media(modified=differs and self._document.path is not None)
+
+    def _open_filter(self, path: Path, may_discard: Callable[[], bool]) -> FileKind:
+        """Returns what to show of it."""
+        source = read_source(path)
+        if isinstance(source, Imported):
+            self.importer.add(path, source)
+        elif isinstance(source, Entry):
+            self._document.take_in(source)
+        elif may_discard():
+            self._adopt(source, path)
+            return _generated_kind(source)
+        return FileKind.JSON
+
+    def _adopt(self, project: Project, path: Path | None) -> None:
+        self._on_disk = project
+        self._document.replace(project, path)
+        links = {FileKind.AUDIO: project.signal, FileKind.IMAGE: project.image}
+        # Unlike Path.is_file, this does not raise at a name that the system refuses.
+        self._missing = {kind: link for kind, link in links.items() if link and not os.path.isfile(link)}  # noqa: PTH113
+        found = {kind: link for kind, link in links.items() if kind not in self._missing}
+        self._signal.adopt(project.signal_settings, found.get(FileKind.AUDIO))
+        self._image.adopt(project.image_filtering, found.get(FileKind.IMAGE), project.picture)
+        self.report_missing_links()
+
+
+def _generated_kind(project: Project) -> FileKind:
+    if project.picture:
+        return FileKind.IMAGE
+    return FileKind.AUDIO if project.signal_settings.recipe else FileKind.JSON
+
+
+def _media_of(project: Project) -> tuple[object, ...]:
+    settings = dataclasses.replace(project.signal_settings, panel=Panel.SPECTRUM)  # a view is no change
+    return project.signal, project.image, project.picture, project.image_filtering, settings
