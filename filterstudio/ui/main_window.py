@@ -25,6 +25,7 @@ from filterstudio.ui.operation_dialog import OperationDialog
 from filterstudio.ui.realization.tab import RealizationTab
 from filterstudio.ui.signal.tab import SignalTab
 from filterstudio.ui.status_bar import StatusBar
+from filterstudio.ui.tab_order import move_focus
 from filterstudio.ui.tabs.compare import CompareTab
 from filterstudio.ui.tabs.method import MethodTab
 from filterstudio.ui.tabs.response import ResponseTab
@@ -52,6 +53,7 @@ class MainWindow(QMainWindow):
         self.banner = Banner(self.theme)
         self.status = StatusBar(self.theme, workbench)
         self.tabs = QTabWidget()
+        self.tabs.tabBar().setAccessibleName("Views")
         for tab, title in (
             (self.response, "Response"),
             (self.method_tab, "Method"),
@@ -223,6 +225,9 @@ class MainWindow(QMainWindow):
             "save_image": workbench.image.can_save,
         }.items():
             self.commands[name].setEnabled(enabled)
+
+    def focusNextPrevChild(self, next: bool) -> bool:
+        return move_focus(self, forward=next) or super().focusNextPrevChild(next)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         data = event.mimeData()

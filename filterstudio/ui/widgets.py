@@ -139,6 +139,7 @@ class Choice(QComboBox):
         super().__init__()
         self._values: list[Any] = []
         self.setAccessibleName(name)
+        self.setAccessibleDescription(name)  # on Linux, Qt gives the present choice for the name
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMaxVisibleItems(28)
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)

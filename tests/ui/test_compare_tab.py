@@ -36,11 +36,11 @@ def test_rows_sort_overlay_and_are_adopted(user):
     tab = user.window.compare_tab
     header = tab.table.horizontalHeader()
     QTest.mouseClick(header.viewport(), LEFT, pos=QPoint(header.sectionViewportPosition(1) + 20, 8))
-    assert tab.shown[0].method == "elliptic"
+    assert tab.table.shown[0].method == "elliptic"
     click_cell(user, tab.table, 0, 0)
     user.press("Ctrl+1")
     f, gain = user.response.magnitude.overlay_curves[0].getData()
-    np.testing.assert_allclose(10 ** (gain / 20), np.abs(tab.shown[0].design.response(f)), atol=1e-9)
+    np.testing.assert_allclose(10 ** (gain / 20), np.abs(tab.table.shown[0].design.response(f)), atol=1e-9)
     assert (
         len(user.response.impulse.overlay_curves[0].getData()[0])
         and user.response.pole_zero.plot.roots.others
@@ -50,7 +50,7 @@ def test_rows_sort_overlay_and_are_adopted(user):
     assert user.design.spec.method == "elliptic"
     QTest.keyClick(tab.fixed, Qt.Key.Key_Space)
     user.settle()
-    assert {row.order for row in tab.shown} == {62} and len(tab.shown) == 4
+    assert {row.order for row in tab.table.shown} == {62} and len(tab.table.shown) == 4
 
 
 def test_a_ticked_filter_of_the_project_is_drawn_in_hertz(user):

@@ -80,3 +80,17 @@ def test_coefficients_are_dropped_or_pasted_and_their_reading_changed(user, tmp_
     assert (
         np.array_equal(user.design.taps, [0.1 + 0.2j, 0.3 + 0.4j, 0.5 + 0.6j]) and user.design.spec.fs == 8000
     )
+
+
+def test_the_binary_point_can_be_shared_or_fixed(user):
+    user.press("Ctrl+5")
+    tab, realizer = user.window.realization_tab, user.workbench.realizer
+    user.choose(tab.controls["numbers"], "Q15")
+    user.choose(tab.controls["point"], "12 bits")
+    for block in realizer.built.made.network.blocks:
+        scaled = 2**12 * np.concatenate([block.b, block.feedback])
+        assert np.array_equal(scaled, scaled.round())
+    user.choose(tab.controls["point"], "15 bits")
+    assert "fit" in tab.problem.text()
+    user.choose(tab.controls["point"], "Shared")
+    assert (realizer.how.fraction_bits, realizer.how.shared_point) == (None, True) and tab.problem.isHidden()

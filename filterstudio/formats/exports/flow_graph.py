@@ -8,6 +8,7 @@ from filterstudio.engine.realization.network import Block, Network
 from filterstudio.formats.exports.subject import Format
 
 _ROW, _COLUMN, _GAP, _TAP = 62, 96, 44, 108
+_LETTER = 0.62  # the width of a digit, as a share of the font's size
 _MOST_BLOCKS = 5
 
 
@@ -25,10 +26,10 @@ class _Sheet:
         self._marks: list[str] = []
         self._corner = 0j
 
-    def text(self, at: complex, words: str, *, accent: bool = False, size: int = 12) -> None:
+    def text(self, at: complex, words: str, *, accent: bool = False, size: float = 12) -> None:
         colour = self._accent if accent else self._ink
         self._marks.append(
-            f'<text x="{at.real:g}" y="{at.imag + 4:g}" fill="{colour}" font-size="{size}">{words}</text>'
+            f'<text x="{at.real:g}" y="{at.imag + 4:g}" fill="{colour}" font-size="{size:g}">{words}</text>'
         )
         self._reach(at + 4 * len(words))
 
@@ -56,7 +57,10 @@ class _Sheet:
         if value != 1:
             self._triangle(middle + 7 * way, -14 * way, self._accent)
             words = number(value, 3 if value.imag else 5)
-            self.text(middle + (-16j if way.real else 11 + 3.4 * len(words)), words, accent=True)
+            room = _COLUMN - 22 if way.real else _TAP - 18
+            size = min(12.0, round(room / (_LETTER * len(words)), 1))
+            beside = 11 + _LETTER * size * len(words) / 2
+            self.text(middle + (-15j if way.real else beside), words, accent=True, size=size)
 
     def delay(self, start: complex, end: complex) -> None:
         self.wire(start, end)

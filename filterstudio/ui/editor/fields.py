@@ -1,7 +1,6 @@
 """Text fields that show a value of the document and write edits back to it."""
 
 from collections.abc import Callable
-from typing import Any
 
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QFontDatabase, QKeyEvent, QKeySequence
@@ -168,7 +167,3 @@ class BlockField(QPlainTextEdit):
 
 
 Field = LineField | BlockField
-
-
-def is_field(widget: Any) -> bool:
-    return isinstance(widget, LineField | BlockField)

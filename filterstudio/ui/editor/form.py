@@ -49,6 +49,7 @@ class Form(QWidget):
     def add_labelled(self, text: str, tip: str, *cells: tuple[str, QWidget]) -> QLabel:
         """Add a label and one or two controls; a lone control takes the width of two."""
         caption = label(text)
+        caption.setBuddy(cells[0][1])
         self.grid.setColumnMinimumWidth(0, self.fontMetrics().horizontalAdvance("0" * _LABEL_DIGITS))
         self.grid.setColumnStretch(1, 1)
         self.grid.setColumnStretch(2, 1)

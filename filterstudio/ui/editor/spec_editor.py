@@ -1,16 +1,14 @@
 """The spec editor, built from the selected method's declarations."""
 
-from itertools import pairwise
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QApplication, QVBoxLayout, QWidget
 
 from filterstudio.controller.workbench import Workbench
 from filterstudio.engine.errors import SpecError
 from filterstudio.engine.methods import METHODS
 from filterstudio.ui.editor.bands import BandsForm
-from filterstudio.ui.editor.fields import is_field
 from filterstudio.ui.editor.form import Form, sentence
 from filterstudio.ui.editor.general import GeneralForm
 from filterstudio.ui.editor.parameters import ParametersForm, shown_parameters
@@ -119,16 +117,8 @@ class SpecEditor(QWidget):
         self._layout.removeWidget(self.parameters)
         after = self.message if METHODS[spec.method].fits_bands else self._rule
         self._layout.insertWidget(self._layout.indexOf(after) + 1, self.parameters)
-        controls = [
-            widget
-            for part in sorted(self.forms, key=self._layout.indexOf)
-            for widget in part.findChildren(QWidget, options=Qt.FindChildOption.FindDirectChildrenOnly)
-            if is_field(widget) or isinstance(widget, QComboBox | QAbstractButton)
-        ]
-        for first, second in pairwise(controls):
-            QWidget.setTabOrder(first, second)
-        for widget in controls:
-            if had_focus and widget.accessibleName() == had_focus:
+        for widget in self.findChildren(QWidget) if had_focus else ():
+            if widget.accessibleName() == had_focus and widget.isVisibleTo(self):
                 widget.setFocus()
 
     def _swap(self, old: Form, new: Form) -> Form:

@@ -113,7 +113,9 @@ class ImageTab(MediaTab):
         return pane
 
     def _build_controls(self) -> None:
-        self.choices = {key: Choice(tip, labels.items()) for key, (tip, labels) in _CHOICES.items()}
+        self.choices = {
+            key: Choice(key.capitalize(), labels.items()) for key, (_, labels) in _CHOICES.items()
+        }
         for key, choice in self.choices.items():
             choice.setToolTip(_CHOICES[key][0])
             choice.setMinimumContentsLength(10)
@@ -133,13 +135,13 @@ class ImageTab(MediaTab):
         )
         self.noise.setToolTip("Add noise first, to see what the filter trades for taking it out")
         self.noise.valueChanged.connect(lambda percent: self._image.change(noise=percent / 100))
-        for box in (self.contrast, self.noise):
+        for box, name in ((self.contrast, "Contrast"), (self.noise, "Noise")):
+            box.setAccessibleName(name)
             box.setKeyboardTracking(False)
         self.psnr = ElidedLabel(self.theme, "text")
         row = QHBoxLayout()
         row.setContentsMargins(4, 0, 0, 0)
         for widget in (*self.choices.values(), self.contrast, self.luminance, self.noise, self.psnr):
-            widget.setAccessibleName(widget.accessibleName() or widget.toolTip())
             row.addWidget(widget)
         self.content.insertLayout(1, row)
         self._image.settings_changed.connect(self._show_settings)

@@ -81,6 +81,7 @@ class Card(QFrame):
         """Turn the title into a choice of what the pane shows."""
         views = Choice(f"What the {self.name} pane shows", ((name, name) for name in names))
         views.setProperty("role", "heading")
+        views.setToolTip("Choose what this pane shows")
         views.hug_text()
         self._header.replaceWidget(self.title, views)
         self.title.hide()

@@ -51,6 +51,7 @@ class ReportPane(QFrame):
         columns.addWidget(self.properties, 5)
 
         self.tabs = QTabWidget()
+        self.tabs.tabBar().setAccessibleName("Tables")
         for widget, title in ((page, "Report"), (self.coefficients, "Coefficients"), (self.roots, "Roots")):
             self.tabs.addTab(widget, title)
         self.maximise = icon_button(theme, "maximise", "Maximise or restore the report")

@@ -22,11 +22,21 @@ _ROWS = (
     {"structure": "Structure", "section_form": "Sections", "scaling": "Scaling", "numbers": "Numbers"},
     {
         "coefficient_bits": "Coefficients",
+        "point": "Point",
         "data_bits": "Data",
         "accumulator_bits": "Accumulator",
         "rounding": "Round",
         "overflow": "Overflow",
     },
+)
+_POINTS: dict[tuple[int | None, bool], str] = {
+    (None, False): "Best fit",
+    (None, True): "Shared",
+    **{(bits, True): f"{bits} bits after" for bits in range(RANGES["fraction_bits"][1] + 1)},
+}
+_POINT_HELP = (
+    "The coefficients' binary point. The best fit for each numerator and denominator is the most exact; "
+    "one that all share, or that your code has fixed, is simpler."
 )
 
 
@@ -88,31 +98,37 @@ class RealizationTab(LateTab):
         row.setContentsMargins(4, 0, 0, 0)
         for key, title in titles.items():
             control: Choice | QSpinBox
-            if key in CHOICES:
-                control = Choice(title, CHOICES[key].items())
+            if key not in RANGES:
+                control = Choice(title, (_POINTS if key == "point" else CHOICES[key]).items())
                 control.activated.connect(partial(self._edit, key))
             else:
                 control = QSpinBox(minimum=RANGES[key][0], maximum=RANGES[key][1], suffix=" bits")
                 control.setKeyboardTracking(False)
                 control.setAccessibleName(title)
                 control.valueChanged.connect(partial(self._edit, key))
-            control.setToolTip(HELP[key])
+            control.setToolTip(f"<qt>{_POINT_HELP if key == 'point' else HELP[key]}</qt>")
             self.controls[key], self._titles[key] = control, label(title)
             row.addWidget(self._titles[key])
-            row.addWidget(control, 1)
+            row.addWidget(control, int(isinstance(control, Choice)))
         return row
 
     def _edit(self, key: str, _: int) -> None:
         control = self.controls[key]
-        self._document.realize(**{key: control.value if isinstance(control, Choice) else control.value()})
+        value = control.value if isinstance(control, Choice) else control.value()
+        if isinstance(value, tuple):
+            self._document.realize(fraction_bits=value[0], shared_point=value[1])
+        else:
+            self._document.realize(**{key: value})
 
     def _show_settings(self) -> None:
         how, built = self._realizer.how, self._realizer.built
         has_sections = built is None or built.made.network.structure in ("cascade", "parallel")
+        point = how.fraction_bits, how.shared_point or how.fraction_bits is not None
+        derived = {"numbers": how.preset, "point": point}
         for key, control in self.controls.items():
             control.blockSignals(True)
             if isinstance(control, Choice):
-                control.show_value(how.preset if key == "numbers" else getattr(how, key))
+                control.show_value(derived[key] if key in derived else getattr(how, key))
             else:
                 control.setValue(getattr(how, key))
             control.blockSignals(False)

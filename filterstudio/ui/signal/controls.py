@@ -193,6 +193,8 @@ class TableRow(_Row):
         self.time_column = Choice("Time column")
         self.rate = LineField("Sample rate of the table", self._rate_text, self._set_rate, live=False)
         self.rate.setPlaceholderText("unknown")
+        self.rate.setToolTip("It overrides the rate that was read from the file")
+        self.time_column.setToolTip("It gives the sample rate, and is saved unfiltered")
         self.add_labelled("Time column", self.time_column, 20)
         self.add_labelled("  Sample rate (Hz)", self.rate, 14)
         self.row.addStretch()
@@ -232,21 +234,25 @@ class GeneratorRow(_Row):
         )
         self.row.addWidget(self.kind)
         self.fields: dict[str, LineField] = {}
-        for key, text, digits in (
-            ("frequencies", "Hz", 13),
-            ("amplitude", "Level", 6),
-            ("noise", "Noise", 6),
-            ("rate", "Rate", 9),
-            ("seconds", "Seconds", 6),
+        self.kind.setToolTip("An impulse or a step shows ringing; tones, a chirp or noise show what passes")
+        for key, text, digits, tip in (
+            (
+                "frequencies",
+                "Hz",
+                13,
+                "The tones, parted by semicolons; a chirp's two ends; or how often it repeats",
+            ),
+            ("amplitude", "Level", 6, "Full scale is 1. A higher level may clip once it is filtered"),
+            ("noise", "Noise", 6, "The standard deviation of the white noise that is added"),
+            ("rate", "Rate", 9, "In Hz. Anything above half of it aliases"),
+            ("seconds", "Seconds", 6, "A longer signal has a finer spectrum"),
         ):
             field = self.fields[key] = LineField(
                 f"Generator {key}", partial(self._text, key), partial(self._set, key)
             )
             field.binding.problem_changed.connect(partial(self._complain, field))
+            field.setToolTip(tip)
             self.add_labelled(f" {text}", field, digits)
-        self.fields["frequencies"].setToolTip(
-            "The tones, parted by semicolons; a chirp's two ends; or how often it repeats"
-        )
         self.row.addStretch()
 
     @property

@@ -42,6 +42,7 @@ class PanelPane(Pane):
     def offer_subjects(self) -> None:
         subject = self._subject = Choice("Signal", ((which, which.capitalize()) for which in Which))
         subject.setMinimumContentsLength(7)
+        subject.setToolTip("The original, the output, or what the filter took out")
         subject.activated.connect(lambda _: self.views.wish(subject=subject.value))
         self.add_tools(subject)
 

@@ -41,6 +41,7 @@ class SpectrumPane(PanelPane):
         self.menu: QMenu | None = None
         self.scaling = Choice("Scaling", ((scaling, names[0]) for scaling, names in _SCALINGS.items()))
         self.scaling.setMinimumContentsLength(13)
+        self.scaling.setToolTip("Amplitude reads tones truly, density reads noise, and the DFT a pulse")
         self.scaling.activated.connect(lambda _: self.views.wish(scaling=self.scaling.value))
         self.response_button = toggle(
             "Filter", "The filter's response, with 0 dB at the highest peak", checked=True
