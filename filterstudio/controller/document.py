@@ -8,22 +8,10 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
+from filterstudio.controller.starting import starting_entry
 from filterstudio.engine.editing.draft import Draft
 from filterstudio.engine.spec import Spec
 from filterstudio.formats.project import Entry, Project
-
-STARTING_SPEC = {
-    "method": "elliptic",
-    "fs": 48000,
-    "bands": [
-        {"edges": [0, 4800], "gain": 1, "ripple_db": 0.1},
-        {"edges": [6000, 24000], "gain": 0, "attenuation_db": 80},
-    ],
-}
-
-
-def starting_entry() -> Entry:
-    return Entry("Filter 1", Draft(Spec.from_dict(STARTING_SPEC)))
 
 
 class _Change(QUndoCommand):
@@ -76,6 +64,11 @@ class Document(QObject):
     def is_modified(self) -> bool:
         return self._media_modified or not self.history.isClean()
 
+    @property
+    def is_untouched(self) -> bool:
+        is_new = self.path is None and self.history.count() == 0 and self.history.isClean()
+        return is_new and self.project.entries == (starting_entry(self.spec.fs),)
+
     def note_media(self, *, modified: bool) -> None:
         """The signal and the image are saved with the project, but have no undo history."""
         if modified or self._media_modified:
@@ -102,7 +95,7 @@ class Document(QObject):
 
     def take_in(self, entry: Entry) -> None:
         """Add a filter from outside. If only the starting design is there, it takes that one's place."""
-        if self.path is None and self.history.count() == 0 and self.project.entries == (starting_entry(),):
+        if self.is_untouched:
             self.replace(dataclasses.replace(self.project, entries=(entry,)), None)
         else:
             self.add(entry)

@@ -46,15 +46,19 @@ class Operations(QObject):
         steps = [(OPERATIONS[name], arguments or Spec(name, entry.draft.spec.fs)) for name in names]
         self.worker.submit(partial(_run, text, steps, entry, other, dict(self._designer.remembered)))
 
-    def _accept(self, outcome: tuple[str, list[Result]]) -> None:
-        text, (result, *more) = outcome
+    def _accept(self, outcome: tuple[str, Entry | None, list[Result]]) -> None:
+        text, other, (result, *more) = outcome
         entry = self._document.project.entry
+        changed = dataclasses.replace(entry, draft=with_result(entry.draft, result))
         self._designer.forget_ghost()
-        self._designer.keep_ghost()
-        added = [Entry(f"{entry.name}, all-pass part", with_result(entry.draft, extra)) for extra in more]
-        self._document.edit_and_add(
-            text, dataclasses.replace(entry, draft=with_result(entry.draft, result)), added
-        )
+        if other is None:
+            self._designer.keep_ghost()
+            added = [Entry(f"{entry.name}, all-pass part", with_result(entry.draft, extra)) for extra in more]
+            self._document.edit_and_add(text, changed, added)
+        else:  # both parts stay, to be tuned and joined again
+            self._document.add(
+                dataclasses.replace(changed, name=f"{entry.name} + {other.name}", overlaid=False)
+            )
         if result.note:
             self.noted.emit(result.note)
 
@@ -66,11 +70,13 @@ def _run(
     other: Entry | None,
     known: dict[Spec, Design],
     progress: Progress,
-) -> tuple[str, list[Result]]:
+) -> tuple[str, Entry | None, list[Result]]:
     def design_of(entry: Entry) -> Design:
         return known.get(entry.draft.spec) or run_design(entry.draft.spec, progress, entry.saved_outcome)
 
     design, second = design_of(entry), design_of(other) if other else None
-    return text, [
-        run_operation(operation, design, arguments, second, progress) for operation, arguments in steps
-    ]
+    return (
+        text,
+        other,
+        [run_operation(operation, design, arguments, second, progress) for operation, arguments in steps],
+    )

@@ -8,11 +8,12 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 
 from filterstudio.controller.designer import Designer
-from filterstudio.controller.document import Document, starting_entry
+from filterstudio.controller.document import Document
 from filterstudio.controller.image_media import ImageMedia
 from filterstudio.controller.importer import Importer
 from filterstudio.controller.recovery import Recovery, discard
 from filterstudio.controller.signal_media import SignalMedia
+from filterstudio.controller.starting import starting_entry
 from filterstudio.engine.errors import FilterStudioError
 from filterstudio.formats.coefficients.found import Imported
 from filterstudio.formats.coefficients.reader import holds_coefficients

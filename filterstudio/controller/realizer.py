@@ -16,12 +16,12 @@ from filterstudio.engine.analysis.traces import FrequencyTraces, View
 from filterstudio.engine.arrays import Array, Complexes
 from filterstudio.engine.design import Design
 from filterstudio.engine.errors import FilterStudioError
-from filterstudio.engine.method import Family
-from filterstudio.engine.methods import METHODS
 from filterstudio.engine.progress import Progress
 from filterstudio.engine.realization.realized import Realization, fewest_bits, realized
+from filterstudio.engine.realization.room import can_leave_room, with_room
 from filterstudio.engine.realization.settings import Realizing
 from filterstudio.engine.realization.simulation import Simulation
+from filterstudio.engine.spec import Spec
 from filterstudio.formats.exports.registry import Exported, exported
 from filterstudio.formats.recording import Recording
 
@@ -45,7 +45,7 @@ class Built:
 class Realizer(QObject):
     changed = Signal()  # `built` or `error`
     simulated = Signal()  # `simulation` or `simulation_error`
-    searched = Signal(str)  # why no width was found, or nothing
+    searched = Signal(str)  # why a search failed, or nothing
 
     def __init__(
         self, document: Document, designer: Designer, signal: SignalMedia, parent: QObject | None = None
@@ -64,7 +64,7 @@ class Realizer(QObject):
         self._builder.failed.connect(self._fail)
         self._simulator.finished.connect(self._accept_simulation)
         self._simulator.failed.connect(self._fail_simulation)
-        self._searcher.finished.connect(self._accept_bits)
+        self._searcher.finished.connect(self._accept_search)
         self._searcher.failed.connect(self._fail_search)
         for source in (designer.design_changed, designer.traces_refined, document.changed):
             source.connect(self._follow)
@@ -77,19 +77,13 @@ class Realizer(QObject):
 
     @property
     def lacks_room(self) -> bool:
-        """Whether the design sits on its limits, so that any rounding breaks one."""
-        spec = self._document.spec
-        misses = self.built is not None and self.built.made.report.meets_spec is False
-        method = METHODS[spec.method]
-        return (
-            misses
-            and method.family is Family.IIR
-            and method.declares("match")
-            and spec.get("match") != "neither"
-        )
+        """Whether the design is so near its limits that rounding breaks one."""
+        made = self.built.made if self.built else None
+        return made is not None and made.report.meets_spec is False and can_leave_room(made.design)
 
-    def leave_room(self) -> None:
-        self._document.edit_spec("leave room", lambda spec: spec.with_options(match="neither"))
+    def leave_room(self, how: Realizing | None = None) -> None:
+        assert self._designer.design is not None
+        self._searcher.submit(partial(with_room, self._designer.design, how or self.how))
 
     def watch(self, watched: bool) -> None:
         self._watched = watched
@@ -150,8 +144,11 @@ class Realizer(QObject):
         self.simulation, self.simulation_error = None, str(error)
         self.simulated.emit()
 
-    def _accept_bits(self, bits: int) -> None:
-        self._document.realize(coefficient_bits=bits, fraction_bits=None)
+    def _accept_search(self, found: int | Spec) -> None:
+        if isinstance(found, Spec):
+            self._document.edit_spec("leave room", lambda _: found)
+        else:
+            self._document.realize(coefficient_bits=found, fraction_bits=None)
         self.searched.emit("")
 
     def _fail_search(self, error: FilterStudioError) -> None:

@@ -179,6 +179,13 @@ class RootEditor(QObject):
         if self.selection:
             self._edit(f"delete {_noun(self.selection)}", change)
 
+    def start_empty(self) -> None:
+        """No roots, a gain of 1, and no bands to judge it by."""
+        self._document.edit(
+            "start from nothing", lambda draft: draft.without_bands().with_filter("roots", None)
+        )
+        self._designer.forget_ghost()
+
     def _snapped(
         self, roots: Roots, root: Root, target: complex, reach: float, *, alone: bool
     ) -> tuple[complex, bool]:

@@ -78,14 +78,19 @@ class SignalMedia(Media):
     def _accept_source(self, source: Any) -> None:
         if source is not None:
             same_file = self.source is None or self.source.path == source.path
+            filtering = self.settings.filtering
+            if not same_file and source.rate != self.source.rate:  # the factors were chosen for that rate
+                filtering = dataclasses.replace(filtering, decimate=1, interpolate=1)
             self.settings = dataclasses.replace(
                 self.settings,
+                filtering=filtering,
                 recipe=source.recipe if isinstance(source, Generated) else None,
                 reading=self._reading,
                 keep_coefficients=self.settings.keep_coefficients and same_file,
             )
         self.channel = 0
         super()._accept_source(source)
+        self.settings_changed.emit()
 
     def run_job(self) -> Callable[[Progress], Run]:
         assert self._designer.design is not None

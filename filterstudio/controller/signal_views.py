@@ -201,11 +201,13 @@ def _panel(
                 return panel, inspection.range_picture(track, wishes.period, span, progress)
             case Panel.SAMPLING:
                 return panel, inspection.sampling(preview.tracks[Which.BEFORE], recipe, span, progress)
-        found = {}
+        found, before = {}, preview.tracks[Which.BEFORE]
+        # Noise reads lower in narrower bins, so the bins stay as wide when the rate changes.
+        seconds = spectra.segment_size(before.samples.frames) / before.rate
         for which, own in preview.tracks.items():
             if which in wishes.shown:
                 found[which] = known.get((which, wishes.scaling)) or spectra.spectrum(
-                    own.samples, own.rate, wishes.scaling, progress
+                    own.samples, own.rate, wishes.scaling, progress, round(seconds * own.rate)
                 )
                 if which is Which.BEFORE:
                     known[which, wishes.scaling] = found[which]

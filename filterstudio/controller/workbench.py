@@ -21,10 +21,11 @@ from filterstudio.controller.root_editor import RootEditor
 from filterstudio.controller.signal_media import SignalMedia
 from filterstudio.controller.signal_views import SignalViews
 from filterstudio.controller.spec_drag import SpecDrag
+from filterstudio.controller.starting import starting_entry, with_suitable_bands
 from filterstudio.controller.worker import UnexpectedError, Worker
 from filterstudio.engine.editing.coefficients import with_coefficient
 from filterstudio.engine.editing.draft import Draft
-from filterstudio.engine.editing.rates import fits_rate
+from filterstudio.engine.editing.rates import at_rate, fits_rate, rescaled, rounded
 from filterstudio.engine.errors import FilterStudioError
 from filterstudio.engine.generator import Recipe
 from filterstudio.engine.operations.registry import Result
@@ -65,7 +66,14 @@ class Workbench(QObject):
             media.failed.connect(self.problem)
         for worker in self.workers:
             worker.failed.connect(self._report_unexpected)
+        self.signal.opened.connect(self._fit_starting_filter)
         self.designer.start()
+
+    @property
+    def signal_rate(self) -> float | None:
+        """The rate at which the filter runs over the open signal."""
+        source = self.signal.source
+        return source and source.rate and float(source.rate * self.signal.settings.filtering.interpolate)
 
     @property
     def busy(self) -> bool:
@@ -129,7 +137,13 @@ class Workbench(QObject):
                 ),
             )
         else:
-            self.document.edit("change method", lambda draft: draft.with_method(name, frame.filter))
+            self.document.edit(
+                "change method", lambda draft: with_suitable_bands(draft.with_method(name, frame.filter))
+            )
+
+    def add_filter(self) -> None:
+        """A new one is at the rate of what the user is working on."""
+        self.document.add(starting_entry(self.signal_rate or self.document.spec.fs or 48000))
 
     def set_coefficient(self, row: int, column: int, value: complex) -> None:
         design = self.designer.design
@@ -151,9 +165,17 @@ class Workbench(QObject):
         )
 
     def adopt_signal_rate(self) -> None:
-        rate = self.signal.source.rate * self.signal.settings.filtering.interpolate
-        fits = fits_rate(self.document.spec, rate)  # if not, the frequencies scale with the rate
-        self.document.edit("change sample rate", lambda draft: draft.with_rate(rate, keep_hertz=fits))
+        """The frequencies stay in Hz if they fit the rate, and otherwise scale with it."""
+        rate, spec = self.signal_rate, self.document.spec
+        if rate:
+            moved = at_rate(spec, rate) if fits_rate(spec, rate) else rounded(rescaled(spec, rate), 4)
+            self.document.edit_spec("change sample rate", lambda _: moved)
+
+    def _fit_starting_filter(self) -> None:
+        """It is nobody's work yet, so it gives way to a signal that is too slow for it."""
+        rate = self.signal_rate
+        if rate and self.document.is_untouched and not fits_rate(self.document.spec, rate):
+            self.document.take_in(starting_entry(rate))
 
     def notch(self, frequency: float, width: float) -> None:
         """Frequencies are the signal's. A notch that is already selected gains one more."""

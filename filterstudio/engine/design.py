@@ -231,14 +231,15 @@ def exhibits_of_saved(saved: Design, progress: Progress) -> tuple[Exhibit, ...]:
 def _peak_warnings(spec: Spec, method: Method, report: Report) -> tuple[str, ...]:
     if report.peak_between_bands is None or not method.fits_bands:
         return ()
-    remedy = "make the transitions more alike in width"
+    remedy = "make the transitions more alike in width" if len(spec.bands) > 1 else "widen the band"
     if not method.declares("cap_transitions"):
         remedy = "narrow that gap or choose another method"
     elif not spec.get("cap_transitions"):
         remedy = f"set cap_transitions, or {remedy}"
+    place = "between the bands" if len(spec.bands) > 1 else "outside the band"
     where = spec.describe_frequency(float(f"{report.peak_between_bands:.4g}"))
     size = f"{report.peak_gain:.4g} ({float(decibels(report.peak_gain)):.3g} dB)"
-    return (f"The gain peaks at {size} between the bands, at {where}; {remedy}.",)
+    return (f"The gain peaks at {size} {place}, at {where}; {remedy}.",)
 
 
 def _without_implied_symmetry(spec: Spec) -> Spec:

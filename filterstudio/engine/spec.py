@@ -154,7 +154,7 @@ class Spec:
         return omega / math.pi * self.nyquist
 
     def describe_frequency(self, frequency: float) -> str:
-        return f"{frequency:.6g} × Nyquist" if self.fs is None else f"{frequency:.7g} Hz"
+        return f"{frequency:.6g} × Nyquist" if self.fs is None else f"{float(f'{frequency:.7g}'):.12g} Hz"
 
     @property
     def has_tolerances(self) -> bool:

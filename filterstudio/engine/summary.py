@@ -5,7 +5,7 @@ from filterstudio.engine.arrays import decibels
 from filterstudio.engine.design import Design
 from filterstudio.engine.forms.polynomial import has_linear_phase
 from filterstudio.engine.methods import METHODS
-from filterstudio.engine.units import FrequencyUnit, format_frequency, format_number
+from filterstudio.engine.units import FrequencyUnit, counted, format_briefly, format_number
 
 BAND_COLUMNS = ("Band", "Range", "Asked", "Achieved", "Margin", "Worst at", "Verdict")
 
@@ -19,7 +19,7 @@ def verdict(report: Report) -> str:
 def size(design: Design) -> str:
     if design.plane:
         return " × ".join(map(str, design.plane.shape))
-    return f"{design.order + 1:,} taps" if design.filter.is_fir else f"order {design.order}"
+    return counted(design.order + 1, "tap") if design.filter.is_fir else f"order {design.order}"
 
 
 def headline(design: Design) -> str:
@@ -30,10 +30,13 @@ def headline(design: Design) -> str:
         parts.append(f"{format_number(max(ripples), 3)} dB ripple")
     if attenuations := [band.achieved_db for band in report.bands if not band.passes]:
         parts.append(f"{min(attenuations):.1f} dB down")
+    if report.peak_between_bands is not None:
+        parts.append(f"a peak of {float(decibels(report.peak_gain)):+.3g} dB outside the bands")
+    multiplies = counted(report.multiplies, "multiply", "multiplies")
     if design.plane:
-        return ", ".join([*parts, f"{report.multiplies:,} multiplies/pixel"])
+        return ", ".join([*parts, f"{multiplies}/pixel"])
     parts.append("stable" if report.stable else f"pole radius {report.pole_radius:.5g}")
-    parts.append(f"{report.multiplies:,} multiplies/sample")
+    parts.append(f"{multiplies}/sample")
     return ", ".join(parts)
 
 
@@ -75,9 +78,9 @@ def band_rows(design: Design, unit: FrequencyUnit, *, in_db: bool) -> list[tuple
     return [
         (
             "Pass" if band.passes else "Stop",
-            " – ".join(format_frequency(edge, unit, fs, 6) for edge in band.edges) + f" {unit.value}",
+            " – ".join(format_briefly(edge, unit, fs, 6) for edge in band.edges) + f" {unit.value}",
             *(_in_db(band) if in_db else _linear(band)),
-            format_frequency(band.worst_frequency, unit, fs, 5),
+            format_briefly(band.worst_frequency, unit, fs, 5),
             {True: "Meets", False: "Misses", None: ""}[band.met],
         )
         for band in design.report.bands

@@ -150,3 +150,15 @@ def format_number(value: float, digits: int = 8) -> str:
 
 def format_frequency(frequency: float, unit: FrequencyUnit, fs: float | None, digits: int = 8) -> str:
     return format_number(frequency / unit.size(fs), digits)
+
+
+def format_briefly(frequency: float, unit: FrequencyUnit, fs: float | None, digits: int = 8) -> str:
+    """With k or M where the digits would be too many to count."""
+    if unit is not FrequencyUnit.HZ or abs(frequency) < 1e5:
+        return format_frequency(frequency, unit, fs, digits)
+    size, prefix = (1e6, "M") if abs(frequency) >= 1e6 else (1e3, "k")
+    return format_number(frequency / size, digits) + prefix
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

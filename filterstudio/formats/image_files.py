@@ -67,6 +67,11 @@ class PictureRun:
         return Signed.MID_GREY if has_no_dc(self.plane) else Signed.CLIP
 
     @property
+    def is_likeness(self) -> bool:
+        """Whether the result is meant to look like the original, as an edge map is not."""
+        return self.plane.effect is Effect.LINEAR and not has_no_dc(self.plane)
+
+    @property
     def keeps_sign(self) -> bool:
         """A file that can hold negative values needs no mid-grey, unless that is asked for."""
         return self.how.signed is Signed.AUTO and self.source.colour.dtype.kind != "u"
@@ -82,7 +87,7 @@ class PictureRun:
             and 0.1 < gain < 100
             and abs(gain - 1) > 0.02
         ):
-            notes.append(f"The filter's gain at DC makes the picture {gain:.0%} as bright.")
+            notes.append(f"The filter's gain at DC makes the picture {gain:.0%} as bright; 1 would keep it.")
         return notes
 
     @cached_property
@@ -133,7 +138,7 @@ class PictureRun:
                 f"{100 * clipped / colour.size:.2g}% of the values fell beyond black or white and were "
                 "clipped."
             )
-        if self.how.noise:
+        if self.how.noise and self.is_likeness:
             before, after = (
                 psnr(squared_error(own, self.original.colour), colour.size, self.source.levels)
                 for own in (self.source.colour, colour)

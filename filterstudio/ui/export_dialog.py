@@ -15,10 +15,13 @@ from PySide6.QtWidgets import (
 
 from filterstudio.controller.workbench import Workbench
 from filterstudio.engine.errors import FilterStudioError, UnstableExportError
+from filterstudio.engine.realization.room import can_leave_room
 from filterstudio.engine.realization.settings import CHOICES
 from filterstudio.formats.exports.registry import FORMATS, Exported
 from filterstudio.ui.file_commands import FileCommands
+from filterstudio.ui.habits import settings
 from filterstudio.ui.widgets import Choice, label, restyle, show_text
+from filterstudio.ui.wording import ROOM_TIP, for_window
 
 _PREVIEW_LETTERS = 60_000
 
@@ -26,17 +29,19 @@ _PREVIEW_LETTERS = 60_000
 class ExportDialog(QDialog):
     """The numbers are the filter's own, so the Realization tab shows what is exported."""
 
-    def __init__(self, parent: QWidget, workbench: Workbench, files: FileCommands, format: str) -> None:
+    def __init__(self, parent: QWidget, workbench: Workbench, files: FileCommands) -> None:
         super().__init__(parent)
         self.setWindowTitle("Export")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.resize(820, 580)
         self._realizer, self._document, self._files = workbench.realizer, workbench.document, files
+        self._designer = workbench.designer
         self._result: Exported | None = None
         is_planar = workbench.designer.design is not None and workbench.designer.design.plane is not None
         offered = [own for own in FORMATS.values() if own.takes_kernels or not is_planar]
         self.format = Choice("Format", ((own.name, own.label) for own in offered))
-        self.format.show_value(format or ("csv" if is_planar else "c"))
+        last = settings().value("export_format", "c")
+        self.format.show_value(last if last in [own.name for own in offered] else "csv")
         self.numbers = Choice("Numbers", CHOICES["numbers"].items())
         self.numbers.show_value(self._realizer.how.preset)
         self.numbers.setEnabled(not is_planar)
@@ -46,6 +51,9 @@ class ExportDialog(QDialog):
         self.preview.setAccessibleName("Preview")
         self.notes = label(wrap=True)
         self.override = QCheckBox("Export it although it is unstable")
+        self.room_button = QPushButton("Leave room for rounding")
+        self.room_button.setToolTip(ROOM_TIP)
+        self.room_button.setAutoDefault(False)
         self.override.hide()
         self.copy_button, self.save_button, close = (
             QPushButton("&Copy"),
@@ -61,6 +69,7 @@ class ExportDialog(QDialog):
             top.addWidget(label(title))
             top.addWidget(widget, 1)
         bottom.addWidget(self.override)
+        bottom.addWidget(self.room_button)
         bottom.addStretch()
         for button in (self.copy_button, self.save_button, close):
             bottom.addWidget(button)
@@ -79,6 +88,8 @@ class ExportDialog(QDialog):
         self.numbers.activated.connect(self._change_numbers)
         self._realizer.exporter.finished.connect(self._show)
         self._realizer.exporter.failed.connect(self._show_problem)
+        self._realizer.searched.connect(self._show_search)
+        self.room_button.clicked.connect(self._leave_room)
         self.copy_button.clicked.connect(self._copy)
         self.save_button.clicked.connect(self._save)
         close.clicked.connect(self.reject)
@@ -89,11 +100,15 @@ class ExportDialog(QDialog):
         self._request()
 
     def _request(self) -> None:
+        settings().setValue("export_format", self.format.value)
         self._offer(None)
         self._realizer.export(self.format.value, self.name.text(), allow_unstable=self.override.isChecked())
 
     def _offer(self, result: Exported | None) -> None:
         self._result = result
+        design = self._designer.design
+        misses = result is not None and result.report.meets_spec is False
+        self.room_button.setVisible(misses and design is not None and can_leave_room(design))
         self.save_button.setEnabled(result is not None)
         self.copy_button.setEnabled(result is not None and isinstance(result.content, str))
 
@@ -101,7 +116,7 @@ class ExportDialog(QDialog):
         content = result.content
         text = content if isinstance(content, str) else f"A binary file of {len(content):,} bytes."
         self.preview.setPlainText(text[:_PREVIEW_LETTERS] + "\n… and more" * (len(text) > _PREVIEW_LETTERS))
-        show_text(self.notes, " ".join([f"{result.description}.", *result.notes]))
+        show_text(self.notes, for_window(" ".join([f"{result.description}.", *result.notes])))
         restyle(self.notes, "role", "warning" if result.notes else "muted")
         self._offer(result)
 
@@ -110,6 +125,13 @@ class ExportDialog(QDialog):
         show_text(self.notes, str(error).replace(" (--allow-unstable)", " below"))
         restyle(self.notes, "role", "error")
         self.override.setVisible(isinstance(error, UnstableExportError) or self.override.isChecked())
+
+    def _leave_room(self) -> None:
+        self._realizer.leave_room(self._result.how if self._result else None)
+
+    def _show_search(self, problem: str) -> None:
+        if problem:
+            show_text(self.notes, problem)
 
     def _copy(self) -> None:
         if self._result is not None and isinstance(self._result.content, str):

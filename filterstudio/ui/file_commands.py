@@ -35,6 +35,7 @@ def _pattern(name: str, *suffixes: str) -> str:
 
 class FileCommands(QObject):
     announced = Signal(str, str, object)  # the text, its tone, and buttons to offer
+    saved = Signal(str, str, object)  # likewise
     about_to_open = Signal()
     about_to_act = Signal()  # text that is still being typed should count now
 
@@ -54,6 +55,7 @@ class FileCommands(QObject):
             self._workbench.files.open(path.absolute(), self.may_discard, as_filter=as_filter)
 
     def open_example(self, path: Path) -> None:
+        self.about_to_open.emit()
         self._workbench.files.open_example(path)
 
     def new_project(self) -> None:
@@ -181,7 +183,7 @@ class FileCommands(QObject):
         offers = {"Normalise": partial(self._save_again, path, normalise=True)} if saved.clipped else {}
         if saved.clipped and path.suffix.lower() in (".wav", ".aif", ".aiff"):
             offers["Save as float"] = partial(self._save_again, path, sample_format="float")
-        self.announced.emit(
+        self.saved.emit(
             " ".join([f"Saved {path.name}.", *saved.notes]), "warn" if saved.notes else "good", offers
         )
 

@@ -3,17 +3,17 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
-from filterstudio.controller.document import Document, starting_entry
+from filterstudio.controller.workbench import Workbench
 from filterstudio.ui.theme import Theme
-from filterstudio.ui.widgets import icon_button, label
+from filterstudio.ui.widgets import ElidedLabel, icon_button, label
 
 _MOST_ROWS = 5
 
 
 class FilterList(QWidget):
-    def __init__(self, theme: Theme, document: Document) -> None:
+    def __init__(self, theme: Theme, workbench: Workbench) -> None:
         super().__init__()
-        self._document = document
+        document = self._document = workbench.document
         self.list = QListWidget()
         self.list.setAccessibleName("Filters")
         self.list.setToolTip("Double-click a filter to rename it. Tick it to draw it over the others.")
@@ -23,7 +23,10 @@ class FilterList(QWidget):
         self.remove_button = icon_button(theme, "remove", "Remove this filter")
         header = QHBoxLayout()
         header.setSpacing(0)
-        header.addWidget(label("Filters", "heading"), 1)
+        self._hint = ElidedLabel(theme, "muted")
+        header.addWidget(label("Filters", "heading"))
+        header.addSpacing(8)
+        header.addWidget(self._hint, 1)
         for button in (self.add_button, self.duplicate_button, self.remove_button):
             header.addWidget(button)
         layout = QVBoxLayout(self)
@@ -32,16 +35,13 @@ class FilterList(QWidget):
         layout.addLayout(header)
         layout.addWidget(self.list)
 
-        self.add_button.clicked.connect(self.add)
+        self.add_button.clicked.connect(workbench.add_filter)
         self.duplicate_button.clicked.connect(self.duplicate)
         self.remove_button.clicked.connect(document.remove)
         self.list.currentRowChanged.connect(document.select)
         self.list.itemChanged.connect(self._edited)
         document.changed.connect(self._refresh)
         self._refresh()
-
-    def add(self) -> None:
-        self._document.add(starting_entry())
 
     def duplicate(self) -> None:
         self._document.add(self._document.project.entry)
@@ -74,4 +74,5 @@ class FilterList(QWidget):
         self.list.blockSignals(False)
         self.list.ensurePolished()
         self.list.setFixedHeight(self.list.sizeHintForRow(0) * min(len(project.entries), _MOST_ROWS) + 2)
+        self._hint.setText("Tick to overlay" * (len(project.entries) > 1))
         self.remove_button.setEnabled(len(project.entries) > 1)

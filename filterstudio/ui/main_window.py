@@ -12,6 +12,7 @@ from filterstudio.controller.worker import UnexpectedError
 from filterstudio.engine.errors import FilterStudioError, NoStableInverseError
 from filterstudio.engine.operations.registry import OPERATIONS
 from filterstudio.formats.kinds import FileKind
+from filterstudio.ui.banner import Banner
 from filterstudio.ui.crash_log import log_path
 from filterstudio.ui.editor.spec_editor import SpecEditor
 from filterstudio.ui.export_dialog import ExportDialog
@@ -22,6 +23,7 @@ from filterstudio.ui.image.tab import ImageTab
 from filterstudio.ui.import_dialog import ImportDialog
 from filterstudio.ui.menus import build_menus
 from filterstudio.ui.operation_dialog import OperationDialog
+from filterstudio.ui.plots.pane import Plot
 from filterstudio.ui.realization.tab import RealizationTab
 from filterstudio.ui.signal.tab import SignalTab
 from filterstudio.ui.status_bar import StatusBar
@@ -30,7 +32,8 @@ from filterstudio.ui.tabs.compare import CompareTab
 from filterstudio.ui.tabs.method import MethodTab
 from filterstudio.ui.tabs.response import ResponseTab
 from filterstudio.ui.theme import Theme
-from filterstudio.ui.widgets import Banner, rule
+from filterstudio.ui.widgets import rule
+from filterstudio.ui.wording import for_window
 
 _SIDEBAR_DIGITS = 42
 _PREFERRED_SIZE = QSize(1440, 900)
@@ -42,7 +45,7 @@ class MainWindow(QMainWindow):
         self.theme = Theme(str(settings().value("theme", "system")), self)
         self.workbench = workbench = Workbench(self)
         self.files = FileCommands(self, workbench)
-        self.filter_list = FilterList(self.theme, workbench.document)
+        self.filter_list = FilterList(self.theme, workbench)
         self.editor = SpecEditor(self.theme, workbench)
         self.response = ResponseTab(self.theme, workbench)
         self.method_tab = MethodTab(self.theme, workbench, self.response.axis)
@@ -103,8 +106,8 @@ class MainWindow(QMainWindow):
         work_area = QWidget()
         column = QVBoxLayout(work_area)
         column.setContentsMargins(0, 2, 6, 6)
-        column.addWidget(self.banner)
         column.addWidget(self.tabs, 1)
+        column.addWidget(self.banner)  # below, so that no control moves when it comes and goes
         halves = QSplitter(childrenCollapsible=False, handleWidth=6)
         halves.addWidget(sidebar)
         halves.addWidget(work_area)
@@ -120,6 +123,9 @@ class MainWindow(QMainWindow):
         workbench.problem.connect(self.show_problem)
         workbench.files.wants_tab.connect(self._show_tab)
         self.files.announced.connect(self.banner.announce)
+        self.files.saved.connect(self.banner.mention)
+        document.changed.connect(self._drop_old_news)
+        workbench.spec_drag.ended.connect(self._drop_old_news)
         self.files.about_to_act.connect(self.editor.finish_typing)
         self.files.about_to_open.connect(self.banner.hide)
         workbench.player.changed.connect(self._show_player)
@@ -145,7 +151,16 @@ class MainWindow(QMainWindow):
 
     def show_problem(self, error: FilterStudioError) -> None:
         where = f" The details are in {log_path()}." if isinstance(error, UnexpectedError) else ""
-        self.banner.add_problem(f"{error}{where}")
+        self.banner.add_problem(f"{for_window(error)}{where}")
+
+    def _drop_old_news(self) -> None:
+        if not self.workbench.spec_drag.active:  # the plot would move under the cursor
+            self.banner.drop_mention()
+
+    def reset_zoom(self) -> None:
+        for plot in self.tabs.currentWidget().findChildren(Plot):
+            if plot.isVisible():
+                plot.double_clicked.emit()
 
     def generate_signal(self) -> None:
         self.workbench.generate_signal()
@@ -160,9 +175,9 @@ class MainWindow(QMainWindow):
         else:
             self.workbench.operations.run(name)
 
-    def export(self, format: str = "") -> None:
+    def export(self) -> None:
         self.editor.finish_typing()
-        ExportDialog(self, self.workbench, self.files, format).open()
+        ExportDialog(self, self.workbench, self.files).open()
 
     def paste_filter(self) -> None:
         self.workbench.files.paste(QGuiApplication.clipboard().text())

@@ -75,7 +75,7 @@ def _commands(window: "MainWindow") -> dict[str, list[Command | None]]:
             Command("paste", "&Paste as a filter", window.paste_filter, ("Ctrl+V", "Ctrl+Shift+V")),
         ],
         "Fil&ter": [
-            Command("add", "&New filter", filters.add, ("Ctrl+T",)),
+            Command("add", "&New filter", workbench.add_filter, ("Ctrl+T",)),
             Command("duplicate", "&Duplicate", filters.duplicate, ("Ctrl+D",)),
             Command("rename", "Re&name", filters.rename, ("F2",)),
             Command("remove", "&Remove", workbench.document.remove),
@@ -111,7 +111,7 @@ def _commands(window: "MainWindow") -> dict[str, list[Command | None]]:
                 for n in range(window.tabs.count())
             ),
             None,
-            Command("reset_zoom", "Reset &zoom", window.response.reset_views, ("Ctrl+0",)),
+            Command("reset_zoom", "Reset &zoom", window.reset_zoom, ("Ctrl+0",)),
         ],
         "&Help": [
             Command(
@@ -197,6 +197,8 @@ def _add_view_choices(window: "MainWindow", menu: QMenu) -> None:
     looks = menu.addMenu("&Theme")
     one_of = QActionGroup(looks)
     for choice in themes.CHOICES:
-        action = one_of.addAction(_add(looks, choice.capitalize(), partial(window.choose_theme, choice)))
+        action = one_of.addAction(
+            _add(looks, f"&{choice.capitalize()}", partial(window.choose_theme, choice))
+        )
         action.setCheckable(True)
         action.setChecked(choice == window.theme.choice)

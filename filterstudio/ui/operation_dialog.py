@@ -3,7 +3,7 @@
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLayout, QLineEdit, QSizePolicy, QWidget
 
 from filterstudio.controller.workbench import Workbench
 from filterstudio.engine.errors import FilterStudioError, SpecError
@@ -30,13 +30,20 @@ class OperationDialog(QDialog):
         form.setContentsMargins(16, 14, 16, 14)
         introduction = label(reason or operation.summary, "warning" if reason else "muted", wrap=True)
         for text in (introduction, self.message):
+            text.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Preferred)
             text.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 52))
         form.addRow(introduction)
         if operation.needs_other:
             self.controls["other"] = other = Choice(
                 "Followed by", enumerate(entry.name for entry in self._entries)
             )
-            other.show_value(next((n for n in range(len(self._entries)) if n != project.active), 0))
+            other.setToolTip("The two become a new filter in the list")
+            other.show_value(
+                min(
+                    range(len(self._entries)),
+                    key=lambda n: (n == project.active, self._entries[n].draft.spec.fs != spec.fs),
+                )
+            )
             form.addRow("Followed by", other)
         for parameter in operation.parameters:
             control = self.controls[parameter.key] = self._control(parameter, spec)

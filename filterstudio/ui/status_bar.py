@@ -8,6 +8,7 @@ from filterstudio.engine import summary
 from filterstudio.ui.theme import Theme
 from filterstudio.ui.widgets import ElidedLabel, label, restyle, tone_of
 
+_NEWS_MS = 6000
 _PATIENCE_MS = 200  # work that ends sooner shows no progress bar
 
 
@@ -15,14 +16,19 @@ class StatusBar(QStatusBar):
     def __init__(self, theme: Theme, workbench: Workbench) -> None:
         super().__init__()
         self._designer, self._jobs = workbench.designer, workbench.long_jobs
+        self._document = workbench.document
         self.setSizeGripEnabled(False)
         self.setContentsMargins(8, 1, 4, 1)
         self.verdict, self.headline = label(), ElidedLabel(theme, "text")
         self.addPermanentWidget(self.verdict)
         self.addPermanentWidget(self.headline, 1)
 
-        self.sound = label(role="muted")
+        self.news, self.sound = label(), label(role="muted")
+        self.addPermanentWidget(self.news)
         self.addPermanentWidget(self.sound)
+        self._news_timer = QTimer(self, singleShot=True, interval=_NEWS_MS)
+        self._news_timer.timeout.connect(self.news.clear)
+        self.messageChanged.connect(self._show_news)
 
         self.activity, self._bar = label(role="muted"), QProgressBar(textVisible=False)
         self._bar.setFixedWidth(140)
@@ -45,6 +51,7 @@ class StatusBar(QStatusBar):
             worker.progressed.connect(self._progressed)
         self._designer.design_changed.connect(self._show_verdict)
         self._designer.state_changed.connect(self._show_verdict)
+        self._document.changed.connect(self._show_verdict)
         self._show_verdict()
 
     def _show_verdict(self) -> None:
@@ -54,6 +61,8 @@ class StatusBar(QStatusBar):
         text = summary.verdict(report)
         tone = tone_of(report)
         headline = summary.headline(design)
+        if self._document.project.entry.realizing.numbers != "float64" and design.plane is None:
+            headline = f"Before rounding: {headline}"
         if self._designer.is_stale:
             text, tone, headline = "Out of date", "warn", f"Last good design: {headline}"
         elif self._designer.worker.busy and self.progress.isVisible():
@@ -61,6 +70,12 @@ class StatusBar(QStatusBar):
         self.verdict.setText(text)
         restyle(self.verdict, "tone", tone)
         self.headline.setText(headline)
+
+    def _show_news(self, text: str) -> None:
+        if text:
+            self.clearMessage()
+            self.news.setText(self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideMiddle, 320))
+            self._news_timer.start()
 
     def show_sound(self, text: str) -> None:
         self.sound.setText(self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, 420))

@@ -1,18 +1,18 @@
 """Small widgets that several parts of the window use."""
 
 import html
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable
 from typing import Any
 
 from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtGui import QFontMetrics, QHelpEvent, QPainter, QPaintEvent, QStandardItemModel, QWheelEvent
 from PySide6.QtWidgets import (
+    QApplication,
     QComboBox,
     QFrame,
-    QHBoxLayout,
     QLabel,
-    QPushButton,
     QSizePolicy,
+    QStyledItemDelegate,
     QToolButton,
     QToolTip,
     QWidget,
@@ -54,10 +54,13 @@ def restyle(widget: QWidget, name: str, value: Any) -> None:
         widget.setProperty(name, value)
         widget.style().unpolish(widget)
         widget.style().polish(widget)
+        QApplication.sendEvent(widget, QEvent(QEvent.Type.StyleChange))  # or its padding stays as it was
 
 
 def tone_of(report: Report) -> str:
-    return "bad" if not report.stable else {True: "good", False: "bad", None: "plain"}[report.meets_spec]
+    if not report.stable or report.meets_spec is False:
+        return "bad"
+    return "plain" if report.meets_spec is None else "good" if report.peak_between_bands is None else "warn"
 
 
 def icon_button(theme: Theme, icon: str, tip: str) -> QToolButton:
@@ -75,6 +78,7 @@ def toggle(text: str, tip: str, *, checked: bool = False) -> QToolButton:
     button.setText(text)
     button.setToolTip(tip)
     button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+    button.setProperty("role", "toggle")
     button.setCheckable(True)
     button.setChecked(checked)
     button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
@@ -132,6 +136,10 @@ class ElidedLabel(QWidget):
         return super().event(event)
 
 
+class _RoomyRows(QStyledItemDelegate):
+    """Unlike a combo box's own delegate, this one follows the style sheet."""
+
+
 class Choice(QComboBox):
     """A drop-down list of values. The wheel scrolls past it instead of changing it."""
 
@@ -141,7 +149,7 @@ class Choice(QComboBox):
         self.setAccessibleName(name)
         self.setAccessibleDescription(name)  # on Linux, Qt gives the present choice for the name
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.setMaxVisibleItems(28)
+        self.setMaxVisibleItems(24)
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setMinimumContentsLength(1)
         self.set_choices(choices)
@@ -187,45 +195,10 @@ class Choice(QComboBox):
     def show_value(self, value: Any) -> None:
         self.setCurrentIndex(self._values.index(value) if value in self._values else -1)
 
+    def showPopup(self) -> None:
+        if not isinstance(self.itemDelegate(), _RoomyRows):
+            self.setItemDelegate(_RoomyRows(self))
+        super().showPopup()
+
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()
-
-
-class Banner(QFrame):
-    """A message above the tabs that stays until it is dismissed or replaced."""
-
-    def __init__(self, theme: Theme) -> None:
-        super().__init__()
-        self.setObjectName("banner")
-        self.message = label(wrap=True)
-        self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        close = icon_button(theme, "close", "Dismiss")
-        close.clicked.connect(self.hide)
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(10, 4, 4, 4)
-        layout.addWidget(self.message, 1)
-        self.offers: list[QPushButton] = []
-        layout.addWidget(close)
-        self._layout = layout
-        self.hide()
-
-    def announce(self, text: str, tone: str, offers: Mapping[str, Callable[[], None]] | None = None) -> None:
-        """Each offer is a button that acts on the message."""
-        for button in self.offers:
-            button.hide()
-            button.deleteLater()
-        self.offers = [QPushButton(name) for name in offers or {}]
-        for button, act in zip(self.offers, (offers or {}).values(), strict=True):
-            button.clicked.connect(self.hide)
-            button.clicked.connect(lambda _=False, act=act: act())
-            self._layout.insertWidget(self._layout.count() - 1, button)
-        self.message.setText(text)
-        restyle(self, "tone", tone)
-        self.show()
-
-    def add_problem(self, text: str) -> None:
-        """Several files may fail at once; the last few all stay in view."""
-        earlier = (
-            self.message.text().splitlines() if not self.isHidden() and self.property("tone") == "bad" else []
-        )
-        self.announce("\n".join([*(line for line in earlier[-2:] if line != text), text]), "bad")

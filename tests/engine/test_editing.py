@@ -1,9 +1,11 @@
 import itertools
+from itertools import pairwise
 
 import pytest
 
 import filterstudio
 from filterstudio import Spec
+from filterstudio.engine.editing.bands import with_another_band
 from filterstudio.engine.editing.draft import Draft
 from filterstudio.engine.methods import METHODS
 from filterstudio.engine.spec import CUTOFF_RESPONSES, QUADRATURE_RESPONSES, Response
@@ -75,3 +77,11 @@ def test_a_gain_below_the_smallest_double_survives_as_roots():
     )
     as_roots = Draft(spec).with_filter("roots", filterstudio.design(spec).filter).spec
     assert abs(filterstudio.design(as_roots).response(0)) == pytest.approx(1, abs=1e-6)
+
+
+def test_added_bands_keep_the_transitions_alike():
+    spec = Spec.from_dict(lowpass("equiripple", edges=(0.2, 0.23)))
+    for _ in range(7):
+        spec = with_another_band(spec)
+        gaps = [b.edges[0] - a.edges[1] for a, b in pairwise(spec.bands)]
+        assert min(gaps) > 0.5 * max(gaps) and all(band.edges[0] < band.edges[1] for band in spec.bands)

@@ -205,3 +205,8 @@ def test_the_mixer_swaps_without_a_click_and_never_passes_its_ceiling():
     assert abs(heard).max() <= 0.9
     assert abs(np.diff(heard)).max() < 0.05
     close(heard[2400:4800], tone[1920:4320, 0])
+
+
+def test_a_chirps_spectrum_is_flat():
+    f, level = signals.spectrum(signals.generate("chirp", frequencies=[1000, 10000], seconds=2), 48000)
+    assert np.ptp(20 * np.log10(level[(f > 2000) & (f < 9000)])) < 0.2

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from PySide6.QtWidgets import QApplication, QScrollArea
 
+from filterstudio.engine.editing.rates import rescaled
 from filterstudio.engine.methods import METHODS
 from filterstudio.ui.editor.parameters import shown_parameters
 from tests.support import lowpass
@@ -11,6 +12,7 @@ PASS_EDGE, STOP_EDGE = ("bands[0].edges", 1), ("bands[1].edges", 0)
 
 
 def test_every_method_gets_its_controls_keeps_the_bands_and_fits_the_sidebar(user):
+    user.type(PASS_EDGE, "4320")
     bands = user.document.spec.bands
     for method in METHODS.values():
         user.choose("method", "Elliptic")
@@ -21,7 +23,9 @@ def test_every_method_gets_its_controls_keeps_the_bands_and_fits_the_sidebar(use
         elif method.family.is_special:
             assert (user.design.spec.method, user.verdict) == (method.name, "No tolerances")
         else:
-            assert (user.design.spec.method, user.design.spec.bands) == (method.name, bands)
+            spec = user.design.spec
+            assert spec.method == method.name and (spec.fs is None) == method.family.is_planar
+            assert rescaled(spec, 48000).bands == bands
             sized_by_the_user = any(p.required(user.document.spec) for p in method.parameters)
             assert user.verdict == "Meets spec" or (sized_by_the_user and user.verdict == "Misses spec")
         assert all(user.editor.control(p.key).isVisible() for p in shown_parameters(user.document.spec))

@@ -118,3 +118,16 @@ def test_a_kernel_is_typed_in(user, tab):
     user.editor.finish_typing()
     user.settle()
     assert user.design.kernel.tolist() == [[1, 2, 1], [2, 4, 2]]
+
+
+def test_the_first_2d_design_suits_a_picture_and_its_edges_drag_on_the_cut(user, tab):
+    start = user.document.spec
+    user.choose("method", "Least squares, 2-D")
+    assert user.verdict == "Meets spec" and user.design.spec.fs is None
+    assert user.design.kernel.sum() == pytest.approx(1) and tab.notes.isHidden()
+    cut = tab.switches[1].panes["Radial cut"]
+    user.drag_on(cut.plot, 0.5 + 0.5j, 0.7 + 0.5j)
+    assert user.design.spec.bands[1].edges[0] == pytest.approx(0.7, abs=0.01)
+    user.press("Ctrl+Z")
+    user.choose("method", "Elliptic")
+    assert user.document.spec == start

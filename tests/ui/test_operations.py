@@ -54,7 +54,12 @@ def test_shift_normalise_and_cascade_ask_for_what_they_need(user):
     assert abs(user.design.response(-6000)) == pytest.approx(1)
     assert user.response.magnitude.box.viewRange()[0] == pytest.approx([-24000, 24000])
     answer("normalise", lambda controls: user.type(controls["to"], "3", confirm=False))
+    parts = user.document.project.entries
     answer("cascade", lambda _: None)
+    assert (
+        user.document.project.entries[:2] == parts
+        and user.document.project.entry.name == "Filter 2 + Filter 1"
+    )
     assert user.design.response(-2000) == pytest.approx(
         3 * original.response(4000) * original.response(-2000)
     )

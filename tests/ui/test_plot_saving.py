@@ -11,6 +11,7 @@ from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from filterstudio.engine.progress import Progress
 from filterstudio.ui.plots.card import Card
 from tests.support import lowpass
 
@@ -93,7 +94,7 @@ def test_every_plot_of_every_tab_is_copied(user):
             if card.isVisible() and hasattr(card, "canvas") and card.name not in tried:
                 tried.add(card.name)
                 pick(user, card, "Copy as PNG")
-                assert QApplication.clipboard().image().size() == card.canvas.size()
+                assert QApplication.clipboard().image().width() >= 2 * card.canvas.width()
                 pick(user, card, "Copy as SVG")
                 assert QSvgRenderer(QByteArray(QApplication.clipboard().text().encode())).isValid()
                 if card.name not in ("Before", "After", "Flow graph"):
@@ -123,3 +124,18 @@ def test_a_readout_that_does_not_fit_its_header_is_shown_over_the_plot(user):
     user.click(pane.maximise)
     QTest.mouseMove(pane.plot.viewport(), user.pixel(9000 + 30j, pane.plot))
     assert spilled.isHidden() and pane.readout.shown_text().endswith(" samples")
+
+
+def test_the_waveform_gives_its_samples_and_the_spectrum_the_filters_own_gain(user):
+    user.command("generate")
+    tab, x = user.window.signal_tab, user.workbench.signal.source.samples.whole(Progress()).ravel()
+    table = copied_table(user, tab.waveform)
+    assert list(table) == ["Time (s)", "Before: Amplitude", "After: Amplitude"]
+    np.testing.assert_allclose(table["After: Amplitude"], user.design.apply(x), atol=1e-12)
+    assert user.window.status.news.text() == "Copied as CSV"
+    *_, f, gain = copied_table(user, tab.spectrum).values()
+    np.testing.assert_allclose(10 ** (gain / 20), np.abs(user.design.response(f)), atol=1e-9)
+    pick(user, tab.spectrum, "Copy as SVG")
+    assert all(
+        word in QApplication.clipboard().text() for word in ("Spectrum", "━ Before", "━ Filter", "clipPath")
+    )

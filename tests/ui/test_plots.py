@@ -4,7 +4,8 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from tests.support import lowpass
+from filterstudio.ui.plots.figure import Figure
+from tests.support import lowpass, passband, stopband
 from tests.ui.user import all_equal
 
 
@@ -154,3 +155,33 @@ def test_the_dark_theme_reaches_the_plots(user):
     user.window.theme.choose("dark")
     user.settle()
     assert user.response.phase.plot.grab().toImage().pixelColor(2, 2).lightness() < 60
+
+
+def test_the_readout_follows_the_design_under_a_still_cursor(user):
+    pane = user.response.magnitude
+    QTest.mouseMove(pane.plot.viewport(), user.pixel(9000 - 40j, pane.plot))
+    before = pane.readout.text()
+    user.type(("bands[1].tolerance",), "50")
+    assert float(before.split()[0]) <= -80 < float(pane.readout.text().split()[0])
+
+
+def test_a_peak_between_the_bands_turns_the_verdict_amber(user):
+    bands = [stopband(0, 0.58), passband(0.602, 0.72), stopband(0.804, 1)]
+    user.use({"method": "equiripple", "taps": 200, "bands": [band | {"deviation": 0.02} for band in bands]})
+    status, report = user.window.status, user.response.report
+    assert (user.verdict, status.verdict.property("tone")) == ("Meets spec", "warn")
+    assert "a peak of +6" in status.headline.text() and "tick Cap gaps" in report.warnings.text()
+    user.click(report.cap_button)
+    assert status.verdict.property("tone") == "good"
+
+
+@pytest.mark.parametrize("spec", [lowpass(), lowpass("equiripple", edges=(0.2, 0.22))])
+def test_a_busy_curve_keeps_its_weight(user, spec):
+    """Measured across the transition, in a picture of twice the screen's density."""
+    user.use(spec)
+    pane = user.response.magnitude
+    image = Figure("", pane.plot, [], pane.theme).image()
+    pixels = np.frombuffer(image.constBits(), np.uint8).reshape(image.height(), image.width(), 4)
+    blueness = pixels[image.height() // 3, :, 0].astype(int) - pixels[image.height() // 3, :, 2]
+    colour = pane.theme.colour("curve")
+    assert 2.5 < blueness[blueness > 40].sum() / (colour.blue() - colour.red()) < 4

@@ -94,3 +94,33 @@ def test_the_binary_point_can_be_shared_or_fixed(user):
     assert "fit" in tab.problem.text()
     user.choose(tab.controls["point"], "Shared")
     assert (realizer.how.fraction_bits, realizer.how.shared_point) == (None, True) and tab.problem.isHidden()
+
+
+@pytest.mark.parametrize("spec", [lowpass(), lowpass("equiripple", 0.1, 80, (0.4, 0.6), nyquist=2)])
+def test_the_export_keeps_its_format_and_can_leave_room_for_rounding(user, spec):
+    user.use(spec)
+    before = user.design
+    user.command("export")
+    dialog = QApplication.activeModalWidget()
+    user.choose(dialog.format, "CMSIS")
+    user.choose(dialog.numbers, "CMSIS-DSP Q15")
+    if before.taps is not None:
+        user.document.realize(numbers="fixed", coefficient_bits=17)
+        user.choose(dialog.format, "Xilinx")
+    chosen = dialog.format.value
+    assert "misses" in dialog.notes.text() and "match" not in dialog.notes.text()
+    user.click(dialog.room_button)
+    assert "misses" not in dialog.notes.text() and dialog.room_button.isHidden()
+    assert user.design.spec.bands == before.spec.bands
+    assert user.design.order - before.order == (0 if before.taps is None else 4)
+    assert user.window.status.headline.text().startswith("Before rounding")
+    dialog.reject()
+    user.command("export")
+    assert QApplication.activeModalWidget().format.value == chosen
+    QApplication.activeModalWidget().reject()
+
+
+def test_the_roots_outside_the_circle_are_in_view(user, tab):
+    user.use(lowpass("equiripple", edges=(0.4, 0.6)))
+    near = user.design.zeros[np.abs(user.design.zeros) < 4]
+    assert np.abs(near).max() > 1.3 and np.array_equal(tab.roots.roots.drawn_at(near), near)

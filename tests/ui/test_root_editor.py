@@ -217,3 +217,13 @@ def test_coefficients_are_typed_into_their_table(user):
     lock(user, "linear_phase")
     user.type_in_cell(table, 1, 1, "-4")
     assert user.design.taps.tolist() == [1, -4, 3, -4, 1]
+
+
+def test_starting_from_nothing(user):
+    user.click_at(0.3j, Qt.MouseButton.RightButton)
+    menu = user.response.pole_zero.menu
+    action = next(own for own in menu.actions() if own.text() == "Start from nothing")
+    QTest.mouseClick(menu, Qt.MouseButton.LeftButton, pos=menu.actionGeometry(action).center())
+    user.settle()
+    assert user.design.response(1234) == 1 and user.verdict == "No tolerances" and user.designer.ghost is None
+    assert "1 tap," in user.window.status.headline.text()

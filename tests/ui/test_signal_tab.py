@@ -133,3 +133,49 @@ def test_without_sound_the_button_says_why(user, monkeypatch):
     transport = user.window.signal_tab.transport
     user.click(transport.play)
     assert transport.play.toolTip() == transport.status.text() == "No sound device was found."
+
+
+def test_decimation_is_set_by_keys_stays_in_sight_and_ends_with_the_rate(user, tmp_path):
+    noise = np.random.default_rng(0).uniform(-0.3, 0.3, 200_000)
+    for name, rate in (("a", 48000), ("b", 48000), ("c", 44100)):
+        soundfile.write(tmp_path / f"{name}.wav", noise, rate)
+    user.drop(tmp_path / "a.wav")
+    tab = user.window.signal_tab
+    user.click(tab.transport.options_button)
+    for key in ["Tab"] * 4 + ["Up"] * 3 + ["Escape"]:
+        QTest.keyClick(tab.transport.options.focusWidget(), getattr(Qt.Key, f"Key_{key}"))
+    user.settle()
+    assert tab.transport.options.isHidden() and tab.transport.in_force.text() == "Decimated by 4 to 12000 Hz"
+    before, after = (curve.getData() for curve in map(tab.spectrum.curves.get, ("before", "after")))
+    assert after[1][after[0] < 4000].mean() == pytest.approx(before[1][before[0] < 4000].mean(), abs=0.2)
+    user.drop(tmp_path / "b.wav")
+    assert tab.transport.in_force.text()
+    user.drop(tmp_path / "c.wav")
+    assert not tab.transport.in_force.text() and user.workbench.signal.settings.filtering.decimate == 1
+
+
+def test_the_starting_filter_and_new_ones_take_a_slow_signals_rate(user, tmp_path):
+    (tmp_path / "a.csv").write_text("\n".join(map(str, np.arange(500) % 7)))
+    user.drop(tmp_path / "a.csv")
+    tab = user.window.signal_tab
+    assert "enter the rate." in tab.notes.text()
+    user.type(tab.table.rate, "1000")
+    assert tab.notes.isHidden() and user.design.spec.bands[0].edges == (0, 100)
+    assert not user.document.is_modified
+    user.command("add")
+    assert tab.notes.isHidden() and user.design.spec.fs == 1000
+    user.type(tab.table.rate, "116.98")
+    assert "Band 1: 100 Hz" in tab.notes.text() and tab.adopt_rate.text().startswith("Scale")
+    user.click(tab.adopt_rate)
+    assert [band.edges for band in user.design.spec.bands] == [(0, 11.7), (14.62, 58.49)]
+
+
+def test_resetting_the_zoom_reaches_the_waveform_and_a_double_click_does_not_seek(user):
+    user.command("generate")
+    pane = user.window.signal_tab.waveform
+    user.wheel(pane.plot, 1 + 0j, 10)
+    user.press("Ctrl+0")
+    assert pane.box.viewRange()[0] == [0, 2]
+    for act in (QTest.mouseClick, QTest.mouseDClick, QTest.mouseRelease):
+        act(pane.plot.viewport(), Qt.MouseButton.LeftButton, pos=user.pixel(1 + 0j, pane.plot))
+    assert user.workbench.player.seconds == 0

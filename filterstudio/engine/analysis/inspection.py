@@ -60,6 +60,12 @@ class Track:
         start, stop = max(start - _MARGIN, 0), min(stop + _MARGIN, self.samples.frames)
         return start, self.samples.read(start, stop, progress)[0]
 
+    def in_span(self, span: tuple[float, float]) -> tuple[Floats, Floats]:
+        """The times and the real parts of the samples."""
+        first, values = self.values(span, Progress())
+        start, stop = self.frames_in(span)
+        return np.arange(start, stop) / self.rate, values[start - first : stop - first].real
+
 
 def magnitude(track: Track, span: tuple[float, float], progress: Progress) -> Envelope:
     start, values = track.values(span, progress)

@@ -16,6 +16,8 @@ from filterstudio.engine.progress import Progress
 
 MAX_DFT_FRAMES = 1 << 21
 _MOST_AVERAGED = 1 << 24  # samples; a longer signal gives segments spread evenly over it
+_OVERLAP = 5  # with fewer segments over each sample, the window weighs a chirp unevenly
+_LONGEST_SEGMENT = 1 << 20
 _BATCH_SAMPLES = 1 << 18
 
 
@@ -76,7 +78,14 @@ def _axis(size: int, rate: float, *, two_sided: bool) -> tuple[Floats, Floats]:
     return bins * (rate / size), np.where((bins == 0) | (2 * bins == size), 1.0, 2.0)
 
 
-def spectrum(signal: Samples, rate: float, scaling: Scaling, progress: Progress) -> Spectrum:
+def segment_size(frames: int) -> int:
+    return min(frames, max(8192, min(1 << (frames // 32).bit_length(), 65536)))
+
+
+def spectrum(
+    signal: Samples, rate: float, scaling: Scaling, progress: Progress, size: int | None = None
+) -> Spectrum:
+    """`size` is that of the segments that are averaged."""
     frames = signal.frames
     if scaling is Scaling.DFT:
         if frames > MAX_DFT_FRAMES:
@@ -85,8 +94,8 @@ def spectrum(signal: Samples, rate: float, scaling: Scaling, progress: Progress)
             )
         values = np.fft.fftshift(np.fft.fft(signal.read(0, frames, progress)[0])) / rate
         return Spectrum(_axis(frames, rate, two_sided=True)[0], values, scaling)
-    size = min(frames, max(8192, min(1 << (frames // 32).bit_length(), 65536)))
-    count = min(math.ceil(2 * (frames - size) / size) + 1, _MOST_AVERAGED // size)
+    size = min(max(size or segment_size(frames), 16), frames, _LONGEST_SEGMENT)
+    count = min(math.ceil(_OVERLAP * (frames - size) / size) + 1, _MOST_AVERAGED // size)
     starts = np.linspace(0, frames - size, count).astype(int)
     power = sum(batch.sum(axis=0) for batch in _powers(signal, starts, size, progress)) / count
     frequencies, sides = _axis(size, rate, two_sided=signal.is_complex)

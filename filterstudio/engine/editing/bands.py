@@ -1,6 +1,7 @@
 """Changing, adding and removing a spec's bands."""
 
 import dataclasses
+from itertools import pairwise
 
 from filterstudio.engine.spec import Band, Spec
 
@@ -25,20 +26,35 @@ def with_gain(spec: Spec, index: int, gain: tuple[float, float]) -> Spec:
 
 
 def with_another_band(spec: Spec) -> Spec:
-    """Add a band of the opposite kind after the last, which gives up its upper half if there is no room."""
+    """Add a band after the last, which may give up its upper half; failing that, inside the widest."""
     nyquist = spec.nyquist
     if not spec.bands:
         return dataclasses.replace(
             spec, bands=(dataclasses.replace(band_like(spec, True), edges=(0, nyquist / 5)),)
         )
-    last = spec.bands[-1]
+    last, widest = spec.bands[-1], max(spec.bands, key=lambda band: band.edges[1] - band.edges[0])
     low, high = last.edges
+    # Transitions of unlike widths make the gain peak in the wider ones.
+    gaps = [gap for a, b in pairwise(spec.bands) if (gap := b.edges[0] - a.edges[1]) > 0]
+    gap = min(gaps, default=nyquist / 20)
+    if len(spec.bands) > 2 and nyquist - low < 3 * gap < 0.75 * (widest.edges[1] - widest.edges[0]):
+        return _with_band_inside(spec, widest, gap)
     if high > 0.9 * nyquist:
         high = float(f"{(low + nyquist) / 2:.6g}")
         last = dataclasses.replace(last, edges=(low, high))
-    start = float(f"{high + min(nyquist / 20, (nyquist - high) / 2):.6g}")
+    start = float(f"{high + min(gap, 0.7 * (nyquist - high)):.6g}")
     added = dataclasses.replace(band_like(spec, not last.passes), edges=(start, nyquist))
     return dataclasses.replace(spec, bands=(*spec.bands[:-1], last, added))
+
+
+def _with_band_inside(spec: Spec, host: Band, gap: float) -> Spec:
+    inner = (float(f"{sum(host.edges) / 2 + share * gap:.6g}") for share in (-1.5, -0.5, 0.5, 1.5))
+    edges, index = [host.edges[0], *inner, host.edges[1]], spec.bands.index(host)
+    parts = (
+        dataclasses.replace(band, edges=(edges[2 * n], edges[2 * n + 1]))
+        for n, band in enumerate((host, band_like(spec, not host.passes), host))
+    )
+    return dataclasses.replace(spec, bands=(*spec.bands[:index], *parts, *spec.bands[index + 1 :]))
 
 
 def band_like(spec: Spec, passes: bool) -> Band:

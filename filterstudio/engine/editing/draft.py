@@ -48,6 +48,18 @@ class Draft:
 
     def with_method(self, name: str, filter: Filter | None) -> "Draft":
         """Keep the spec under another method. One that takes a filter as entered starts from `filter`."""
+        draft, was_planar = self._with_method(name, filter), METHODS[self.spec.method].family.is_planar
+        if METHODS[name].family.is_planar and not was_planar and self.spec.fs:
+            # A picture has no rate. The parked spec keeps it for the way back.
+            draft = dataclasses.replace(
+                draft, parked=self.spec if self.spec.bands or self.spec.cutoff else draft.parked
+            )
+            return draft.with_spec(rates.rounded(rates.rescaled(draft.spec, None), 12))
+        if was_planar and not METHODS[name].family.is_planar and self.parked and not self.spec.fs:
+            return draft.with_spec(rates.rounded(rates.rescaled(draft.spec, self.parked.fs), 10))
+        return draft
+
+    def _with_method(self, name: str, filter: Filter | None) -> "Draft":
         method, spec = METHODS[name], self.spec
         if method.family is Family.FIXED:
             return self.with_filter(name, filter)

@@ -41,6 +41,13 @@ def rescaled(spec: Spec, fs: float | None) -> Spec:
     return dataclasses.replace(_map_frequencies(spec, lambda f: f / spec.nyquist * nyquist), fs=fs)
 
 
+def rounded(spec: Spec, digits: int) -> Spec:
+    """With every frequency but Nyquist cut short, unless that would make two of them one."""
+    made: dict[float, float] = {spec.nyquist: spec.nyquist}
+    short = _map_frequencies(spec, lambda f: made.setdefault(f, min(float(f"{f:.{digits}g}"), spec.nyquist)))
+    return short if len(set(made.values())) == len(made) else spec
+
+
 def _map_frequencies(spec: Spec, convert: Callable[[float], float]) -> Spec:
     bands = tuple(
         dataclasses.replace(b, edges=(convert(b.edges[0]), convert(b.edges[1]))) for b in spec.bands

@@ -20,6 +20,7 @@ from filterstudio.engine.processing.recursion import Recursive, ringing
 from filterstudio.engine.processing.samples import Samples
 from filterstudio.engine.progress import Progress
 from filterstudio.engine.spec import Spec
+from filterstudio.engine.units import counted
 
 MAX_FACTOR = 4096
 _LONGEST_TAIL = 1 << 24
@@ -108,7 +109,9 @@ def remarks(filter: Filter, how: Filtering) -> list[str]:
         delay = whole_delay(filter)
         exact = filter.taps is not None and symmetry(filter.taps) is not None
         if not exact:
-            notes.append(f"The delay varies with frequency; its mean, {delay:,} samples, was taken out.")
+            notes.append(
+                f"The delay varies with frequency; its mean, {counted(delay, 'sample')}, was taken out."
+            )
         elif typical_delay(filter) != delay:
             notes.append("An even number of taps leaves half a sample of delay.")
     factor = max(how.decimate, how.interpolate)

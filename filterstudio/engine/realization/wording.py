@@ -4,11 +4,18 @@ import math
 
 from filterstudio.engine.realization.realized import Realization
 from filterstudio.engine.realization.simulation import Simulation
+from filterstudio.engine.units import counted
 
 
 def cost_words(made: Realization) -> str:
     cost = made.cost
-    return f"{cost.multiplies:,} multiplies, {cost.adds:,} adds, {cost.delays:,} delays"
+    return ", ".join(
+        [
+            counted(cost.multiplies, "multiply", "multiplies"),
+            counted(cost.adds, "add"),
+            counted(cost.delays, "delay"),
+        ]
+    )
 
 
 def achieved(made: Realization) -> str:

@@ -13,6 +13,7 @@ from filterstudio.engine.plane import Effect
 from filterstudio.engine.progress import Progress
 from filterstudio.engine.realization import wording
 from filterstudio.engine.realization.realized import realized
+from filterstudio.engine.realization.room import can_leave_room
 from filterstudio.engine.realization.settings import Realizing
 from filterstudio.formats.exports import c_header, cmsis, data, flow_graph, report, scripts, verilog
 from filterstudio.formats.exports.subject import Subject
@@ -32,6 +33,7 @@ class Exported:
     description: str
     report: Report  # of what the file computes
     notes: tuple[str, ...]
+    how: Realizing | None = None  # which the format may have changed
 
     def save(self, path: Path) -> None:
         write_bytes(path, self.content.encode() if isinstance(self.content, str) else self.content)
@@ -77,12 +79,15 @@ def exported(
         made.report.warnings if made.report is not design.report and made.report.stable else ()
     )
     if design.report.meets_spec and made.report.meets_spec is False:
-        subject.notes.append("Use more bits, or leave room in the design: more taps, or `match` neither.")
+        remedy = "more taps" if design.filter.is_fir else "a higher order"
+        if can_leave_room(design) and not design.filter.is_fir:
+            remedy = "match: neither"
+        subject.notes.append(f"Use more bits, or leave room for rounding in the design ({remedy}).")
     if made.report.meets_spec is False or not made.report.stable:
         subject.notes.insert(
             0, f"As exported: {summary.verdict(made.report).lower()}, {wording.achieved(made)}."
         )
-    return Exported(content, made.description, made.report, tuple(subject.notes))
+    return Exported(content, made.description, made.report, tuple(subject.notes), made.how)
 
 
 def _those(ability: str) -> str:

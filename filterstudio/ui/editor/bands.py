@@ -13,8 +13,7 @@ from filterstudio.engine.method import Family
 from filterstudio.engine.methods import METHODS
 from filterstudio.engine.spec import TOLERANCE_KEYS, Band
 from filterstudio.engine.units import (
-    FrequencyUnit,
-    format_frequency,
+    format_briefly,
     format_number,
     parse_frequency,
     parse_gain,
@@ -110,9 +109,7 @@ class BandsForm(Form):
     def _edge_text(self, index: int, end: int) -> str:
         fs = self._document.spec.fs
         edge, unit = self._band(index).edges[end], self._document.project.frequency_unit.usable(fs)
-        if unit is FrequencyUnit.HZ and edge >= 1e5:  # six digits do not fit the cell
-            return f"{format_number(edge / 1e6)}M" if edge >= 1e6 else f"{format_number(edge / 1e3)}k"
-        return format_frequency(edge, unit, fs)
+        return format_briefly(edge, unit, fs)
 
     def _set_edge(self, index: int, end: int, text: str, gesture: object) -> None:
         fs = self._document.spec.fs

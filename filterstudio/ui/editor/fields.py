@@ -13,6 +13,7 @@ from filterstudio.ui.widgets import restyle
 Read = Callable[[], str]
 Write = Callable[[str, object], None]  # the text, and the gesture that it is part of
 _TYPING_PAUSE_MS = 300
+_MOST_LINES = 8
 
 
 class Binding(QObject):
@@ -149,7 +150,8 @@ class BlockField(QPlainTextEdit):
         font = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
         font.setPointSizeF(self.font().pointSizeF() * 0.9)
         self.setFont(font)
-        self.setFixedHeight(self.fontMetrics().lineSpacing() * 4 + 22)
+        self._fit_height()
+        self.textChanged.connect(self._fit_height)
         self.binding = Binding(self, read, write, live=True)
         self.textChanged.connect(self.binding.typed)
 
@@ -164,6 +166,10 @@ class BlockField(QPlainTextEdit):
             self.blockSignals(True)
             self.setPlainText(text)
             self.blockSignals(False)
+            self._fit_height()
+
+    def _fit_height(self) -> None:
+        self.setFixedHeight(self.fontMetrics().lineSpacing() * min(self.blockCount(), _MOST_LINES) + 26)
 
 
 Field = LineField | BlockField

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 from filterstudio.engine.errors import SpecError
 from filterstudio.ui.editor.fields import BlockField, Field, LineField
 from filterstudio.ui.widgets import label, restyle, show_text
+from filterstudio.ui.wording import sentence
 
 _LABEL_DIGITS = 11
 
@@ -104,11 +105,3 @@ class Form(QWidget):
                 if named and self._error:
                     problems.append(sentence(self._error.problem))
             show_text(message, " ".join(problems))
-
-
-def sentence(problem: str) -> str:
-    """A problem as it reads beside its field, without the field's name in front."""
-    text = problem.replace("`", "")
-    if text.startswith(("is ", "has ", "needs ", "touches ", "belongs ", "goes ")):
-        return f"This {text}"
-    return f"The bands {text}" if text.startswith("are ") else text[:1].upper() + text[1:]

@@ -5,7 +5,7 @@ from filterstudio.engine.errors import FilterStudioError
 from filterstudio.engine.method import Family
 from filterstudio.engine.methods import METHODS
 from filterstudio.engine.spec import CUTOFF_RESPONSES, QUADRATURE_RESPONSES, Response
-from filterstudio.engine.units import FrequencyUnit, format_number, parse_number
+from filterstudio.engine.units import FrequencyUnit, format_briefly, parse_number
 from filterstudio.ui.editor.fields import LineField
 from filterstudio.ui.editor.form import Form
 from filterstudio.ui.widgets import Choice, label
@@ -105,7 +105,7 @@ class GeneralForm(Form):
 
     def _rate_text(self) -> str:
         fs = self._document.spec.fs
-        return "" if fs is None else format_number(fs, 12)
+        return "" if fs is None else format_briefly(fs, FrequencyUnit.HZ, fs, 12)
 
     def _set_rate(self, text: str, gesture: object) -> None:
         fs = parse_number(text, "Hz") if text.strip() else None

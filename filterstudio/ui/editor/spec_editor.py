@@ -9,11 +9,12 @@ from filterstudio.controller.workbench import Workbench
 from filterstudio.engine.errors import SpecError
 from filterstudio.engine.methods import METHODS
 from filterstudio.ui.editor.bands import BandsForm
-from filterstudio.ui.editor.form import Form, sentence
+from filterstudio.ui.editor.form import Form
 from filterstudio.ui.editor.general import GeneralForm
 from filterstudio.ui.editor.parameters import ParametersForm, shown_parameters
 from filterstudio.ui.theme import Theme
 from filterstudio.ui.widgets import label, rule, show_text
+from filterstudio.ui.wording import sentence
 
 
 class SpecEditor(QWidget):

@@ -10,7 +10,7 @@ from PySide6.QtGui import QPainter
 from filterstudio.controller.workbench import Workbench
 from filterstudio.formats.picture_views import Tile
 from filterstudio.formats.plot_table import Column, map_columns
-from filterstudio.ui.image.filter_panes import ACROSS, DOWN
+from filterstudio.ui.image.response_panes import ACROSS, DOWN
 from filterstudio.ui.plots.grip_plot import GRIP_PIXELS, Grip, GripPlot
 from filterstudio.ui.plots.pane import Pane
 from filterstudio.ui.plots.picture_item import RISING, PictureItem, coloured
@@ -49,6 +49,7 @@ class PicturePane(Pane):
     """Shows the picture before left of `divider`, and after right of it."""
 
     line_moved = Signal(complex, complex)
+    has_numbers = False
 
     def __init__(self, title: str, theme: Theme) -> None:
         super().__init__(title, theme, GripPlot(theme))

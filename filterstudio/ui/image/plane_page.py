@@ -4,7 +4,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from filterstudio.controller.workbench import Workbench
-from filterstudio.ui.image.filter_panes import KernelPane, NumbersCard, RadialCutPane, ResponseMapPane
+from filterstudio.ui.image.kernel_panes import KernelPane, NumbersCard
+from filterstudio.ui.image.response_panes import RadialCutPane, ResponseMapPane
 from filterstudio.ui.image.surface import SurfaceCard
 from filterstudio.ui.plots.report import ReportPane
 from filterstudio.ui.tabs.pane_group import PaneGroup, splitter

@@ -13,8 +13,9 @@ from filterstudio.engine.kernels.pictures import PICTURES
 from filterstudio.engine.plane import Effect
 from filterstudio.engine.processing.images import Border, Signed
 from filterstudio.formats.picture_views import Tile, Window
-from filterstudio.ui.image.filter_panes import KernelPane, NumbersCard, RadialCutPane, ResponseMapPane
+from filterstudio.ui.image.kernel_panes import KernelPane, NumbersCard
 from filterstudio.ui.image.picture_panes import PicturePane, PictureSpectrumPane, ProfilePane
+from filterstudio.ui.image.response_panes import RadialCutPane, ResponseMapPane
 from filterstudio.ui.image.surface import SurfaceCard
 from filterstudio.ui.plots.frequency_axis import FrequencyAxis
 from filterstudio.ui.plots.magnitude import MagnitudePane
@@ -122,7 +123,9 @@ class ImageTab(MediaTab):
             choice.activated.connect(lambda _, key=key: self._image.change(**{key: self.choices[key].value}))
         self.luminance = toggle("Luminance only", "Filter the brightness, and leave the colour")
         self.luminance.clicked.connect(lambda only: self._image.change(luminance=only))
-        self.contrast = QDoubleSpinBox(minimum=0.1, maximum=100, decimals=1, singleStep=1, prefix="× ")
+        self.contrast = QDoubleSpinBox(
+            minimum=0.1, maximum=100, decimals=1, singleStep=1, prefix="Contrast × "
+        )
         self.contrast.setToolTip("The contrast of a signed result")
         self.contrast.valueChanged.connect(lambda factor: self._image.change(contrast=factor))
         self.noise = QDoubleSpinBox(
@@ -189,7 +192,8 @@ class ImageTab(MediaTab):
             pane.before.show_tile(views.backdrop.tile if views.backdrop else None)
         self.after.after.show_tile(views.after)
         if views.after is None or views.after.is_exact or not self._image.how.noise:
-            figures = views.after.psnr if views.after else None
+            run = self._image.preview and self._image.preview.run
+            figures = views.after.psnr if views.after and run and run.is_likeness else None
             self.psnr.setText(
                 f"PSNR {figures[0]:.1f} → {figures[1]:.1f} dB{' in view' * self._zoomed}" if figures else ""
             )

@@ -92,7 +92,8 @@ class Axis(pg.AxisItem):
         """pyqtgraph's own is general, and several times slower."""
         rect, (low, high) = self.mapRectFromParent(self.geometry()), self.range
         painter.setPen(self.pen())
-        painter.drawLine(QLineF(rect.topRight(), rect.topLeft() if self._across else rect.bottomRight()))
+        start = rect.topLeft() if self.orientation == "right" else rect.topRight()
+        painter.drawLine(QLineF(start, rect.topLeft() if self._across else QPointF(start.x(), rect.bottom())))
         painter.setPen(self.textPen())
         painter.setFont(self.style["tickFont"])
         metrics, widest = painter.fontMetrics(), 0
@@ -110,7 +111,7 @@ class Axis(pg.AxisItem):
                     + (share if upside_down else 1 - share) * rect.height()
                     + metrics.capHeight() / 2
                 )
-                x = rect.right() - 4 - width
+                x = rect.left() + 4 if self.orientation == "right" else rect.right() - 4 - width
             painter.drawText(QPointF(x, y), text)
             widest = max(widest, width)
         self._updateMaxTextSize(metrics.height() if self._across else widest)
@@ -118,7 +119,23 @@ class Axis(pg.AxisItem):
     def boundingRect(self) -> QRectF:
         """Room for the labels at the ends, which the cache would otherwise cut off."""
         rect = self.mapRectFromParent(self.geometry())
-        return rect.adjusted(-24, -1, 24, 0) if self._across else rect.adjusted(0, -10, 1, 10)
+        return rect.adjusted(-24, -1, 24, 0) if self._across else rect.adjusted(-1, -10, 1, 10)
+
+
+class ShiftedAxis(Axis):
+    """A second scale, on the right, that reads zero where the left one reads `zero`."""
+
+    def __init__(self) -> None:
+        self._zero, self._span = 0.0, (0.0, 1.0)
+        super().__init__("right")
+
+    def set_zero(self, zero: float) -> None:
+        self._zero = zero
+        self.setRange(*self._span)
+
+    def setRange(self, low: float, high: float) -> None:
+        self._span = low, high
+        super().setRange(low - self._zero, high - self._zero)
 
 
 class ViewItem(pg.GraphicsObject):

@@ -1,10 +1,11 @@
 """A titled card, which most of the window is made of."""
 
-from PySide6.QtGui import QResizeEvent
+from PySide6.QtGui import QColor, QResizeEvent
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout, QWidget
 
 from filterstudio.formats.plot_table import Column
-from filterstudio.ui.plots.saving import saving_menu
+from filterstudio.ui.plots.figure import Figure
+from filterstudio.ui.plots.saving import SavingMenu
 from filterstudio.ui.theme import Theme
 from filterstudio.ui.widgets import Choice, ElidedLabel, icon_button, label, tag
 
@@ -55,6 +56,8 @@ class Readout(ElidedLabel):
 class Card(QFrame):
     """A title, a live readout and a row of buttons, above some content."""
 
+    has_numbers = True
+
     def __init__(self, title: str, theme: Theme) -> None:
         super().__init__()
         self.setObjectName("card")
@@ -65,6 +68,7 @@ class Card(QFrame):
         self.maximise = icon_button(theme, "maximise", f"Maximise or restore {title}")
         self.maximise.setCheckable(True)
         self._last_buttons = 1
+        self._titles: Choice | None = None
         self._header = QHBoxLayout()
         self._header.setContentsMargins(8, 2, 2, 0)
         self._header.setSpacing(2)
@@ -79,7 +83,7 @@ class Card(QFrame):
 
     def offer_views(self, *names: str) -> Choice:
         """Turn the title into a choice of what the pane shows."""
-        views = Choice(f"What the {self.name} pane shows", ((name, name) for name in names))
+        views = self._titles = Choice(f"What the {self.name} pane shows", ((name, name) for name in names))
         views.setProperty("role", "heading")
         views.setToolTip("Choose what this pane shows")
         views.hug_text()
@@ -106,10 +110,16 @@ class Card(QFrame):
         self.add_tools(self.more_button)
         self._last_buttons = 2
 
+    def key(self) -> list[tuple[str, QColor]]:
+        """The name and the colour of each curve."""
+        return []
+
     def columns(self) -> list[Column]:
         """The numbers behind the picture."""
         return []
 
     def _open_saving_menu(self) -> None:
-        self.more_menu = saving_menu(self.canvas, self.name, self.columns())
+        title = self._titles.currentText() if self._titles else self.title.text()
+        figure = Figure(title, self.canvas, self.key(), self.theme)
+        self.more_menu = SavingMenu(figure, self.columns if self.has_numbers else None)
         self.more_menu.popup(self.more_button.mapToGlobal(self.more_button.rect().bottomLeft()))

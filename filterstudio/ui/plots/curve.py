@@ -10,7 +10,7 @@ from filterstudio.engine.arrays import Array, Floats
 from filterstudio.ui.plots.axes import ViewItem
 
 _POINTS_PER_COLUMN = 2.5  # with more than this, each column of pixels is drawn as its range
-_BUSY = 12  # a line this many times longer than the plot is wide is drawn thin
+_BUSY = 12  # a line this many times longer than the plot is wide is drawn in the cheaper way
 _FAR = 20_000.0  # Qt drops or smears lines that end further off than this
 
 
@@ -48,18 +48,26 @@ class Curve(ViewItem):
         x = self._x * to_pixels.m11() + to_pixels.dx()
         y = np.clip(self._y * to_pixels.m22() + to_pixels.dy(), -_FAR, _FAR)
         segments = self._segments(x, y, width)
-        pen = QPen(self._pen)
-        # Qt fills a wide line as a polygon, at ten times the cost of a thin one.
-        if pen.widthF() < 2 and np.abs(segments[:, 3] - segments[:, 1]).clip(0, 1000).sum() > _BUSY * width:
-            pen.setWidthF(1)
-        else:
-            pen.setWidthF(pen.widthF() * painter.device().devicePixelRatioF())  # a cosmetic pen is not scaled
-        self._lines.resize(len(segments))
-        self._lines.ndarray()[:] = segments
+        ratio = painter.device().devicePixelRatioF()
+        weight = self._pen.widthF() * ratio  # a cosmetic pen is not scaled
         painter.resetTransform()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setPen(pen)
+        run, rise = np.abs(segments[:, 2:] - segments[:, :2]).T
+        if weight > 1 and rise.clip(0, 1000).sum() > _BUSY * width:
+            # Qt fills a wide line as a polygon, at ten times the cost of thin ones side by side.
+            is_steep = rise > np.maximum(4 * run, 4)
+            for shift in np.linspace(-0.5, 0.5, round(weight)) * (weight - 1) / ratio:
+                self._stroke(painter, segments[is_steep] + np.array([shift, 0, shift, 0]), 1)
+            segments = segments[~is_steep]
+        self._stroke(painter, segments, weight)
+
+    def _stroke(self, painter: QPainter, segments: Floats, weight: float) -> None:
         if len(segments):
+            pen = QPen(self._pen)
+            pen.setWidthF(weight)
+            painter.setPen(pen)
+            self._lines.resize(len(segments))
+            self._lines.ndarray()[:] = segments
             painter.drawLines(*self._lines.drawargs())
 
     def _segments(self, x: Floats, y: Floats, width: float) -> Floats:

@@ -61,9 +61,13 @@ class ErrorPane(FrequencyPane):
         number, iterations = self.slider.value(), self._iterations
         curve = self.shown = iterations.curve(number - 1) if iterations else None
         if curve and iterations:
+            digits = next(
+                (n for n in range(6, 10) if f"{curve.lower_bound:.{n}g}" != f"{curve.upper_bound:.{n}g}"), 0
+            )
+            bounds = f"lies between {curve.lower_bound:.{digits}g} and {curve.upper_bound:.{digits}g}"
             self.caption.setText(
-                f"{number} of {iterations.count}: the least possible error lies between "
-                f"{curve.lower_bound:.6g} and {curve.upper_bound:.6g}"
+                f"{number} of {iterations.count}: the least possible error "
+                + (bounds if digits else f"is {curve.upper_bound:.6g}")
             )
         self.redraw()
 

@@ -54,7 +54,10 @@ class FrequencyAxis(QObject):
 
     def describe(self, omega: float) -> str:
         digits = 4 + max(0, round(math.log10(math.pi / (self.range[1] - self.range[0]))))
-        return f"{format_number(omega * self._per_radian, min(digits, 10))} {self.unit.value}"
+        shown, unit = omega * self._per_radian, self.unit.value
+        if self.unit is FrequencyUnit.HZ and abs(shown) >= 1e6:
+            shown, unit = shown / 1e6, "MHz"
+        return f"{format_number(shown, min(digits, 10))} {unit}"
 
     def zoom_to(self, span: tuple[float, float] | None) -> None:
         self._zoom = span

@@ -34,6 +34,7 @@ class FrequencyPane(Pane):
         )
         self._cursor = pg.InfiniteLine()
         self._cursor.hide()
+        self._cursor_omega: float | None = None
         self.box.addItem(self._cursor, ignoreBounds=True)
         self._values: Floats = np.empty(0)
 
@@ -97,6 +98,8 @@ class FrequencyPane(Pane):
                 if self.shows_overlays
             ]
         )
+        if self._cursor_omega is not None:
+            self._show_cursor(self._cursor_omega)
 
     def _in_view(self, frame: Frame, stretch: float = 1.0) -> tuple[Floats, Floats]:
         omega = frame.frequency.omega * stretch
@@ -144,6 +147,7 @@ class FrequencyPane(Pane):
         self.axis.cursor_moved.emit(None if point is None else self.axis.omega_of(point.x()))
 
     def _show_cursor(self, omega: float | None) -> None:
+        self._cursor_omega = omega
         self._cursor.setVisible(omega is not None)
         if omega is None or not self.isVisible():
             self.readout.setText("")

@@ -41,7 +41,7 @@ class MaskItem(ViewItem):
             painter.setPen(self._theme.colour(colour, 0))
             painter.setBrush(self._theme.colour(colour, 34))
             painter.drawPolygon(area)
-            painter.setPen(self._theme.pen(colour))
+            painter.setPen(self._theme.pen(colour, painter.device().devicePixelRatioF()))
             painter.drawPolyline(line)
 
 
@@ -59,6 +59,7 @@ class MagnitudePane(FrequencyPane):
         self.edge_lines = self.add_curve("faint", 1.0)
         self.violations = self.add_curve("bad", 2.2)
         self.marks, self.chosen_marks = self.add_dots("mask"), self.add_dots("second")
+        self.marks.setZValue(-1)
         self.in_db = toggle("dB", "Show the gain in decibels, or linear", checked=True)
         self.logarithmic = toggle("Log f", "Use a logarithmic frequency axis")
         self.passband = toggle("Passband", "Zoom in on the passband and its limits")
@@ -106,9 +107,12 @@ class MagnitudePane(FrequencyPane):
             self.fit_y(low - 0.2 * (high - low), high + 0.2 * (high - low))
             return
         limits = np.concatenate([np.empty(0), *(gains for _, gains, _, _ in self._limits_in_view())])
-        self.fit_y(
-            *framing.magnitude_span(frame.frequency.magnitude[in_view], limits[limits > 0], in_db=in_db)
-        )
+        spans = [framing.magnitude_span(frame.frequency.magnitude[in_view], limits[limits > 0], in_db=in_db)]
+        for own in self.designer.overlays:
+            traces = own.frame.frequency
+            gains = traces.magnitude[self.axis.covering(traces.omega * own.stretch)]
+            spans.append(framing.magnitude_span(gains, limits[limits > 0], in_db=in_db))
+        self.fit_y(np.min(spans), np.max(spans))
 
     def _limits_in_view(self) -> list[tuple[Floats, Floats, bool, int]]:
         """Each limit's frequencies and gains, whether it is a ceiling, and its band."""

@@ -51,7 +51,10 @@ class MaskEditing(QObject):
         self._stroke: list[QPointF] = []
         self._trace = pane.add_curve("second", 2.0)
         self.menu: QMenu | None = None
-        self.draw_button = toggle("Draw", "Draw the response that you want; it becomes a least-squares fit")
+        self.draw_button = toggle(
+            "Draw",
+            "<qt>Draw the whole response that you want. A fit to it takes the place of the bands.</qt>",
+        )
         pane.add_tools(self.draw_button)
         pane.apply_theme()
         pane.plot.grip_at = self._grip_at

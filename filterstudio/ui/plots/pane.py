@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, Qt, Signal
-from PySide6.QtGui import QFont, QMouseEvent
+from PySide6.QtGui import QColor, QFont, QMouseEvent
 
 from filterstudio.controller.frame import overlay_colour
 from filterstudio.engine.arrays import Floats
@@ -96,7 +96,8 @@ class Pane(Card):
         self._area: tuple[tuple[float, float], tuple[float, float]] | None = None
         font = QFont(self.font())
         font.setPointSizeF(font.pointSizeF() * 0.9)
-        for axis in (self.plot.left, self.plot.bottom):
+        self.axes = [self.plot.left, self.plot.bottom]
+        for axis in self.axes:
             axis.use_font(font)
         self.plot.double_clicked.connect(self.reset_view)
         theme.changed.connect(self.apply_theme)
@@ -129,6 +130,14 @@ class Pane(Card):
         drawn = [(name, *item.getData()) for item, name in self._names.items() if name and item.isVisible()]
         return [(name, 10**x if self.plot.bottom.logarithmic else x, y) for name, x, y in drawn if len(x)]
 
+    def key(self) -> list[tuple[str, QColor]]:
+        named = [(self._names[curve], curve, colour) for curve, colour, _ in self._curves]
+        return [
+            (name, self.theme.colour(colour))
+            for name, curve, colour in named
+            if name and curve.isVisible() and len(curve.getData()[0])
+        ]
+
     def columns(self) -> list[Column]:
         return curve_columns(self.plot.bottom.labelText, self.plot.left.labelText, self.named_curves())
 
@@ -139,7 +148,7 @@ class Pane(Card):
 
     def apply_theme(self) -> None:
         self.plot.setBackground(self.theme.colour("panel"))
-        for axis in (self.plot.left, self.plot.bottom):
+        for axis in self.axes:
             axis.setPen(self.theme.pen("border"))
             axis.setTextPen(self.theme.pen("muted"))
         for curve, colour, width in self._curves:

@@ -34,7 +34,9 @@ class PhasePane(FrequencyPane):
         if self.wrapped.isChecked():
             self.fit_y(-180, 180)
         else:
-            self.fit_y(values[in_view].min(), values[in_view].max(), least_span=1e-3)
+            others = (self._in_view(own.frame, own.stretch)[1] for own in self.designer.overlays)
+            every = np.concatenate([values[in_view], *others])
+            self.fit_y(every.min(), every.max(), least_span=1e-3)
 
 
 class GroupDelayPane(FrequencyPane):

@@ -19,7 +19,6 @@ from filterstudio.ui.plots.root_plot import RootPlot
 from filterstudio.ui.theme import Theme
 from filterstudio.ui.widgets import icon_button, label, restyle
 
-_FURTHEST_FITTED = 4.0
 _NONE = np.empty(0, complex)
 
 
@@ -125,8 +124,7 @@ class PoleZeroPane(Pane):
         self.plot.heat.show_filter(Roots.of(frame.filter) if known and self.heat_button.isChecked() else None)
         self.badge.setVisible(not frame.filter.is_stable)
         if not self._designer.previewing and not self._editor.active:
-            radii = np.abs(np.concatenate([item.zeros, item.poles]))
-            self._reach = 1.15 * radii[radii <= _FURTHEST_FITTED].max(initial=1.0)
+            self._reach = item.reach
             self._note = "Drag a root, or a box around several"
             if not known:
                 self._note = (
@@ -157,6 +155,7 @@ class PoleZeroPane(Pane):
             )
             action.setEnabled(editor.roots is not None)
         menu.addAction("Delete", editor.delete).setEnabled(bool(editor.selection))
+        menu.addAction("Start from nothing", editor.start_empty)
         menu.addSeparator()
         menu.addMenu(self.locks)
         menu.addSeparator()

@@ -13,6 +13,7 @@ from filterstudio.ui.plots.root_table import RootTable
 from filterstudio.ui.table import Table
 from filterstudio.ui.theme import Theme
 from filterstudio.ui.widgets import icon_button, label, show_text
+from filterstudio.ui.wording import for_window
 
 
 class ReportPane(QFrame):
@@ -37,18 +38,16 @@ class ReportPane(QFrame):
         self.cap_button.clicked.connect(workbench.cap_transitions)
 
         page = QWidget()
-        left = QVBoxLayout()
-        left.addWidget(self.bands, 1)
-        left.addWidget(self._no_bands, 1)
-        advice = QHBoxLayout()
+        columns, advice, rows = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(page)
         advice.addWidget(self.warnings, 1)
         advice.addWidget(self.cap_button)
-        left.addLayout(advice)
-        columns = QHBoxLayout(page)
-        columns.setContentsMargins(4, 2, 4, 2)
         columns.setSpacing(16)
-        columns.addLayout(left, 9)
-        columns.addWidget(self.properties, 5)
+        for part, share in ((self.bands, 9), (self._no_bands, 9), (self.properties, 5)):
+            columns.addWidget(part, share)
+        rows.setContentsMargins(4, 2, 4, 0)
+        rows.setSpacing(2)
+        rows.addLayout(columns, 1)
+        rows.addLayout(advice)
 
         self.tabs = QTabWidget()
         self.tabs.tabBar().setAccessibleName("Tables")
@@ -83,7 +82,7 @@ class ReportPane(QFrame):
         self._no_bands.setVisible(not rows)
         facts = summary.properties(design)
         self.properties.show_rows(("", ""), len(facts), facts.__getitem__)
-        show_text(self.warnings, " ".join(design.report.warnings).replace("`", ""))
+        show_text(self.warnings, for_window(" ".join(design.report.warnings)))
         can_cap = METHODS[design.spec.method].declares("cap_transitions") and not design.spec.get(
             "cap_transitions"
         )

@@ -13,13 +13,14 @@ from filterstudio.ui.theme import Theme
 
 _CROWD = 80  # with more roots than this, the marks are drawn smaller
 _INSET_PIXELS = 11
+_FURTHEST_FITTED = 4.0
 _NONE: Complexes = np.empty(0, complex)
 
 
 class RootsItem(ViewItem):
     """Zeros are rings and poles crosses. A pole on or outside the circle is red, on a red disc.
 
-    A root far beyond the view, or at infinity, is drawn at the edge of the view with its radius.
+    A root far beyond the view, or at infinity, is drawn faintly at the edge of the view, with its radius.
     """
 
     def __init__(self, theme: Theme, *, in_s_plane: bool = False) -> None:
@@ -35,6 +36,12 @@ class RootsItem(ViewItem):
     @property
     def unstable(self) -> Complexes:
         return self.poles[self.poles.real >= 0 if self._in_s_plane else np.abs(self.poles) >= 1 - ON_CIRCLE]
+
+    @property
+    def reach(self) -> float:
+        """The radius of a view that holds the circle, and all the roots but the far ones."""
+        radii = np.abs(np.concatenate([self.zeros, self.poles]))
+        return 1.15 * float(radii[radii <= _FURTHEST_FITTED].max(initial=1.0))
 
     def columns(self) -> list[tuple[str, Complexes]]:
         named = (("Zero", self.zeros), ("Pole", self.poles))
@@ -65,7 +72,7 @@ class RootsItem(ViewItem):
         painter.resetTransform()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         theme = self._theme
-        painter.setPen(theme.pen("faint"))
+        painter.setPen(theme.pen("faint", painter.device().devicePixelRatioF()))
         if not self._in_s_plane:
             painter.drawEllipse(to_pixels.mapRect(QRectF(-1, -1, 2, 2)))
         if self.cursor_omega is not None:
@@ -80,13 +87,14 @@ class RootsItem(ViewItem):
             ("bad", 60, self.unstable),
         ):
             painter.setBrush(theme.colour(colour, alpha))
-            for point in self._marks(roots, to_pixels)[0]:
+            for point, _far in self._marks(roots, to_pixels)[0]:
                 painter.drawEllipse(point, 9.0, 9.0)
         if self.band is not None:
             painter.setPen(theme.pen("accent"))
             painter.setBrush(theme.colour("accent", 30))
             painter.drawRect(to_pixels.mapRect(self.band))
 
+        taken: list[QRectF] = []  # by labels
         size = 4.5 if len(self.zeros) + np.count_nonzero(self.poles) < _CROWD else 3.0
         for roots, is_pole, colour, labelled in (
             *((*own, False) for own in self.others),
@@ -100,20 +108,23 @@ class RootsItem(ViewItem):
             stamp = self._stamp(
                 is_pole, colour, 4.0 if is_pole else size, painter.device().devicePixelRatioF()
             )
-            for point in points:
+            for point, is_far in points:
+                painter.setOpacity(0.45 if is_far else 1.0)
                 painter.drawPixmap(point - QPointF(7, 7), stamp)
+            painter.setOpacity(1.0)
             painter.setPen(theme.pen("text"))
             for point, text, is_far in labels if labelled else ():
                 width = painter.fontMetrics().horizontalAdvance(text)
                 leftward = is_far and point.x() > to_pixels.map(self.boundingRect().center()).x()
-                painter.drawText(
-                    point + QPointF(-8 - width if leftward else 7, 14 if is_pole else 4 if is_far else -5),
-                    text,
-                )
+                at = point + QPointF(-8 - width if leftward else 7, 14 if is_pole else 4 if is_far else -5)
+                place = QRectF(painter.fontMetrics().boundingRect(text)).translated(at)
+                if not any(map(place.intersects, taken)):
+                    taken.append(place)
+                    painter.drawText(at, text)
 
     def _marks(
         self, roots: Complexes, to_pixels: QTransform
-    ) -> tuple[list[QPointF], list[tuple[QPointF, str, bool]]]:
+    ) -> tuple[list[tuple[QPointF, bool]], list[tuple[QPointF, str, bool]]]:
         """Where to draw, and the labels: how many coincide, and how far away a root at the edge is."""
         if len(roots) == 0:
             return [], []
@@ -132,7 +143,7 @@ class RootsItem(ViewItem):
             where = "∞" if np.isinf(radius) else f"r {radius:.3g}"
             text = str(count) if not far[index] else where if count == 1 else f"{count} at {where}"
             labels.append((points[index], text, bool(far[index])))
-        return points, labels
+        return list(zip(points, far.tolist(), strict=True)), labels
 
     def _stamp(self, is_pole: bool, colour: str, size: float, ratio: float) -> QPixmap:
         """Copying a picture of a mark is many times quicker than drawing it."""

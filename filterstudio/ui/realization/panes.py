@@ -67,7 +67,8 @@ class RealizedRootsPane(Pane):
         return self.roots.columns()
 
     def reset_view(self) -> None:
-        self.box.setRange(QRectF(-1.2, -1.2, 2.4, 2.4), padding=0)
+        reach = self.roots.reach
+        self.box.setRange(QRectF(-reach, -reach, 2 * reach, 2 * reach), padding=0)
 
     def show_built(self, built: Built | None) -> None:
         item = self.roots
@@ -76,9 +77,12 @@ class RealizedRootsPane(Pane):
         ] * 4
         self.readout.setText("" if built is None else "Grey: ideal" if built.roots else "Too many to draw")
         item.update()
+        self.reset_view()
 
 
 class GraphCard(Card):
+    has_numbers = False
+
     def __init__(self, theme: Theme) -> None:
         super().__init__("Flow graph", theme)
         self.picture, self.text = QSvgWidget(), QPlainTextEdit(readOnly=True)
@@ -125,7 +129,7 @@ class GraphCard(Card):
         size = self.picture.renderer().defaultSize()
         if not size.isEmpty():
             room = min((self.width() - 20) / size.width(), (self.height() - 44) / size.height())
-            self.picture.resize(size * min(max(room, 0.8), 1.4))
+            self.picture.resize(size * min(max(room, 0.7), 1.4))
 
 
 class SimulationPane(Pane):

@@ -17,6 +17,7 @@ from filterstudio.ui.realization.panes import (
 from filterstudio.ui.tabs.late_tab import LateTab
 from filterstudio.ui.tabs.pane_group import PaneGroup, splitter
 from filterstudio.ui.widgets import Choice, ElidedLabel, label, restyle, show_text, tone_of
+from filterstudio.ui.wording import ROOM_TIP
 
 _ROWS = (
     {"structure": "Structure", "section_form": "Sections", "scaling": "Scaling", "numbers": "Numbers"},
@@ -58,9 +59,7 @@ class RealizationTab(LateTab):
         self.room_button, self.fewest_button, self.export_button = (
             QPushButton(text) for text in ("Leave room for rounding", "Fewest bits", "Export…")
         )
-        self.room_button.setToolTip(
-            "The design sits on its limits. Design it again inside them, at the same order."
-        )
+        self.room_button.setToolTip(ROOM_TIP)
         self.fewest_button.setToolTip("Find the narrowest coefficients that meet the spec")
         self.export_button.setProperty("role", "primary")
         row = QHBoxLayout()
@@ -84,7 +83,7 @@ class RealizationTab(LateTab):
         layout.addWidget(self.problem)
         layout.addWidget(rows, 1)
 
-        self.room_button.clicked.connect(realizer.leave_room)
+        self.room_button.clicked.connect(lambda: realizer.leave_room())
         self.fewest_button.clicked.connect(realizer.find_fewest_bits)
         self.export_button.clicked.connect(self.export_requested)
         realizer.changed.connect(self._show_built)

@@ -2,29 +2,24 @@
 
 import dataclasses
 from functools import partial
-from typing import Any
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
-    QCheckBox,
-    QFormLayout,
     QHBoxLayout,
-    QMenu,
     QPushButton,
-    QSpinBox,
     QWidget,
-    QWidgetAction,
 )
 
 from filterstudio.controller.workbench import Workbench
 from filterstudio.engine.errors import FilterStudioError
 from filterstudio.engine.generator import KINDS, Recipe
 from filterstudio.engine.parameter_text import split_items
-from filterstudio.engine.processing.convolution import FirMethod
-from filterstudio.engine.processing.signals import MAX_FACTOR, Mode
+from filterstudio.engine.processing.signals import Mode
 from filterstudio.engine.units import format_number, parse_number
 from filterstudio.formats.recording import Reading
 from filterstudio.formats.tables.reader import Table
 from filterstudio.ui.editor.fields import LineField
+from filterstudio.ui.signal.options import Options
 from filterstudio.ui.theme import Theme
 from filterstudio.ui.widgets import Choice, ElidedLabel, icon_button, label, toggle
 
@@ -33,20 +28,6 @@ _MODES = {
     Mode.COMPENSATED: "Delay-compensated",
     Mode.ZERO_PHASE: "Zero phase",
     Mode.DFT_MASK: "Ideal DFT mask",
-}
-_FIR_METHODS = {
-    FirMethod.AUTO: "Whichever is cheapest",
-    FirMethod.DIRECT: "Direct sum",
-    FirMethod.FFT: "One FFT",
-    FirMethod.SECTIONED: "Sectioned FFT",
-}
-_FORMATS = {
-    "keep": "As the original",
-    "pcm16": "16-bit",
-    "pcm24": "24-bit",
-    "pcm32": "32-bit",
-    "float": "Float",
-    "double": "Double",
 }
 
 
@@ -78,13 +59,19 @@ class Transport(_Row):
             "Zero phase runs it forward and back, which squares the gain. "
             "The DFT mask is the ideal response, and rings."
         )
-        self.options_button = QPushButton("Options")
-        self.options = Options(workbench)
-        menu, action = QMenu(self), QWidgetAction(self)
-        action.setDefaultWidget(self.options)
-        menu.addAction(action)
-        self.options_button.setMenu(menu)
-        for widget in (self.play, self.loop, self.bypass, self.status, self.mode, self.options_button):
+        self.options_button = QPushButton("Options…")
+        self.options = Options(workbench, self.options_button)
+        self.options_button.clicked.connect(self.options.pop_up)
+        self.in_force = ElidedLabel(theme, "accent", Qt.AlignmentFlag.AlignRight)
+        for widget in (
+            self.play,
+            self.loop,
+            self.bypass,
+            self.status,
+            self.in_force,
+            self.mode,
+            self.options_button,
+        ):
             self.row.addWidget(widget)
         self.play.clicked.connect(self._player.toggle)
         self.loop.toggled.connect(self._player.set_looping)
@@ -106,82 +93,8 @@ class Transport(_Row):
         self.status.setText(
             player.problem or f"{minutes:.0f}:{seconds:04.1f}" + "   Limiting" * player.is_limiting
         )
+        self.in_force.setText(self.options.in_force)
         self.mode.show_value(self._media.settings.filtering.mode)
-
-
-class Options(QWidget):
-    def __init__(self, workbench: Workbench) -> None:
-        super().__init__()
-        self._media = workbench.signal
-        self.controls: dict[str, Any] = {}
-        form = QFormLayout(self)
-        filtering, saving = self.set_filtering, self._set_saving
-        for key, text, control, tip, write in (
-            (
-                "steady_start", "Steady start", QCheckBox(),
-                "As if the first value had always been there, so an offset does not ring", filtering,
-            ),
-            ("tail", "Keep the tail", QCheckBox(), "Go on until the filter has rung out", filtering),
-            (
-                "fir_method", "FIR by", Choice("FIR method", _FIR_METHODS.items()),
-                "All give the same result", filtering,
-            ),
-            (
-                "interpolate", "Interpolate by", QSpinBox(minimum=1, maximum=MAX_FACTOR),
-                "The filter runs at the raised rate", filtering,
-            ),
-            (
-                "decimate", "Decimate by", QSpinBox(minimum=1, maximum=MAX_FACTOR),
-                "Keep one sample in this many", filtering,
-            ),
-            (
-                "sample_format", "Save audio as", Choice("Sample format", _FORMATS.items()),
-                "Float never clips", saving,
-            ),
-            ("normalise", "Normalise", QCheckBox(), "Scale the saved audio to a peak of -1 dB", saving),
-            (
-                "dither", "Dither", QCheckBox(),
-                "Add triangular noise of one step, so that rounding does not distort", saving,
-            ),
-        ):  # fmt: skip
-            self.controls[key] = control
-            control.setToolTip(tip)
-            control.setAccessibleName(text)
-            form.addRow(text, control)
-            if isinstance(control, Choice):
-                control.setMinimumContentsLength(16)
-                control.activated.connect(
-                    lambda _, key=key, control=control, write=write: write(key, control.value)
-                )
-            else:
-                (control.clicked if isinstance(control, QCheckBox) else control.valueChanged).connect(
-                    partial(write, key)
-                )
-        self._media.settings_changed.connect(self._show)
-        self._show()
-
-    def set_filtering(self, key: str, value: Any = False) -> None:
-        self._media.change(filtering=dataclasses.replace(self._media.settings.filtering, **{key: value}))
-
-    def _set_saving(self, key: str, value: Any = False) -> None:
-        self._media.change(saving=dataclasses.replace(self._media.settings.saving, **{key: value}))
-
-    def _show(self) -> None:
-        settings = self._media.settings
-        values = (
-            vars(settings.filtering) | vars(settings.saving) | {"steady_start": settings.filtering.is_steady}
-        )
-        for key, control in self.controls.items():
-            control.blockSignals(True)
-            show = (
-                control.show_value
-                if isinstance(control, Choice)
-                else control.setChecked
-                if isinstance(control, QCheckBox)
-                else control.setValue
-            )
-            show(values[key])
-            control.blockSignals(False)
 
 
 class TableRow(_Row):

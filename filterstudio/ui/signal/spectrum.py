@@ -10,9 +10,10 @@ from PySide6.QtWidgets import QMenu
 from filterstudio.controller.workbench import Workbench
 from filterstudio.engine.analysis.inspection import Which
 from filterstudio.engine.analysis.spectra import Scaling, Spectrum
-from filterstudio.engine.arrays import decibels
+from filterstudio.engine.arrays import Floats, decibels
 from filterstudio.engine.processing.signals import Mode
 from filterstudio.engine.units import format_number
+from filterstudio.ui.plots.axes import ShiftedAxis
 from filterstudio.ui.signal.panel import PanelPane
 from filterstudio.ui.signal.waveform import COLOURS
 from filterstudio.ui.theme import Theme
@@ -37,16 +38,22 @@ class SpectrumPane(PanelPane):
         }
         self.response = self.add_curve("text", 1.2, "Filter")
         self._spectra: dict[Which, Spectrum] = {}
-        self._top, self._extent = 0.0, (0.0, 0.0)
+        self._top, self._unity, self._extent = 0.0, 0.0, (0.0, 0.0)
         self.menu: QMenu | None = None
         self.scaling = Choice("Scaling", ((scaling, names[0]) for scaling, names in _SCALINGS.items()))
         self.scaling.setMinimumContentsLength(13)
         self.scaling.setToolTip("Amplitude reads tones truly, density reads noise, and the DFT a pulse")
         self.scaling.activated.connect(lambda _: self.views.wish(scaling=self.scaling.value))
         self.response_button = toggle(
-            "Filter", "The filter's response, with 0 dB at the highest peak", checked=True
+            "Filter", "The filter's response, on the scale at the right", checked=True
         )
-        self.response_button.toggled.connect(self.response.setVisible)
+        self.gain_axis = ShiftedAxis()
+        self.plot.getPlotItem().setAxisItems({"right": self.gain_axis})
+        self.gain_axis.use_font(self.plot.left.label.font())
+        self.gain_axis.set_title("Filter (dB)")
+        self.axes.append(self.gain_axis)
+        for item in (self.response, self.gain_axis):
+            self.response_button.toggled.connect(item.setVisible)
         self.add_tools(self.response_button, self.scaling)
         self.plot.bottom.prefixes = True
         self.plot.hovered.connect(self._hover)
@@ -97,7 +104,13 @@ class SpectrumPane(PanelPane):
         nulls = np.angle(run.design.filter.known_roots[:400]) * rate / (2 * math.pi)
         f = np.union1d(f, nulls[(nulls > f[0]) & (nulls < f[-1])])
         gain = decibels(run.design.filter.response(2 * math.pi * f / rate))
-        self.response.setData(f, self._top + gain * (2 if run.how.mode is Mode.ZERO_PHASE else 1))
+        passes = 2 if run.how.mode is Mode.ZERO_PHASE else 1
+        self._unity = self._top - passes * float(decibels(run.design.report.peak_gain))
+        self.gain_axis.set_zero(self._unity)
+        self.response.setData(f, self._unity + passes * gain)
+
+    def named_curves(self) -> list[tuple[str, Floats, Floats]]:
+        return [(name, x, y - self._unity * (name == "Filter")) for name, x, y in super().named_curves()]
 
     def _hover(self, point: QPointF | None) -> None:
         if point is None or not self._spectra:

@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QPushButton
 
 from filterstudio.controller.workbench import Workbench
+from filterstudio.engine.editing.rates import fits_rate
 from filterstudio.engine.errors import RateMismatchError
 from filterstudio.formats.recording import Generated
 from filterstudio.formats.tables.reader import Table
@@ -37,7 +38,7 @@ class SignalTab(MediaTab):
         self.channel.setToolTip("The channel to show. All of them are filtered and saved.")
         self.channel.activated.connect(self._signal.set_channel)
         self.controls.addWidget(self.channel)
-        self.adopt_rate = QPushButton("Use this rate in the design")
+        self.adopt_rate = QPushButton()
         self.adopt_rate.clicked.connect(workbench.adopt_signal_rate)
         self.keep_coefficients = toggle(
             "Apply as it is", "Use the coefficients unchanged, which moves every frequency"
@@ -85,10 +86,11 @@ class SignalTab(MediaTab):
                 pane.reset_view()
 
     def show_preview(self) -> None:
-        signal, fs = self._signal, self._workbench.document.spec.fs
-        rate = signal.source.rate and signal.source.rate * signal.settings.filtering.interpolate
+        signal, spec, rate = self._signal, self._workbench.document.spec, self._workbench.signal_rate
         keeps = signal.settings.keep_coefficients
-        self.adopt_rate.setVisible(bool(fs and rate and fs != rate))
+        self.adopt_rate.setVisible(bool(spec.fs and rate and spec.fs != rate))
+        fits = not (spec.fs and rate) or fits_rate(spec, rate)
+        self.adopt_rate.setText("Use this rate in the design" if fits else "Scale the design to this rate")
         self.keep_coefficients.setChecked(keeps)
         self.keep_coefficients.setVisible(keeps or isinstance(signal.error, RateMismatchError))
 

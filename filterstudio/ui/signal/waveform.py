@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QDoubleSpinBox
 from filterstudio.controller.workbench import Workbench
 from filterstudio.engine.analysis.envelope import Envelope
 from filterstudio.engine.analysis.inspection import Track, Which
+from filterstudio.engine.arrays import Floats
 from filterstudio.ui.plots.curve import Curve
 from filterstudio.ui.plots.pane import Pane, Plot
 from filterstudio.ui.theme import Theme
@@ -33,7 +34,7 @@ def draw_envelope(pane: Pane, curve: Curve, track: Track, envelope: Envelope) ->
 class _SeekingPlot(Plot):
     def __init__(self, theme: Theme, workbench: Workbench) -> None:
         super().__init__(theme)
-        self._player, self._pressed = workbench.player, QPoint()
+        self._player, self._pressed, self._left_at = workbench.player, QPoint(), 0.0
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._pressed = event.position().toPoint()
@@ -44,7 +45,14 @@ class _SeekingPlot(Plot):
         point = self.to_plot(event.position())
         is_click = (event.position().toPoint() - self._pressed).manhattanLength() < 3
         if is_click and event.button() == Qt.MouseButton.LeftButton and self.box.viewRect().contains(point):
+            self._left_at = self._player.seconds
             self._player.seek(point.x())
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        """Its first click was not meant to move the play position."""
+        self._pressed = QPoint(-99, -99)
+        self._player.seek(self._left_at)
+        super().mouseDoubleClickEvent(event)
 
 
 class WaveformPane(Pane):
@@ -60,7 +68,7 @@ class WaveformPane(Pane):
             self.add_curve("good", 1.3),
             self.add_curve("bad", 1.3),
         )
-        self._playhead = self.add_curve("accent", 1.5)
+        self._playhead = self.add_curve("text", 1.0)
         self.toggles = {
             which: toggle(which.capitalize(), _TIPS[which], checked=which in self._views.wishes.shown)
             for which in Which
@@ -96,6 +104,21 @@ class WaveformPane(Pane):
         super().reset_view()
         self._views.wish(span=None)
         self._follow()
+
+    def named_curves(self) -> list[tuple[str, Floats, Floats]]:
+        """The samples in view, and not the outline that is drawn of them."""
+        span, tracks = self.box.viewRange()[0], self._media.preview.tracks if self._media.preview else {}
+        found = [
+            (which.capitalize(), *track.in_span(span))
+            for which, track in tracks.items()
+            if which in self._views.wishes.shown
+        ]
+        if self._views.detail.magnitude:
+            track, envelope = self._views.detail.magnitude
+            found.append(
+                ("Envelope", (envelope.first + np.arange(len(envelope.lows))) / track.rate, envelope.lows)
+            )
+        return found
 
     def show_span(self, span: tuple[float, float]) -> None:
         self.box.setXRange(*span, padding=0)

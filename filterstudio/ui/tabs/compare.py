@@ -29,8 +29,7 @@ class CompareTab(LateTab):
                 "Compare the FIR methods' errors at one cost, instead of their costs at one error"
             )
         self.problem = label(role="warning", wrap=True)
-        card = Card("Methods", theme)
-        card.readout.setText("Tick a row to draw it on every plot")
+        card = self._card = Card("Methods", theme)
         card.add_tools(self.fixed, self.taps)
         card.body.addWidget(self.problem)
         card.body.addWidget(self.table)
@@ -44,7 +43,7 @@ class CompareTab(LateTab):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 6, 0, 0)
         layout.addWidget(rows, 1)
-        layout.addWidget(OverlayKey(theme, designer))
+        layout.addWidget(OverlayKey(theme, self._workbench))
 
         self.fixed.toggled.connect(self._hold_length)
         self.taps.valueChanged.connect(self._hold_length)
@@ -55,4 +54,7 @@ class CompareTab(LateTab):
         self._workbench.comparer.hold_length(self.taps.value() if self.fixed.isChecked() else None)
 
     def _show_problem(self) -> None:
+        held = self._workbench.comparer.taps is not None
+        scope = "Only FIR methods have a length." if held else "The IIR designs leave room for rounding."
+        self._card.readout.setText(f"Tick a row to draw it on every plot. {scope}")
         show_text(self.problem, self._workbench.comparer.problem)

@@ -8,16 +8,18 @@ from PySide6.QtWidgets import QTableWidget, QTableWidgetItem
 
 from filterstudio.controller.workbench import Workbench
 from filterstudio.engine.comparison import COLUMNS, Candidate
-from filterstudio.ui.editor.form import sentence
 from filterstudio.ui.theme import Theme
+from filterstudio.ui.wording import sentence
 
 _KEYS = ("method", *COLUMNS)
 _TIPS = {
+    "order": "For an FIR filter, one less than its taps",
+    "multiplies": "For each sample",
     "memory": "Values stored between samples",
     "delay": "The mean group delay in the passbands, in samples",
-    "delay_spread": "How far that delay varies",
+    "delay_spread": "How far that delay varies, in samples",
     "margin_db": "From the nearest limit; negative past it",
-    "bits": "The narrowest coefficients that meet the spec",
+    "bits": "The narrowest coefficients that meet the spec; none if the design misses it",
 }
 
 

@@ -8,6 +8,7 @@ from filterstudio.controller.designer import Designer
 from filterstudio.controller.media import Media
 from filterstudio.ui.theme import Theme
 from filterstudio.ui.widgets import ElidedLabel, label, restyle, show_text
+from filterstudio.ui.wording import for_window
 
 
 class MediaTab(QStackedWidget):
@@ -116,6 +117,6 @@ class MediaTab(QStackedWidget):
         notes = list(media.preview.notes) if media.preview else []
         if self._designer.is_stale:
             notes.insert(0, "Out of date: this shows the last good design.")
-        show_text(self.notes, str(media.error) if media.error else " ".join(notes))
+        show_text(self.notes, for_window(media.error) if media.error else " ".join(notes))
         restyle(self.notes, "role", "error" if media.error else "warning")
         self.save_button.setEnabled(media.can_save)

@@ -48,16 +48,12 @@ class ResponseTab(QWidget):
         layout.setContentsMargins(0, 6, 0, 0)
         layout.addWidget(self.stale_notice)
         layout.addWidget(rows, 1)
-        layout.addWidget(OverlayKey(theme, designer))
+        layout.addWidget(OverlayKey(theme, workbench))
         self._theme, self._workbench, self._layout, self._rows = theme, workbench, layout, rows
         self.plane_page: PlanePage | None = None
         designer.design_changed.connect(self._show_page)
         designer.state_changed.connect(self._show_state)
         workbench.spec_drag.ended.connect(self._show_state)
-
-    def reset_views(self) -> None:
-        for pane in self.findChildren(Pane):
-            pane.reset_view()
 
     def _show_page(self) -> None:
         is_planar = self._designer.design is not None and self._designer.design.plane is not None

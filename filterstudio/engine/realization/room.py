@@ -1,0 +1,35 @@
+"""Changing a spec so that its design still meets it once it is rounded."""
+
+import contextlib
+
+from filterstudio.engine.design import Design, run_design
+from filterstudio.engine.errors import FilterStudioError, SpecError
+from filterstudio.engine.method import Family
+from filterstudio.engine.methods import METHODS
+from filterstudio.engine.progress import Progress
+from filterstudio.engine.realization.realized import realized
+from filterstudio.engine.realization.settings import Realizing
+from filterstudio.engine.spec import Spec
+
+_TRIES = 24
+
+
+def can_leave_room(design: Design) -> bool:
+    spec, method = design.spec, METHODS[design.spec.method]
+    if method.family is Family.IIR and method.declares("match"):
+        return bool(design.report.meets_spec) and spec.get("match") != "neither"
+    return bool(design.report.meets_spec) and method.family is Family.FIR and method.fits_bands
+
+
+def with_room(design: Design, how: Realizing, progress: Progress) -> Spec:
+    """An IIR design moves inside its limits at the same order. An FIR design grows, and keeps its type."""
+    if METHODS[design.spec.method].family is Family.IIR:
+        return design.spec.with_options(match="neither")
+    step = 2 * (1 + design.order // 400)
+    for taps in range(design.order + 1 + step, design.order + 2 + step * _TRIES, step):
+        progress.step(f"Trying {taps:,} taps")
+        with contextlib.suppress(SpecError):  # a half-band filter cannot have every length
+            longer = run_design(design.spec.with_options(taps=taps), progress)
+            if realized(longer, how, progress).report.meets_spec:
+                return longer.spec
+    raise FilterStudioError(f"Up to {taps:,} taps miss the spec with these coefficients too; use more bits.")
