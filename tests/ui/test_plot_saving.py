@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 
 import numpy as np
 import pytest
@@ -49,7 +50,12 @@ def test_a_plot_is_saved_as_png_svg_and_csv(user, tmp_path):
         pick(user, user.response.magnitude, f"Save as {kind.upper()}…")
     assert np.asarray(Image.open(tmp_path / "plot.png")).std() > 5
     assert QSvgRenderer(str(tmp_path / "plot.svg")).isValid()
-    assert "Gain (dB)" in (tmp_path / "plot.svg").read_text()
+    drawing = (tmp_path / "plot.svg").read_text()
+    assert "Gain (dB)" in drawing and ">−80<" in drawing and "<image" not in drawing
+    clip = re.findall(r"url\(#(\w+)\)", drawing[: drawing.index(">−80<")])[-1]
+    corners = re.findall(r"([\d.]+),([\d.]+)", drawing.split(f'id="{clip}">')[1].split("</clipPath>")[0])
+    left, _ = np.array(corners, float).min(axis=0)
+    assert left < 10 and np.ptp(np.array(corners, float)[:, 1]) > 100, "the tick labels are clipped away"
     titles, *rows = csv.reader((tmp_path / "plot.csv").read_text().splitlines())
     f, gain = np.array(rows, float).T
     assert titles == ["Frequency (Hz)", "Gain (dB)"]

@@ -91,6 +91,7 @@ class Axis(pg.AxisItem):
     def paint(self, painter: QPainter, *_: Any) -> None:
         """pyqtgraph's own is general, and several times slower."""
         rect, (low, high) = self.mapRectFromParent(self.geometry()), self.range
+        painter.setClipRect(self.boundingRect())  # or in SVG, Qt leaves the last item's clip on
         painter.setPen(self.pen())
         start = rect.topLeft() if self.orientation == "right" else rect.topRight()
         painter.drawLine(QLineF(start, rect.topLeft() if self._across else QPointF(start.x(), rect.bottom())))
@@ -159,10 +160,13 @@ class Grid(ViewItem):
 
     def paint(self, painter: QPainter, *_: Any) -> None:
         view = self.boundingRect()
-        key = view, self._left.geometry(), self._bottom.geometry(), self._bottom.logarithmic
+        to_pixels = painter.transform()
+        key = view, to_pixels, self._left.geometry(), self._bottom.geometry(), self._bottom.logarithmic
         if key != self._key:
             self._key = key
-            self._lines = [QLineF(x, view.top(), x, view.bottom()) for x in self._bottom.ticks()]
-            self._lines += [QLineF(view.left(), y, view.right(), y) for y in self._left.ticks()]
+            lines = [QLineF(x, view.top(), x, view.bottom()) for x in self._bottom.ticks()]
+            lines += [QLineF(view.left(), y, view.right(), y) for y in self._left.ticks()]
+            self._lines = [to_pixels.map(line) for line in lines]
+        painter.resetTransform()  # many readers of SVG would stretch the pen with the plot
         painter.setPen(self._theme.pen("grid"))
         painter.drawLines(self._lines)

@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QPointF
+from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QPainter, QPolygonF
 
 from filterstudio.controller.designer import Designer
@@ -31,18 +31,19 @@ class MaskItem(ViewItem):
         self.setZValue(-50)
 
     def paint(self, painter: QPainter, *_: Any) -> None:
-        view = self.boundingRect().normalized()
+        view, to_pixels = self.boundingRect().normalized(), painter.transform()
+        painter.resetTransform()
         for line, is_ceiling, broken in self.limits:
             colour = "bad" if broken else "mask"
             edge = view.bottom() if is_ceiling else view.top()
             area = QPolygonF(line)
             area.append(QPointF(line.last().x(), edge))
             area.append(QPointF(line.first().x(), edge))
-            painter.setPen(self._theme.colour(colour, 0))
+            painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(self._theme.colour(colour, 34))
-            painter.drawPolygon(area)
+            painter.drawPolygon(to_pixels.map(area))
             painter.setPen(self._theme.pen(colour, painter.device().devicePixelRatioF()))
-            painter.drawPolyline(line)
+            painter.drawPolyline(to_pixels.map(line))
 
 
 class MagnitudePane(FrequencyPane):

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QPainter, QPixmap, QTransform
+from PySide6.QtGui import QPaintEngine, QPainter, QPixmap, QTransform
 
 from filterstudio.engine.arrays import Complexes
 from filterstudio.engine.filter import ON_CIRCLE
@@ -105,12 +105,14 @@ class RootsItem(ViewItem):
             (self.unstable, True, "bad", False),
         ):
             points, labels = self._marks(roots, to_pixels)
-            stamp = self._stamp(
-                is_pole, colour, 4.0 if is_pole else size, painter.device().devicePixelRatioF()
-            )
+            look = is_pole, colour, 4.0 if is_pole else size, painter.device().devicePixelRatioF()
+            stamp = None if painter.paintEngine().type() == QPaintEngine.Type.SVG else self._stamp(*look)
             for point, is_far in points:
                 painter.setOpacity(0.45 if is_far else 1.0)
-                painter.drawPixmap(point - QPointF(7, 7), stamp)
+                if stamp is None:
+                    self._draw_mark(painter, point, *look)
+                else:
+                    painter.drawPixmap(point - QPointF(7, 7), stamp)
             painter.setOpacity(1.0)
             painter.setPen(theme.pen("text"))
             for point, text, is_far in labels if labelled else ():
@@ -154,10 +156,17 @@ class RootsItem(ViewItem):
             stamp.fill(Qt.GlobalColor.transparent)
             with QPainter(stamp) as painter:
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-                painter.setPen(self._theme.pen(colour, ratio * (1.8 if is_pole else size / 2.9)))
-                low, high = 7 - size, 7 + size
-                if is_pole:
-                    painter.drawLines([QLineF(low, low, high, high), QLineF(low, high, high, low)])
-                else:
-                    painter.drawEllipse(QPointF(7, 7), size, size)
+                self._draw_mark(painter, QPointF(7, 7), is_pole, colour, size, ratio)
         return self._stamps[key]
+
+    def _draw_mark(
+        self, painter: QPainter, at: QPointF, is_pole: bool, colour: str, size: float, ratio: float
+    ) -> None:
+        painter.setPen(self._theme.pen(colour, ratio * (1.8 if is_pole else size / 2.9)))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        if is_pole:
+            painter.drawLines(
+                [QLineF(at - arm, at + arm) for arm in (QPointF(size, size), QPointF(size, -size))]
+            )
+        else:
+            painter.drawEllipse(at, size, size)
