@@ -4,6 +4,7 @@ import dataclasses
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +17,7 @@ from filterstudio.engine.opencv import load_opencv
 from filterstudio.engine.plane import Effect, PlaneFilter
 from filterstudio.engine.processing.images import Area, ImageFiltering, ImageRun, Signed, has_no_dc
 from filterstudio.engine.progress import Progress
+from filterstudio.engine.units import format_number
 from filterstudio.formats.image_writer import check_ending, write_image
 from filterstudio.formats.picture import Picture, quantised
 from filterstudio.formats.recording import Saved
@@ -94,8 +96,13 @@ class PictureRun:
     def _run(self) -> ImageRun:
         if not self.source.is_finite:
             raise FilterStudioError("The image holds NaN or infinite pixels; fill them before filtering.")
+        black, white = self.source.levels
         return ImageRun(
-            self.plane, self.source.visible_colour, self.how, self.source.levels[1] - self.source.levels[0]
+            self.plane,
+            self.source.visible_colour,
+            self.how,
+            white - black,
+            may_round=self.signed is Signed.CLIP,
         )
 
     def toned(self, values: Array, *, for_screen: bool) -> Array:
@@ -112,19 +119,27 @@ class PictureRun:
         self, area: Area, progress: Progress, multiple: int = 1, *, for_screen: bool
     ) -> Iterator[tuple[range, Array, int]]:
         """Each strip's rows, its pixels in the picture's own number type, and the count of clipped values."""
-        dtype = self.source.colour.dtype
-        for rows, values in self._run.strips(area, progress, multiple):
-            with np.errstate(all="ignore"):
-                values = self.toned(values, for_screen=for_screen)
-            low, high = values.min(), values.max()
-            if not math.isfinite(float(high) - float(low)):
-                raise FilterStudioError(
-                    "The filter's gain overflows the image's numbers; scale the filter down."
-                )
-            if dtype == np.uint8 and low > -0.5 and high < 255.5:
-                yield rows, np.atleast_3d(load_opencv().convertScaleAbs(values)), 0
-            else:
-                yield rows, *quantised(values, dtype)
+        finish = partial(self._pixels, for_screen=for_screen)
+        for rows, (pixels, clipped) in self._run.strips(area, progress, multiple, finish):
+            yield rows, pixels, clipped
+
+    def _pixels(self, values: Array, *, for_screen: bool) -> tuple[Array, int]:
+        if values.dtype == np.int16:
+            flat = values.reshape(len(values), -1)
+            pixels = load_opencv().add(flat, 0, dtype=load_opencv().CV_8U).reshape(values.shape)
+            return pixels, int(np.count_nonzero(flat.view(np.uint16) > 255))  # as are the negative ones
+        with np.errstate(all="ignore"):
+            values = self.toned(values, for_screen=for_screen)
+        low, high = values.min(), values.max()
+        if not math.isfinite(float(high) - float(low)):
+            raise FilterStudioError("The filter's gain overflows the image's numbers; scale the filter down.")
+        if self.source.colour.dtype != np.uint8 or high > 1e9:  # OpenCV saturates through 32-bit integers
+            return quantised(values, self.source.colour.dtype)
+        clipped = np.count_nonzero(values >= 255.5) if high >= 255.5 else 0
+        if low < -0.5:
+            clipped += np.count_nonzero(values < -0.5)
+            np.maximum(values, 0, out=values)
+        return np.atleast_3d(load_opencv().convertScaleAbs(values)), int(clipped)
 
     def result(self, progress: Progress) -> tuple[Array, list[str]]:
         colour, clipped = np.empty_like(self.source.colour), 0
@@ -134,10 +149,8 @@ class PictureRun:
         if self.how.signed is Signed.AUTO and self.signed is Signed.MID_GREY and not self.keeps_sign:
             notes.append("The result swings around zero, so it was halved and set around mid-grey.")
         if clipped:
-            notes.append(
-                f"{100 * clipped / colour.size:.2g}% of the values fell beyond black or white and were "
-                "clipped."
-            )
+            percent = format_number(100 * clipped / colour.size, 2)
+            notes.append(f"{percent}% of the values fell beyond black or white and were clipped.")
         if self.how.noise and self.is_likeness:
             before, after = (
                 psnr(squared_error(own, self.original.colour), colour.size, self.source.levels)

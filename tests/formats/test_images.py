@@ -7,9 +7,12 @@ import zlib
 import numpy as np
 import pytest
 from PIL import Image, ImageCms, ImageOps
+from scipy.signal import fftconvolve
 
 from filterstudio import FilterStudioError, cli, design, images
+from filterstudio.engine.processing.images import ImageFiltering
 from filterstudio.engine.progress import Progress
+from filterstudio.formats.image_files import PictureRun
 from filterstudio.formats.image_reader import read_image
 from filterstudio.formats.image_writer import write_image
 from filterstudio.formats.picture import Picture
@@ -167,3 +170,23 @@ def test_sample_images_that_hold_one_picture_agree():
         assert np.abs(read(f"pillow_hopper_orientation_{turn}.jpg").colour - upright).mean() < 8
     assert "first of 2" in read("skimage_multipage.tif").notes[0]
     assert read("skimage_multipage_rgb.tif").colour.shape == (10, 10, 3)
+
+
+@pytest.mark.parametrize(("size", "gain"), [(5, 3.0), (31, 3.0), (31, 1e3), (5, 1e12)])
+@pytest.mark.parametrize("channels", [1, 3])
+def test_eight_bit_results_are_rounded_and_their_clipping_counted(tmp_path, size, gain, channels):
+    dice = np.random.default_rng(size)
+    pixels = dice.integers(0, 256, (700, 1600 // channels, channels), np.uint8)
+    kernel = dice.normal(size=(size, size)) * gain / size
+    kernel += (1 - kernel.sum()) / kernel.size
+    run = PictureRun.of(
+        design({"method": "kernel", "kernel": kernel.tolist()}),
+        Picture(tmp_path, pixels, None),
+        ImageFiltering.of(signed="clip"),
+        Progress(),
+    )
+    result, notes = run.result(Progress())
+    padded = np.pad(pixels.astype(float), [(size // 2,) * 2] * 2 + [(0, 0)], "symmetric")
+    exact = fftconvolve(padded, kernel[..., None], "valid", (0, 1))
+    assert np.mean(np.abs(result - exact.clip(0, 255)) < 0.51 + 1e-4 * min(gain, 1e3)) > 0.9999
+    assert f"{100 * np.mean((exact < -0.5) | (exact > 255.5)):.0f}% of" in notes[-1]

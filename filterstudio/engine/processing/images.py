@@ -1,6 +1,6 @@
 """Running a 2-D filter over any part of an image, with the result that the whole would give."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from enum import StrEnum
@@ -19,6 +19,8 @@ from filterstudio.engine.progress import Progress
 Area = tuple[range, range]  # rows and columns
 LUMA = np.array([0.299, 0.587, 0.114])
 _STRIP_PIXELS = 1 << 20
+_STRIPS_AHEAD = 2
+_MOST_TILED_HALO = 46  # past this its tiles are larger
 _LONGEST_DIRECT_SUM = 129
 _MOST_CANNY_PIXELS = 120_000_000
 
@@ -94,9 +96,14 @@ def with_halo(image: Array, area: Area, shape: tuple[int, ...], border: Border) 
 
 
 class ImageRun:
-    """`image` is (rows, columns, channels). Results are floating point, on the image's own scale."""
+    """`image` is (rows, columns, channels). Results are floating point, on the image's own scale.
 
-    def __init__(self, plane: PlaneFilter, image: Array, how: ImageFiltering, white: float) -> None:
+    With `may_round` they can be int16 instead, which is quicker.
+    """
+
+    def __init__(
+        self, plane: PlaneFilter, image: Array, how: ImageFiltering, white: float, *, may_round: bool = False
+    ) -> None:
         self._plane, self._image, self._how, self._white = plane, image, how, white
         # Single precision holds 16-bit pixels with eight bits to spare.
         self._dtype = np.dtype(
@@ -105,29 +112,50 @@ class ImageRun:
         self._by_luminance = image.shape[2] == 3 and (how.luminance or plane.effect is Effect.CANNY)
         self._keeps_colour = plane.effect is Effect.LINEAR and not has_no_dc(plane)
         self._edges: Array | None = None
+        is_plain = plane.effect is Effect.LINEAR and plane.factors is None and not self._by_luminance
+        self._rounds = may_round and is_plain and image.dtype == np.uint8 and np.abs(plane.kernel).sum() < 128
 
     @property
     def whole(self) -> Area:
         return range(self._image.shape[0]), range(self._image.shape[1])
 
-    def strips(self, area: Area, progress: Progress, multiple: int = 1) -> Iterator[tuple[range, Array]]:
-        """The rows of each strip, a multiple of `multiple`, and its values. Two are computed at a time."""
+    def strips(
+        self,
+        area: Area,
+        progress: Progress,
+        multiple: int = 1,
+        finish: Callable[[Array], Any] = lambda values: values,
+    ) -> Iterator[tuple[range, Any]]:
+        """The rows of each strip, a multiple of `multiple`, and its values after `finish`.
+
+        Two are computed and finished at a time.
+        """
         rows, columns = area
         height = max(_STRIP_PIXELS // len(columns), 6 * min(self._plane.shape[0], len(rows)), 16)
+        height = self._filling_tiles(height)
         height += -height % multiple
         parts = [rows[first : first + height] for first in range(0, len(rows), height)]
         if self._plane.effect is Effect.CANNY and self._edges is None:
             self._edges = self._canny(progress)
+
+        def work(part: range) -> Any:
+            return finish(self._values((part, columns), progress))
+
         with ThreadPoolExecutor(2) as pool:
-            pending = [pool.submit(self._values, (part, columns), progress) for part in parts[:2]]
+            pending = [pool.submit(work, part) for part in parts[:_STRIPS_AHEAD]]
             for index, part in enumerate(parts):
                 progress.step("Filtering the image", index / len(parts))
                 result = pending.pop(0).result()
-                pending += [
-                    pool.submit(self._values, (later, columns), progress)
-                    for later in parts[index + 2 : index + 3]
-                ]
+                pending += [pool.submit(work, later) for later in parts[index + _STRIPS_AHEAD :][:1]]
                 yield part, result
+
+    def _filling_tiles(self, height: int) -> int:
+        """OpenCV transforms tiles of 256 rows, and a part of one costs as much as a whole."""
+        halo = self._plane.shape[0] - 1
+        if self._plane.factors is not None or halo > _MOST_TILED_HALO:
+            return height
+        tile = 256 - halo
+        return -(-(height + halo) // tile) * tile - halo
 
     @np.errstate(all="ignore")  # an overflow is found in the result
     def _values(self, area: Area, progress: Progress) -> Array:
@@ -158,7 +186,7 @@ class ImageRun:
             return self._by_long_factors(plane.factors, area, progress)
         cv2 = load_opencv()
         block = self._prepared(with_halo(self._image, area, plane.shape, self._how.border))
-        depth = cv2.CV_32F if self._dtype == np.float32 else cv2.CV_64F
+        depth = cv2.CV_16S if self._rounds else cv2.CV_32F if self._dtype == np.float32 else cv2.CV_64F
         results = []
         for first in range(0, block.shape[2], 4):
             part = np.ascontiguousarray(block[:, :, first : first + 4])
