@@ -1,5 +1,6 @@
 """NumPy's and MATLAB's files, read without unpickling and within a limit."""
 
+import errno
 import math
 import warnings
 from pathlib import Path
@@ -23,6 +24,8 @@ def read_npy(path: Path) -> Array:
     try:
         mapped = np.load(path, mmap_mode="r", allow_pickle=False)
     except Exception as error:  # a damaged header raises whatever its parser meets
+        if isinstance(error, OSError) and error.errno == errno.ENOMEM:  # too large even to map
+            raise _too_large(path) from None
         raise FileError(path, f"cannot be read as a plain array of numbers: {reason(error)}.") from None
     if mapped.size > MAX_VALUES:
         raise _too_large(path)

@@ -1,0 +1,151 @@
+"""Goes past each limit of docs/limits.md under a memory cap. Prints each refusal, as a line of JSON."""
+
+import json
+import resource
+import struct
+import sys
+import time
+import zipfile
+import zlib
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import scipy.signal  # noqa: F401  (loaded before the cap is set)
+from PIL import Image
+
+import filterstudio as f
+from filterstudio.engine.opencv import load_opencv
+
+CUT = {"response": "lowpass", "cutoff": 0.2}
+STEEP = [
+    {"edges": [0, 0.2], "gain": 1, "ripple_db": 1},
+    {"edges": [0.2000001, 1], "gain": 0, "attenuation_db": 90},
+]
+LOOSE = [{"edges": [0, 0.2], "gain": 1}, {"edges": [0.4, 1], "gain": 0}]
+
+
+def specs():
+    """What the refusal must name, and the spec."""
+    for name in ("equiripple", "least-squares"):
+        yield "16,385", {"method": name, "bands": STEEP}
+    for name in ("equiripple", "least-squares", "frequency-sampling"):
+        yield "16,385", {"method": name, "bands": STEEP, "taps": 10**9}
+    yield "16,385", {"method": "point-fit", "points": [[0, 1], [1, 0]], "taps": 10**9}
+    yield "1,000,001", {"method": "window", "bands": STEEP}
+    yield "1,000,001", {"method": "window", "bands": STEEP, "taps": 10**9}
+    yield "1,000,001", {"method": "moving-average", "taps": 10**9}
+    yield "1,000,001", {"method": "gaussian", "sigma": 2e5}
+    yield "1,000,001", {"method": "fir-notch", "frequency": 0.5, "width": 1e-9}
+    yield "1,000,001", {"method": "coefficients", "b": [1.0] * 1_000_002}
+    yield "200", {"method": "butterworth", "bands": STEEP}
+    yield "200", {"method": "butterworth", "order": 10**9} | CUT
+    yield (
+        "256",
+        {
+            "method": "equiripple",
+            "taps": 9,
+            "bands": [{"edges": [n / 300, (n + 0.5) / 300], "gain": n % 2} for n in range(257)],
+        },
+    )
+    yield "1e-14", {"method": "equiripple", "bands": [band | {"deviation": 1e-15} for band in LOOSE]}
+    yield "100,000", {"method": "point-fit", "taps": 9, "points": [[n / 2e5, 1] for n in range(100_001)]}
+    yield (
+        "1,024",
+        {
+            "method": "least-squares",
+            "taps": 4001,
+            "bands": LOOSE,
+            "nulls": np.linspace(0.5, 0.9, 1025).tolist(),
+        },
+    )
+    comb = [{"edges": [n / 12, (n + 0.5) / 12], "gain": n % 2} for n in range(12)]
+    yield "at most 8", {"method": "frequency-sampling", "taps": 1001, "transition_samples": 9} | CUT
+    yield "64", {"method": "frequency-sampling", "taps": 1001, "optimise_transitions": True, "bands": comb}
+    many = np.linspace(0.1, 0.9, 101).tolist()
+    yield "100", {"method": "multi-notch", "frequencies": many, "width": 1e-4}
+    yield "100", {"method": "all-pass", "frequencies": many}
+    yield "1,024", {"method": "roots", "poles": [0.5] * 1025}
+    yield "1,024", {"method": "coefficients", "b": [1], "a": [1.0] * 100_000}
+    yield "63", {"method": "least-squares-2d", "size": 10**5} | CUT
+    yield "255", {"method": "window-2d", "size": 10**5} | CUT
+    yield "255", {"method": "box", "size": 10**5}
+
+
+def files(folder):
+    with (folder / "huge.csv").open("wb") as file:
+        file.write(b"1\n" * 300)
+        file.truncate(1 << 33)
+    (folder / "a.h").write_bytes(b"1, " * (22 << 20))
+    (folder / "long.csv").write_bytes(b"1\n" * 5_000_100)
+    np.lib.format.open_memmap(folder / "a.npy", "w+", float, (1 << 30,))
+    for name, part, size in (("a.npz", "b.npy", 128), ("a.xlsx", "xl/workbook.xml", 257)):
+        with zipfile.ZipFile(folder / name, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+            archive.writestr(part, bytes(size << 20))
+    Image.new("L", (1, 1)).save(folder / "a.png")
+    png = bytearray((folder / "a.png").read_bytes())
+    png[16:24] = struct.pack(">II", 50000, 50000)
+    png[29:33] = struct.pack(">I", zlib.crc32(png[12:29]))
+    (folder / "a.png").write_bytes(png)
+    layout = struct.pack("<4sIHHIIHH", b"fmt ", 16, 1, 2000, 8000, 32_000_000, 4000, 16)
+    (folder / "a.wav").write_bytes(b"RIFF\xc4\x0f\0\0WAVE" + layout + b"data\xa0\x0f\0\0" + bytes(4000))
+    for limit, name in (("64 MiB", "a.h"), ("33,554,432", "a.npy"), ("64 MiB", "a.npz")):
+        yield limit, partial(f.load, folder / name)
+    for limit, name in (
+        ("128 MiB", "huge.csv"),
+        ("5,000,000", "long.csv"),
+        ("33,554,432", "a.npy"),
+        ("256 MiB", "a.xlsx"),
+        ("1,024", "a.wav"),
+    ):
+        yield limit, partial(f.signals.read, folder / name)
+    yield "250 megapixels", partial(f.images.read, folder / "a.png")
+
+
+def uses(folder):
+    short, long, longer = (f.design({"method": "window", "taps": taps} | CUT) for taps in (5, 20001, 70001))
+    poles = f.design({"method": "roots", "poles": np.linspace(-0.5, 0.5, 260).tolist()})
+    signal = np.zeros((1 << 23) + 1)
+    yield "4,194,304", partial(f.signals.generate, "noise", seconds=1e7)
+    yield "4,096", partial(short.apply, np.ones(100), interpolate=10**9)
+    yield "4,096", partial(short.apply, np.ones(100), decimate=10**9)
+    yield "8,388,608", partial(long.apply, signal, fir_method="fft")
+    yield "8,388,608", partial(short.apply, signal, mode="dft-mask")
+    yield "2,097,152", partial(f.signals.spectrum, signal, scaling="dft")
+    yield "8,193", partial(f.operate, short, "fir-inverse", taps=10**9)
+    yield "1,024", partial(f.operate, long, "inverse")
+    yield "1,024", partial(f.realize, long, structure="cascade")
+    yield "4,096", partial(f.export, long, folder / "a.v")
+    yield "65,534", partial(f.export, longer, folder / "a.h", "cmsis")
+    yield "127", partial(f.export, poles, folder / "a.h", "cmsis")
+    yield "4,096", lambda: long.zeros
+    picture = np.broadcast_to(np.uint8(0), (11000, 11000))
+    yield (
+        "120 megapixels",
+        partial(
+            f.design(
+                {"method": "canny", "sigma": 1, "low_threshold": 0.1, "high_threshold": 0.2}
+            ).apply_to_image,
+            picture,
+        ),
+    )
+
+
+def main(folder):
+    attempts = [*((limit, partial(f.design, spec)) for limit, spec in specs()), *files(folder), *uses(folder)]
+    load_opencv()
+    used = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
+    resource.setrlimit(resource.RLIMIT_AS, (used + (1 << 30),) * 2)
+    for limit, attempt in attempts:
+        start, refusal = time.perf_counter(), "not refused"
+        try:
+            attempt()
+        except f.FilterStudioError as error:
+            refusal = str(error).replace(str(folder), "")
+        except MemoryError:
+            refusal = "out of memory"
+        print(json.dumps([round(time.perf_counter() - start, 2), limit, refusal]))
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
