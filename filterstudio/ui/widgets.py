@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from PySide6.QtCore import QEvent, QSize, Qt
-from PySide6.QtGui import QFontMetrics, QHelpEvent, QPainter, QPaintEvent, QStandardItemModel, QWheelEvent
+from PySide6.QtGui import QEnterEvent, QFontMetrics, QPainter, QPaintEvent, QStandardItemModel, QWheelEvent
 from PySide6.QtWidgets import (
     QApplication,
     QComboBox,
@@ -14,7 +14,6 @@ from PySide6.QtWidgets import (
     QSizePolicy,
     QStyledItemDelegate,
     QToolButton,
-    QToolTip,
     QWidget,
 )
 
@@ -30,15 +29,6 @@ def label(text: str = "", role: str | None = None, *, wrap: bool = False) -> QLa
         policy = widget.sizePolicy()
         policy.setHorizontalPolicy(QSizePolicy.Policy.Ignored)  # a long word must not widen the window
         widget.setSizePolicy(policy)
-    return widget
-
-
-def tag(parent: QWidget) -> QLabel:
-    """A label that floats over a plot, and lets the mouse through."""
-    widget = label(role="tag")
-    widget.setParent(parent)
-    widget.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
-    widget.hide()
     return widget
 
 
@@ -129,11 +119,8 @@ class ElidedLabel(QWidget):
             painter.setPen(self._theme.colour(self._colour))
             painter.drawText(self.rect(), self._alignment | Qt.AlignmentFlag.AlignVCenter, self.shown_text())
 
-    def event(self, event: QEvent) -> bool:
-        if isinstance(event, QHelpEvent) and self.shown_text() != self._text:
-            QToolTip.showText(event.globalPos(), f"<p>{html.escape(self._text)}</p>", self)
-            return True
-        return super().event(event)
+    def enterEvent(self, event: QEnterEvent) -> None:
+        self.setToolTip("" if self.shown_text() == self._text else f"<p>{html.escape(self._text)}</p>")
 
 
 class _RoomyRows(QStyledItemDelegate):

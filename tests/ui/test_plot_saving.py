@@ -126,7 +126,7 @@ def test_a_readout_that_does_not_fit_its_header_is_shown_over_the_plot(user):
     user.settle()
     spilled = pane.readout.spilled
     assert spilled.isVisible() and spilled.text().endswith(" samples")
-    assert pane.plot.geometry().contains(spilled.geometry())
+    assert pane.plot.rect().contains(spilled.geometry())
     user.click(pane.maximise)
     QTest.mouseMove(pane.plot.viewport(), user.pixel(9000 + 30j, pane.plot))
     assert spilled.isHidden() and pane.readout.shown_text().endswith(" samples")

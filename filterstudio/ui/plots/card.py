@@ -1,13 +1,15 @@
 """A titled card, which most of the window is made of."""
 
+from PySide6.QtCore import QRect
 from PySide6.QtGui import QColor, QResizeEvent
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout, QWidget
 
 from filterstudio.formats.plot_table import Column
 from filterstudio.ui.plots.figure import Figure
 from filterstudio.ui.plots.saving import SavingMenu
+from filterstudio.ui.plots.tag import Tag
 from filterstudio.ui.theme import Theme
-from filterstudio.ui.widgets import Choice, ElidedLabel, icon_button, label, tag
+from filterstudio.ui.widgets import Choice, ElidedLabel, icon_button, label
 
 _INSET = 14
 
@@ -19,7 +21,7 @@ class Readout(ElidedLabel):
 
     def __init__(self, theme: Theme) -> None:
         super().__init__(theme, "muted")
-        self.spilled = tag(self)
+        self.spilled = Tag(theme, self)
 
     def setText(self, text: str) -> None:
         if text != self.text():
@@ -38,19 +40,9 @@ class Readout(ElidedLabel):
         if canvas is None or width <= self.width() or not self.text():
             spilled.hide()
             return
-        if spilled.parent() is not canvas.parent():
-            spilled.setParent(canvas.parentWidget())
-        spilled.setText(self.text())
-        spilled.setWordWrap(False)
-        size, room = spilled.sizeHint(), canvas.width() - 2 * _INSET
-        if size.width() > room:
-            spilled.setWordWrap(True)
-            size.setWidth(room)
-            size.setHeight(spilled.heightForWidth(room))
-        spilled.setGeometry(
-            canvas.geometry().right() - _INSET - size.width(), canvas.y(), size.width(), size.height()
-        )
-        spilled.show()
+        if spilled.parent() is not canvas:
+            spilled.setParent(canvas)
+        spilled.show_text(self.text(), QRect(_INSET, 0, canvas.width() - 2 * _INSET, canvas.height()))
 
 
 class Card(QFrame):

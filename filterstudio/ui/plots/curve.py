@@ -53,18 +53,15 @@ class Curve(ViewItem):
         painter.resetTransform()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         run, rise = np.abs(segments[:, 2:] - segments[:, :2]).T
+        pen = QPen(self._pen)
+        pen.setWidthF(weight)
         if weight > 1 and rise.clip(0, 1000).sum() > _BUSY * width:
-            # Qt fills a wide line as a polygon, at ten times the cost of thin ones side by side.
-            is_steep = rise > np.maximum(4 * run, 4)
-            for shift in np.linspace(-0.5, 0.5, round(weight)) * (weight - 1) / ratio:
-                self._stroke(painter, segments[is_steep] + np.array([shift, 0, shift, 0]), 1)
-            segments = segments[~is_steep]
-        self._stroke(painter, segments, weight)
-
-    def _stroke(self, painter: QPainter, segments: Floats, weight: float) -> None:
+            # Qt fills a wide line as a polygon, at five times the cost of two thin ones side by side.
+            sideways = np.where((rise > run)[:, None], [1, 0, 1, 0], [0, 1, 0, 1]) * ((weight - 1) / ratio)
+            shifts = np.linspace(-0.5, 0.5, round(weight)) if weight >= 1.5 else [0.0]
+            segments = np.vstack([segments + shift * sideways for shift in shifts])
+            pen.setWidthF(1)
         if len(segments):
-            pen = QPen(self._pen)
-            pen.setWidthF(weight)
             painter.setPen(pen)
             self._lines.resize(len(segments))
             self._lines.ndarray()[:] = segments

@@ -98,7 +98,7 @@ class FrequencyPane(Pane):
                 if self.shows_overlays
             ]
         )
-        if self._cursor_omega is not None:
+        if self._cursor_omega is not None and not self.designer.previewing:  # a drag moves the cursor itself
             self._show_cursor(self._cursor_omega)
 
     def _in_view(self, frame: Frame, stretch: float = 1.0) -> tuple[Floats, Floats]:

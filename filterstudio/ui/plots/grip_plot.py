@@ -7,8 +7,8 @@ from PySide6.QtCore import QPoint, QPointF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent
 
 from filterstudio.ui.plots.pane import Plot
+from filterstudio.ui.plots.tag import Tag
 from filterstudio.ui.theme import Theme
-from filterstudio.ui.widgets import tag
 
 GRIP_PIXELS = 6
 
@@ -36,13 +36,11 @@ class GripPlot(Plot):
         self.grip_at: Callable[[QPointF], Grip | None] = lambda _: None
         self._grip: Grip | None = None
         self._pressed, self._moving = QPointF(), False
-        self.tag = tag(self)  # follows the cursor during a drag
+        self.tag = Tag(theme, self)  # follows the cursor during a drag
 
     def show_tag(self, text: str) -> None:
         if self._grip is not None and self._moving:
-            self.tag.setText(text)
-            self.tag.adjustSize()
-            self.tag.show()
+            self.tag.show_text(text)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._pressed, self._moving = event.position(), False
