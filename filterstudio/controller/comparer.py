@@ -46,6 +46,9 @@ class Comparer(QObject):
         self._document.edit("adopt method", lambda draft: Draft(spec, draft.parked))
 
     def _follow(self) -> None:
+        if not self._watched and not self.ticked:
+            self.worker.cancel()
+            return
         try:
             specs, problem = specs_to_compare(self._document.spec, self.taps), ""
         except FilterStudioError as error:

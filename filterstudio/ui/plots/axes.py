@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 import pyqtgraph as pg
-from PySide6.QtCore import QLineF, QPointF, QRectF
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QFont, QFontMetrics, QPainter
 from PySide6.QtWidgets import QGraphicsItem
 
@@ -148,6 +148,23 @@ class ViewItem(pg.GraphicsObject):
     def viewRangeChanged(self) -> None:
         self.prepareGeometryChange()
         self.update()
+
+
+class Cursor(ViewItem):
+    def __init__(self, theme: Theme) -> None:
+        super().__init__()
+        self._theme, self.at = theme, 0.0
+
+    def move_to(self, x: float) -> None:
+        self.at = x
+        self.update()
+
+    def paint(self, painter: QPainter, *_: Any) -> None:
+        view = self.boundingRect()
+        line = painter.transform().map(QLineF(self.at, view.top(), self.at, view.bottom()))
+        painter.resetTransform()
+        painter.setPen(self._theme.pen("faint", painter.device().devicePixelRatioF(), Qt.PenStyle.DashLine))
+        painter.drawLine(line)
 
 
 class Grid(ViewItem):

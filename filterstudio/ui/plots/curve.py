@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtGui import QPainter, QPen
+from PySide6.QtGui import QPainter, QPen, QTransform
 
 from filterstudio.engine.arrays import Array, Floats
 from filterstudio.ui.plots.axes import ViewItem
@@ -23,11 +23,13 @@ class Curve(ViewItem):
         self._y: Floats = np.empty(0)
         self._connect: Any = "all"
         self._pen = QPen()
+        self._laid_out_for: Any = None
         self._lines = pg.Qt.internals.PrimitiveArray(pg.QtCore.QLineF, 4)
 
     def setData(self, x: Any, y: Any, connect: str | Array = "all") -> None:
         if len(x) or len(self._x):
             self._x, self._y, self._connect = np.asarray(x, float), np.asarray(y, float), connect
+            self._laid_out_for = None
             self.update()
 
     def clear(self) -> None:
@@ -37,35 +39,39 @@ class Curve(ViewItem):
         return self._x, self._y
 
     def setPen(self, pen: QPen) -> None:
-        self._pen = pen
+        self._pen, self._laid_out_for = pen, None
         self.update()
 
     def paint(self, painter: QPainter, *_: Any) -> None:
         if len(self._x) < 2:
             return
-        to_pixels = painter.transform()
-        width = abs(self.boundingRect().width() * to_pixels.m11())
+        view = painter.transform(), painter.device().devicePixelRatioF(), self.boundingRect().width()
+        if view != self._laid_out_for:
+            self._laid_out_for = view
+            self._lay_out(*view)
+        if len(self._lines):
+            painter.resetTransform()
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(self._pixel_pen)
+            painter.drawLines(*self._lines.drawargs())
+
+    def _lay_out(self, to_pixels: QTransform, ratio: float, span: float) -> None:
+        width = abs(span * to_pixels.m11())
         x = self._x * to_pixels.m11() + to_pixels.dx()
         y = np.clip(self._y * to_pixels.m22() + to_pixels.dy(), -_FAR, _FAR)
         segments = self._segments(x, y, width)
-        ratio = painter.device().devicePixelRatioF()
         weight = self._pen.widthF() * ratio  # a cosmetic pen is not scaled
-        painter.resetTransform()
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        run, rise = np.abs(segments[:, 2:] - segments[:, :2]).T
-        pen = QPen(self._pen)
-        pen.setWidthF(weight)
-        if weight > 1 and rise.clip(0, 1000).sum() > _BUSY * width:
+        rise = np.abs(segments[:, 3] - segments[:, 1])
+        if weight > 1 and np.minimum(rise, 1000).sum() > _BUSY * width:
             # Qt fills a wide line as a polygon, at five times the cost of two thin ones side by side.
-            sideways = np.where((rise > run)[:, None], [1, 0, 1, 0], [0, 1, 0, 1]) * ((weight - 1) / ratio)
+            is_steep = rise > np.abs(segments[:, 2] - segments[:, 0])
+            sideways = np.where(is_steep[:, None], [1, 0, 1, 0], [0, 1, 0, 1]) * ((weight - 1) / ratio)
             shifts = np.linspace(-0.5, 0.5, round(weight)) if weight >= 1.5 else [0.0]
-            segments = np.vstack([segments + shift * sideways for shift in shifts])
-            pen.setWidthF(1)
-        if len(segments):
-            painter.setPen(pen)
-            self._lines.resize(len(segments))
-            self._lines.ndarray()[:] = segments
-            painter.drawLines(*self._lines.drawargs())
+            segments, weight = np.vstack([segments + shift * sideways for shift in shifts]), 1
+        self._pixel_pen = QPen(self._pen)
+        self._pixel_pen.setWidthF(weight)
+        self._lines.resize(len(segments))
+        self._lines.ndarray()[:] = segments
 
     def _segments(self, x: Floats, y: Floats, width: float) -> Floats:
         joined = isinstance(self._connect, str) and self._connect == "all"

@@ -3,14 +3,14 @@
 from collections.abc import Callable
 
 import numpy as np
-import pyqtgraph as pg
-from PySide6.QtCore import QPointF, Qt
+from PySide6.QtCore import QPointF
 from PySide6.QtGui import QShowEvent
 
 from filterstudio.controller.designer import Designer
 from filterstudio.controller.frame import Frame
 from filterstudio.engine.arrays import Floats
 from filterstudio.engine.units import FrequencyUnit
+from filterstudio.ui.plots.axes import Cursor
 from filterstudio.ui.plots.frequency_axis import FrequencyAxis
 from filterstudio.ui.plots.pane import Pane, Plot
 from filterstudio.ui.theme import Theme
@@ -32,7 +32,8 @@ class FrequencyPane(Pane):
             self.add_curve("before", 1.0, "Before the edit"),
             self.add_curve("curve", name=self.curve_name),
         )
-        self._cursor = pg.InfiniteLine()
+        self._others: object = None
+        self._cursor = Cursor(theme)
         self._cursor.hide()
         self._cursor_omega: float | None = None
         self.box.addItem(self._cursor, ignoreBounds=True)
@@ -71,10 +72,6 @@ class FrequencyPane(Pane):
         self._apply_scale()
         self._apply_range()
 
-    def apply_theme(self) -> None:
-        super().apply_theme()
-        self._cursor.setPen(self.theme.pen("faint", 1, Qt.PenStyle.DashLine))
-
     def showEvent(self, event: QShowEvent) -> None:
         self.redraw()
 
@@ -90,6 +87,10 @@ class FrequencyPane(Pane):
             first = in_view.start + int(inside.argmax())
             self.fit(self._values, slice(first, first + inside.sum()) if inside.any() else in_view)
         self.draw(self.axis.x_of(omega[in_view]), self._values[in_view], in_view)
+        others = self.designer.ghost, self.designer.overlays, self.axis.range
+        if self.designer.previewing and others == self._others:
+            return  # a drag moves the cursor itself, and no other curve
+        self._others = others
         self.draw_ghost(self.designer.ghost)
         self.draw_overlays(
             [
@@ -98,7 +99,7 @@ class FrequencyPane(Pane):
                 if self.shows_overlays
             ]
         )
-        if self._cursor_omega is not None and not self.designer.previewing:  # a drag moves the cursor itself
+        if self._cursor_omega is not None:
             self._show_cursor(self._cursor_omega)
 
     def _in_view(self, frame: Frame, stretch: float = 1.0) -> tuple[Floats, Floats]:
@@ -152,7 +153,7 @@ class FrequencyPane(Pane):
         if omega is None or not self.isVisible():
             self.readout.setText("")
             return
-        self._cursor.setValue(float(self.axis.x_of(np.array([omega]))[0]))
+        self._cursor.move_to(float(self.axis.x_of(np.array([omega]))[0]))
         self.readout.setText(
             self.readout_at(omega, float(np.interp(omega, self.frequencies(), self._values)))
         )

@@ -11,6 +11,8 @@ from filterstudio.engine.filter import ON_CIRCLE
 from filterstudio.ui.plots.axes import ViewItem
 from filterstudio.ui.theme import Theme
 
+Marks = tuple[list[tuple[QPointF, bool]], list[tuple[QPointF, str, bool]]]
+_MOST_KNOWN = 32
 _CROWD = 80  # with more roots than this, the marks are drawn smaller
 _INSET_PIXELS = 11
 _FURTHEST_FITTED = 4.0
@@ -31,6 +33,8 @@ class RootsItem(ViewItem):
         self.highlight: complex | None = None
         self.cursor_omega: float | None = None
         self.band: QRectF | None = None  # of a box selection under way
+        self._known_marks: dict[bytes, Marks] = {}  # most roots stay put during a drag
+        self._known_view: Any = None
         self._stamps: dict[tuple[Any, ...], QPixmap] = {}
 
     @property
@@ -69,6 +73,9 @@ class RootsItem(ViewItem):
 
     def paint(self, painter: QPainter, *_: Any) -> None:
         to_pixels = painter.transform()
+        view = to_pixels, self.boundingRect()
+        if view != self._known_view or len(self._known_marks) > _MOST_KNOWN:
+            self._known_view, self._known_marks = view, {}
         painter.resetTransform()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         theme = self._theme
@@ -124,12 +131,16 @@ class RootsItem(ViewItem):
                     taken.append(place)
                     painter.drawText(at, text)
 
-    def _marks(
-        self, roots: Complexes, to_pixels: QTransform
-    ) -> tuple[list[tuple[QPointF, bool]], list[tuple[QPointF, str, bool]]]:
+    def _marks(self, roots: Complexes, to_pixels: QTransform) -> Marks:
         """Where to draw, and the labels: how many coincide, and how far away a root at the edge is."""
         if len(roots) == 0:
             return [], []
+        key = np.asarray(roots, complex).tobytes()
+        if key not in self._known_marks:
+            self._known_marks[key] = self._place(roots, to_pixels)
+        return self._known_marks[key]
+
+    def _place(self, roots: Complexes, to_pixels: QTransform) -> Marks:
         roots, counts = np.unique(
             np.where(np.abs(roots) < 1e6, np.round(np.where(np.isinf(roots), 0, roots), 7), roots),
             return_counts=True,
