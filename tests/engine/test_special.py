@@ -186,3 +186,19 @@ def test_a_filter_in_hertz_follows_a_files_rate_and_one_in_samples_does_not():
     assert (moved.spec.fs, abs(moved.response(50))) == pytest.approx((360, 0), abs=1e-12)
     with pytest.raises(RateMismatchError):
         design_for_rate(make("moving-average", fs=1000, taps=20), 360, Progress())
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"method": "gaussian", "sigma": 7},
+        {"method": "exponential", "time_constant": 0.1},
+        {"method": "exponential", "time_constant": 0.45},
+    ],
+)
+def test_tails_that_underflow_do_not_stop_the_zeros_being_found(keys):
+    made = filterstudio.design(keys | {"taps": 901})
+    assert np.isfinite(made.zeros).all()
+    f = np.linspace(0, 1, 50)
+    reflected = filterstudio.operate(made, "minimum-phase")
+    np.testing.assert_allclose(np.abs(reflected.response(f)), np.abs(made.response(f)), atol=1e-5)

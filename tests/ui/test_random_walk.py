@@ -101,7 +101,7 @@ def test_no_walk_breaks_the_window_and_undo_leads_back(user, tmp_path, caplog):
     user.document.history.setIndex(0)
     user.settle()
     assert user.document.project.entries == start and user.verdict == "Meets spec"
-    assert not caplog.records
+    assert not caplog.records, caplog.text
     settled = memory[len(memory) // 2 :]
     assert not settled or settled[-1] < settled[0] + 150
     # The window is closed in the middle of this.

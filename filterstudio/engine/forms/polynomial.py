@@ -9,6 +9,7 @@ from filterstudio.engine.arrays import Array, Complexes, Floats
 
 _CHUNK_ELEMENTS = 1 << 20
 _NEGLIGIBLE = 1e-13
+_VANISHING = 1e-100  # as a share of the largest; root finding divides by the ends, and would overflow
 _LEAST_FOLDED = 8
 
 
@@ -57,7 +58,7 @@ def _powers(omega: Floats, count: int) -> Complexes:
 def support(coefficients: Array) -> slice:
     """The stretch between the leading and trailing coefficients that are zero or mere rounding."""
     sizes = np.abs(coefficients)
-    kept = np.flatnonzero(sizes)
+    kept = np.flatnonzero(sizes > _VANISHING * sizes.max(initial=0))
     if len(kept) == 0:
         return slice(0, 1)
     first, last = int(kept[0]), int(kept[-1])

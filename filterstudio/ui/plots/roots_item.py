@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QPaintEngine, QPainter, QPixmap, QTransform
+from PySide6.QtGui import QPainter, QPixmap, QTransform
 
 from filterstudio.engine.arrays import Complexes
 from filterstudio.engine.filter import ON_CIRCLE
@@ -71,7 +71,7 @@ class RootsItem(ViewItem):
             beyond <= 1, roots, np.where(np.abs(roots) > 1.1 * max(1, abs(centre)), at_edge, np.nan)
         )
 
-    def paint(self, painter: QPainter, *_: Any) -> None:
+    def paint(self, painter: QPainter, _: Any, widget: Any = None) -> None:
         to_pixels = painter.transform()
         view = to_pixels, self.boundingRect()
         if view != self._known_view or len(self._known_marks) > _MOST_KNOWN:
@@ -113,7 +113,7 @@ class RootsItem(ViewItem):
         ):
             points, labels = self._marks(roots, to_pixels)
             look = is_pole, colour, 4.0 if is_pole else size, painter.device().devicePixelRatioF()
-            stamp = None if painter.paintEngine().type() == QPaintEngine.Type.SVG else self._stamp(*look)
+            stamp = None if widget is None else self._stamp(*look)  # a saved figure has no widget
             for point, is_far in points:
                 painter.setOpacity(0.45 if is_far else 1.0)
                 if stamp is None:
