@@ -129,7 +129,7 @@ class GraphCard(Card):
         size = self.picture.renderer().defaultSize()
         if not size.isEmpty():
             room = min((self.width() - 20) / size.width(), (self.height() - 44) / size.height())
-            self.picture.resize(size * min(max(room, 0.7), 1.4))
+            self.picture.resize(size * min(max(room, 0.8), 1.4))
 
 
 class SimulationPane(Pane):
