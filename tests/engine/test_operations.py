@@ -200,3 +200,11 @@ def test_the_report_recognises_what_the_phase_operations_make(window, length):
 
 def test_an_integrator_is_normalised_away_from_its_pole():
     assert abs(operate(entered([1], [1, -1]), "normalise", at="nyquist").response(1)) == pytest.approx(1)
+
+
+def test_a_lifted_filter_keeps_its_unit_of_frequency():
+    made = filterstudio.design(
+        {"method": "window", "fs": 48000, "taps": 21, "response": "lowpass", "cutoff": 6000}
+    )
+    lifted = filterstudio.operate(made, "to-2d")
+    assert abs(lifted.response(5000, 1000)) == pytest.approx(abs(made.response(5000) * made.response(1000)))
