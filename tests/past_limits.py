@@ -89,7 +89,12 @@ def files(folder):
     (folder / "a.png").write_bytes(png)
     layout = struct.pack("<4sIHHIIHH", b"fmt ", 16, 1, 2000, 8000, 32_000_000, 4000, 16)
     (folder / "a.wav").write_bytes(b"RIFF\xc4\x0f\0\0WAVE" + layout + b"data\xa0\x0f\0\0" + bytes(4000))
-    for limit, name in (("64 MiB", "a.h"), ("33,554,432", "a.npy"), ("64 MiB", "a.npz")):
+    for limit, name in (
+        ("128 MiB", "huge.csv"),
+        ("64 MiB", "a.h"),
+        ("33,554,432", "a.npy"),
+        ("64 MiB", "a.npz"),
+    ):
         yield limit, partial(f.load, folder / name)
     for limit, name in (
         ("128 MiB", "huge.csv"),

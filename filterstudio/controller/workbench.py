@@ -138,7 +138,7 @@ class Workbench(QObject):
             )
         else:
             self.document.edit(
-                "change method", lambda draft: with_suitable_bands(draft.with_method(name, frame.filter))
+                "change method", lambda draft: with_suitable_bands(draft.switched_to(name, frame.filter))
             )
 
     def add_filter(self) -> None:

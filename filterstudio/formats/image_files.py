@@ -15,7 +15,14 @@ from filterstudio.engine.errors import FilterStudioError
 from filterstudio.engine.lazy import cached_property
 from filterstudio.engine.opencv import load_opencv
 from filterstudio.engine.plane import Effect, PlaneFilter
-from filterstudio.engine.processing.images import Area, ImageFiltering, ImageRun, Signed, has_no_dc
+from filterstudio.engine.processing.images import (
+    Area,
+    ImageFiltering,
+    ImageRun,
+    Signed,
+    has_no_dc,
+    is_likeness,
+)
 from filterstudio.engine.progress import Progress
 from filterstudio.engine.units import format_number
 from filterstudio.formats.image_writer import check_ending, write_image
@@ -69,9 +76,8 @@ class PictureRun:
         return Signed.MID_GREY if has_no_dc(self.plane) else Signed.CLIP
 
     @property
-    def is_likeness(self) -> bool:
-        """Whether the result is meant to look like the original, as an edge map is not."""
-        return self.plane.effect is Effect.LINEAR and not has_no_dc(self.plane)
+    def has_psnr(self) -> bool:
+        return bool(self.how.noise) and is_likeness(self.plane)
 
     @property
     def keeps_sign(self) -> bool:
@@ -151,7 +157,7 @@ class PictureRun:
         if clipped:
             percent = format_number(100 * clipped / colour.size, 2)
             notes.append(f"{percent}% of the values fell beyond black or white and were clipped.")
-        if self.how.noise and self.is_likeness:
+        if self.has_psnr:
             before, after = (
                 psnr(squared_error(own, self.original.colour), colour.size, self.source.levels)
                 for own in (self.source.colour, colour)

@@ -105,7 +105,7 @@ class Backdrop:
         before, after = (
             psnr(error, window.of(run.source.colour).size, run.source.levels) for error in errors
         )
-        return self._tile(np.concatenate(parts), psnr=(before, after) if run.how.noise else None)
+        return self._tile(np.concatenate(parts), psnr=(before, after) if run.has_psnr else None)
 
 
 def _grey(pixels: Array) -> Floats:

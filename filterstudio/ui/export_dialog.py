@@ -85,6 +85,7 @@ class ExportDialog(QDialog):
             workbench.designer.design_changed,
         ):
             signal.connect(self._request)
+        self.format.activated.connect(self._remember_format)
         self.numbers.activated.connect(self._change_numbers)
         self._realizer.exporter.finished.connect(self._show)
         self._realizer.exporter.failed.connect(self._show_problem)
@@ -95,12 +96,14 @@ class ExportDialog(QDialog):
         close.clicked.connect(self.reject)
         self._request()
 
+    def _remember_format(self) -> None:
+        settings().setValue("export_format", self.format.value)
+
     def _change_numbers(self) -> None:
         self._document.realize(numbers=self.numbers.value)
         self._request()
 
     def _request(self) -> None:
-        settings().setValue("export_format", self.format.value)
         self._offer(None)
         self._realizer.export(self.format.value, self.name.text(), allow_unstable=self.override.isChecked())
 

@@ -21,19 +21,11 @@ def texts(key: str) -> list[str]:
 
 
 def remember_sizes(splitter: QSplitter, name: str) -> None:
-    """Put the handles where the user last left them."""
+    """Put the handles where the user last left them, and name the splitter for `save_layout`."""
     key = f"layout/{name}"
     if isinstance(state := settings().value(key), QByteArray):
         splitter.restoreState(state)
     splitter.setObjectName(key)
-    splitter.splitterMoved.connect(_SizeKeeper(splitter).save)
-
-
-class _SizeKeeper(QObject):
-    def save(self) -> None:
-        splitter = self.parent()
-        assert isinstance(splitter, QSplitter)
-        settings().setValue(splitter.objectName(), splitter.saveState())
 
 
 class Habits(QObject):
@@ -59,6 +51,9 @@ class Habits(QObject):
 
     def save_layout(self) -> None:
         self._settings.setValue("layout/window", self._window.saveGeometry())
+        for splitter in self._window.findChildren(QSplitter):
+            if splitter.objectName().startswith("layout/"):
+                self._settings.setValue(splitter.objectName(), splitter.saveState())
 
     def restore_layout(self) -> bool:
         geometry = self._settings.value("layout/window")

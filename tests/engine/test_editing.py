@@ -1,5 +1,4 @@
 import itertools
-from itertools import pairwise
 
 import pytest
 
@@ -83,5 +82,5 @@ def test_added_bands_keep_the_transitions_alike():
     spec = Spec.from_dict(lowpass("equiripple", edges=(0.2, 0.23)))
     for _ in range(7):
         spec = with_another_band(spec)
-        gaps = [b.edges[0] - a.edges[1] for a, b in pairwise(spec.bands)]
+        gaps = [b.edges[0] - a.edges[1] for a, b in itertools.pairwise(spec.bands)]
         assert min(gaps) > 0.5 * max(gaps) and all(band.edges[0] < band.edges[1] for band in spec.bands)

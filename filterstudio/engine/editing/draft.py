@@ -46,9 +46,9 @@ class Draft:
         filled = tuple((dict(self.filled) | missing).items())
         return dataclasses.replace(draft, filled=filled).with_spec(spec.with_options(**missing))
 
-    def with_method(self, name: str, filter: Filter | None) -> "Draft":
-        """Keep the spec under another method. One that takes a filter as entered starts from `filter`."""
-        draft, was_planar = self._with_method(name, filter), METHODS[self.spec.method].family.is_planar
+    def switched_to(self, name: str, filter: Filter | None) -> "Draft":
+        """As `with_method`, but a 2-D method sets the rate aside, and a 1-D one brings it back."""
+        draft, was_planar = self.with_method(name, filter), METHODS[self.spec.method].family.is_planar
         if METHODS[name].family.is_planar and not was_planar and self.spec.fs:
             # A picture has no rate. The parked spec keeps it for the way back.
             draft = dataclasses.replace(
@@ -59,7 +59,8 @@ class Draft:
             return draft.with_spec(rates.rounded(rates.rescaled(draft.spec, self.parked.fs), 10))
         return draft
 
-    def _with_method(self, name: str, filter: Filter | None) -> "Draft":
+    def with_method(self, name: str, filter: Filter | None) -> "Draft":
+        """Keep the spec under another method. One that takes a filter as entered starts from `filter`."""
         method, spec = METHODS[name], self.spec
         if method.family is Family.FIXED:
             return self.with_filter(name, filter)

@@ -16,6 +16,11 @@ def edges_of(spec: Spec) -> tuple[float, ...]:
     return spec.cutoff or tuple(edge for band in spec.bands for edge in band.edges)
 
 
+def inner_edges(spec: Spec) -> dict[int, float]:
+    """Those between DC and Nyquist, in rad/sample, by their place in `edges_of`."""
+    return {index: spec.omega(edge) for index, edge in enumerate(edges_of(spec)) if 0 < edge < spec.nyquist}
+
+
 def rounded(value: float, resolution: float) -> float:
     """To the power of ten below `resolution`, so that a drag leaves numbers that one could have typed."""
     return round(value, -math.floor(math.log10(resolution))) + 0.0

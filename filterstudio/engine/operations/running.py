@@ -98,7 +98,7 @@ def run_operation(
 def with_result(draft: Draft, result: Result) -> Draft:
     filter, spec = result.filter, draft.spec
     if result.kernel is not None:
-        typed = draft.with_method("kernel", None).with_rate(spec.fs, keep_hertz=False)
+        typed = draft.with_method("kernel", None)
         return typed.with_spec(
             typed.spec.with_options(kernel=tuple(map(tuple, result.kernel.tolist())), unit_sum=None)
         )

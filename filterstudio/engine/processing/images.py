@@ -110,7 +110,7 @@ class ImageRun:
             np.float32 if image.dtype.itemsize <= 2 or image.dtype == np.float32 else float
         )
         self._by_luminance = image.shape[2] == 3 and (how.luminance or plane.effect is Effect.CANNY)
-        self._keeps_colour = plane.effect is Effect.LINEAR and not has_no_dc(plane)
+        self._keeps_colour = is_likeness(plane)
         self._edges: Array | None = None
         is_plain = plane.effect is Effect.LINEAR and plane.factors is None and not self._by_luminance
         self._rounds = may_round and is_plain and image.dtype == np.uint8 and np.abs(plane.kernel).sum() < 128
@@ -141,7 +141,7 @@ class ImageRun:
         def work(part: range) -> Any:
             return finish(self._values((part, columns), progress))
 
-        with ThreadPoolExecutor(2) as pool:
+        with ThreadPoolExecutor(_STRIPS_AHEAD) as pool:
             pending = [pool.submit(work, part) for part in parts[:_STRIPS_AHEAD]]
             for index, part in enumerate(parts):
                 progress.step("Filtering the image", index / len(parts))
@@ -264,6 +264,11 @@ def has_no_dc(plane: PlaneFilter) -> bool:
     return plane.effect is Effect.LINEAR and abs(plane.dc_gain) < 0.1 * min(
         np.abs(plane.on_grid(omega, omega)).max(), 5
     )
+
+
+def is_likeness(plane: PlaneFilter) -> bool:
+    """Whether the result is meant to look like the original, as an edge map is not."""
+    return plane.effect is Effect.LINEAR and not has_no_dc(plane)
 
 
 def filter_array(plane: PlaneFilter, image: Array, how: ImageFiltering, white: float) -> Array:

@@ -10,6 +10,7 @@ from filterstudio.controller.workbench import Workbench
 from filterstudio.engine.analysis.plane_views import CUT_DEGREES, PlaneView
 from filterstudio.engine.arrays import decibels
 from filterstudio.engine.editing import dragging
+from filterstudio.engine.editing.dragging import inner_edges
 from filterstudio.engine.kernels.lifting import Lift
 from filterstudio.engine.regions import Regions
 from filterstudio.engine.spec import Spec
@@ -34,11 +35,6 @@ def regions_of(workbench: Workbench) -> Regions | None:
         return Regions.of(workbench.document.spec)
     shape = {Lift.SEPARABLE: "rectangular", Lift.MCCLELLAN: "circular"}.get(workbench.image.how.lift)
     return Regions(shape) if shape else None
-
-
-def inner_edges(spec: Spec) -> dict[int, float]:
-    edges = enumerate(dragging.edges_of(spec))
-    return {index: spec.omega(edge) for index, edge in edges if 0 < edge < spec.nyquist}
 
 
 def gain_columns(view: PlaneView | None) -> list[Column]:

@@ -192,8 +192,7 @@ class ImageTab(MediaTab):
             pane.before.show_tile(views.backdrop.tile if views.backdrop else None)
         self.after.after.show_tile(views.after)
         if views.after is None or views.after.is_exact or not self._image.how.noise:
-            run = self._image.preview and self._image.preview.run
-            figures = views.after.psnr if views.after and run and run.is_likeness else None
+            figures = views.after.psnr if views.after else None
             self.psnr.setText(
                 f"PSNR {figures[0]:.1f} → {figures[1]:.1f} dB{' in view' * self._zoomed}" if figures else ""
             )

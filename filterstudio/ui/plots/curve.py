@@ -63,7 +63,7 @@ class Curve(ViewItem):
         weight = self._pen.widthF() * ratio  # a cosmetic pen is not scaled
         rise = np.abs(segments[:, 3] - segments[:, 1])
         if weight > 1 and np.minimum(rise, 1000).sum() > _BUSY * width:
-            # Qt fills a wide line as a polygon, at five times the cost of two thin ones side by side.
+            # Qt fills a wide line as a polygon, which costs far more than thin ones side by side.
             is_steep = rise > np.abs(segments[:, 2] - segments[:, 0])
             sideways = np.where(is_steep[:, None], [1, 0, 1, 0], [0, 1, 0, 1]) * ((weight - 1) / ratio)
             shifts = np.linspace(-0.5, 0.5, round(weight)) if weight >= 1.5 else [0.0]

@@ -10,7 +10,7 @@ from filterstudio.controller.designer import Designer
 from filterstudio.controller.frame import Frame
 from filterstudio.engine.analysis import framing
 from filterstudio.engine.arrays import Floats, decibels
-from filterstudio.engine.editing.dragging import edges_of
+from filterstudio.engine.editing.dragging import inner_edges
 from filterstudio.engine.exhibits import Marks
 from filterstudio.engine.units import format_number
 from filterstudio.ui.plots.axes import ViewItem
@@ -142,8 +142,7 @@ class MagnitudePane(FrequencyPane):
             if not self.is_signed
         ]
         self.mask_item.update()
-        spec = self.frame.spec
-        edges = np.array([spec.omega(edge) for edge in edges_of(spec) if 0 < edge < spec.nyquist])
+        edges = np.array(list(inner_edges(self.frame.spec).values()))
         self.edge_lines.setData(
             np.repeat(self.axis.x_of(edges), 2), np.tile([-1e9, 1e9], len(edges)), connect="pairs"
         )

@@ -39,23 +39,25 @@ def _csv(columns: Callable[[], list[Column]]) -> bytes:
 def _attempt(act: Callable[..., str], figure: Figure, kind: str, make: Callable[[], bytes]) -> None:
     window = figure.canvas.window()
     try:
-        QGuiApplication.sendEvent(window, QStatusTipEvent(act(figure, kind, make())))
+        QGuiApplication.sendEvent(window, QStatusTipEvent(act(figure, kind, make)))
     except FilterStudioError as error:
         warn(window, figure.title, str(error))
 
 
-def _copy(figure: Figure, kind: str, content: bytes) -> str:
+def _copy(figure: Figure, kind: str, make: Callable[[], bytes]) -> str:
     data = QMimeData()
     if kind == "png":
         data.setImageData(figure.image())
     else:
+        content = make()
         data.setText(content.decode())
         data.setData("image/svg+xml" if kind == "svg" else "text/csv", content)
     QGuiApplication.clipboard().setMimeData(data)
     return f"Copied as {kind.upper()}"
 
 
-def _save(figure: Figure, kind: str, content: bytes) -> str:
+def _save(figure: Figure, kind: str, make: Callable[[], bytes]) -> str:
+    content = make()  # first, so that a refusal comes before the question
     suggestion = Path(f"{figure.title.lower().replace(' ', '-').replace('|', 'and')}.{kind}")
     path = ask_where_to_save(
         figure.canvas.window(), "Save the plot", suggestion, f"{kind.upper()} (*.{kind})"
