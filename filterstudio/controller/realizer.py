@@ -78,7 +78,7 @@ class Realizer(QObject):
     @property
     def lacks_room(self) -> bool:
         """Whether the design is so near its limits that rounding breaks one."""
-        made = self.built.made if self.built else None
+        made = self.built.made if self.built and not self._designer.is_stale else None
         return made is not None and made.report.meets_spec is False and can_leave_room(made.design)
 
     def leave_room(self, how: Realizing | None = None) -> None:

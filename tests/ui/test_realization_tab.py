@@ -124,3 +124,10 @@ def test_the_roots_outside_the_circle_are_in_view(user, tab):
     user.use(lowpass("equiripple", edges=(0.4, 0.6)))
     near = user.design.zeros[np.abs(user.design.zeros) < 4]
     assert np.abs(near).max() > 1.3 and np.array_equal(tab.roots.roots.drawn_at(near), near)
+
+
+def test_no_room_is_offered_for_a_design_that_is_out_of_date(user, tab):
+    user.choose(tab.controls["numbers"], "Q15")
+    assert tab.room_button.isVisible()
+    user.type(("bands[0].edges", 1), "7000")
+    assert tab.verdict.text() == "Out of date" and tab.room_button.isHidden()

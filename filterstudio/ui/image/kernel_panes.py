@@ -21,6 +21,8 @@ class KernelPane(SquarePane):
     def __init__(self, theme: Theme, workbench: Workbench) -> None:
         super().__init__("Kernel", theme, workbench, smooth=False)
         self.plot.left.whole_numbers = self.plot.bottom.whole_numbers = True
+        self.plot.left.set_title("Row")
+        self.plot.bottom.set_title("Column")
         self.plot.hovered.connect(self._hover)
         self._kernel = np.zeros((1, 1))
         self.apply_theme()
