@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Sets Filter Studio up if need be, and runs its tests. Arguments go to pytest."""
+"""Sets Filter Studio up if need be, and runs its tests in two processes. Arguments go to pytest."""
 
 import sys
 
@@ -7,5 +7,10 @@ import environment
 
 if __name__ == "__main__":
     sys.exit(
-        environment.run({"test"}, ["-m", "pytest", *sys.argv[1:]], needs_qt=True, folder=environment.ROOT)
+        environment.run(
+            {"test"},
+            ["-m", "pytest", "--numprocesses=2", *sys.argv[1:]],
+            needs_qt=True,
+            folder=environment.ROOT,
+        )
     )

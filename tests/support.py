@@ -5,6 +5,9 @@ from pathlib import Path
 
 import pytest
 
+from filterstudio import design
+from filterstudio.controller.starting import starting_entry, with_suitable_bands
+
 ROOT = Path(__file__).resolve().parent.parent
 FIXTURES = ROOT / "tests" / "fixtures"
 
@@ -37,3 +40,10 @@ def lowpass(method="elliptic", ripple_db=0.5, attenuation_db=60, edges=(0.2, 0.3
 def write_json(path, data):
     path.write_text(json.dumps(data))
     return path
+
+
+def starting_spec(method, fs=48000):
+    """What the window offers when a new user picks this method."""
+    draft = starting_entry(fs).draft
+    draft = with_suitable_bands(draft.switched_to(method, design(draft.spec).filter))
+    return draft.by_cutoff(True).spec if method == "bessel" else draft.spec  # none is sharp enough for bands

@@ -1,6 +1,7 @@
 """Equiripple (Parks-McClellan): the least possible largest weighted error."""
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -87,7 +88,7 @@ class _Designer:
                 "A half-band filter has mirrored bands with equal ripple, so the stricter edge and weight "
                 "were used for both."
             )
-        shown = Iterations(len(fit.history), lambda index: _curve(fit.history[index], half_band))
+        shown = Iterations(len(fit.history), partial(_curve, fit.history, half_band))
         return Outcome(
             self._taps(layout, solution, half_band),
             tuple(facts),
@@ -180,7 +181,8 @@ def _describe(solution: Solution, proof: Optimality) -> tuple[list[tuple[str, st
     return facts, warnings
 
 
-def _curve(iteration: Iteration, half_band: HalfBand | None) -> ErrorCurve:
+def _curve(history: tuple[Iteration, ...], half_band: HalfBand | None, index: int) -> ErrorCurve:
+    iteration = history[index]
     found, reference = iteration.survey, iteration.reference
     is_band = iteration.problem.is_band
     omega: Floats = found.samples.omega
