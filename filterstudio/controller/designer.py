@@ -8,7 +8,7 @@ from typing import TypeVar
 from PySide6.QtCore import QObject, Signal
 
 from filterstudio.controller.document import Document
-from filterstudio.controller.frame import MOST_ROOTS_DRAWN, Frame, Overlay, make_frame, traces_in_view
+from filterstudio.controller.frame import MOST_ROOTS_DRAWN, Frame, Overlay, frame_of, traces_in_view
 from filterstudio.controller.worker import Worker
 from filterstudio.engine.analysis.traces import FrequencyTraces, View
 from filterstudio.engine.arrays import Complexes
@@ -188,7 +188,7 @@ def _design(
     design = known or run_design(spec, progress, saved)
     progress.step("Computing the responses")
     _ = design.report.minimum_phase  # here, and not when the report pane asks for it
-    return design, dataclasses.replace(make_frame(spec, design.filter, view), plane=design.plane), view
+    return design, frame_of(design, view), view
 
 
 def _find_zeros(filter: Filter, _: Progress) -> Complexes:

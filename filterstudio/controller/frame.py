@@ -1,5 +1,6 @@
 """Everything that the plots draw of one filter."""
 
+import dataclasses
 from dataclasses import dataclass
 
 from filterstudio.engine.analysis.traces import (
@@ -10,6 +11,7 @@ from filterstudio.engine.analysis.traces import (
     time_traces,
 )
 from filterstudio.engine.arrays import Complexes
+from filterstudio.engine.design import Design
 from filterstudio.engine.filter import Filter
 from filterstudio.engine.forms.taps import Taps
 from filterstudio.engine.mask import Limits, mask_of
@@ -45,14 +47,21 @@ def overlay_colour(index: int) -> str:
     return f"series{index % _OVERLAY_COLOURS}"
 
 
-def make_frame(spec: Spec, filter: Filter, view: View, time_samples: int | None = None) -> Frame:
+def frame_of(design: Design, view: View) -> Frame:
+    frame = make_frame(design.spec, design.filter, view, one_sided=design.report.one_sided)
+    return dataclasses.replace(frame, plane=design.plane)
+
+
+def make_frame(
+    spec: Spec, filter: Filter, view: View, time_samples: int | None = None, *, one_sided: bool
+) -> Frame:
     quick = filter.order <= QUICK_ROOT_ORDER or (len(filter.stages) == 1 and len(filter.known_roots) > 0)
     # Many zeros are far quicker to evaluate as the taps that they make.
     plain = Taps(filter.taps) if filter.order > _MANY_ZEROS and filter.taps is not None else filter
     return Frame(
         spec=spec,
         filter=filter,
-        mask=mask_of(spec, recursive=not filter.is_fir),
+        mask=mask_of(spec, recursive=one_sided),
         frequency=traces_in_view(spec, plain, view),
         time=time_traces(plain, time_samples),
         zeros=filter.zeros if quick else None,

@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject
 
 from filterstudio.controller.designer import Designer
 from filterstudio.controller.document import Document
-from filterstudio.controller.frame import Overlay, make_frame, overlay_colour
+from filterstudio.controller.frame import Overlay, frame_of, overlay_colour
 from filterstudio.controller.worker import Worker
 from filterstudio.engine.analysis.traces import View
 from filterstudio.engine.design import Design, run_design
@@ -69,8 +69,6 @@ def _overlays(
         progress.check()
         if design.plane is None:
             stretch = design.spec.fs / fs if fs and design.spec.fs else 1.0
-            frame = make_frame(
-                design.spec, design.filter, View(view.low / stretch, view.high / stretch, view.logarithmic)
-            )
+            frame = frame_of(design, View(view.low / stretch, view.high / stretch, view.logarithmic))
             overlays.append(Overlay(name, overlay_colour(len(overlays)), frame, stretch))
     return tuple(overlays), made

@@ -123,7 +123,11 @@ class RootEditor(QObject):
         if merges and selection:
             drag.base, drag.held = drag.moved, selection[0]  # from here the two can leave the axis as a pair
         self.select(selection)
-        self._designer.preview(make_frame(self._document.spec, drag.moved, self._designer.view, drag.samples))
+        designer = self._designer
+        one_sided = designer.design is not None and designer.design.report.one_sided
+        designer.preview(
+            make_frame(self._document.spec, drag.moved, designer.view, drag.samples, one_sided=one_sided)
+        )
         if not self._report_timer.isActive():
             self._report_timer.start()
 

@@ -94,7 +94,7 @@ def candidate(spec: Spec, progress: Progress) -> Candidate:
         return Candidate(spec.method, problem=str(error))
     errors, widths = [], []
     delays: list[Floats] = [np.empty(0)]
-    for limits in mask_of(spec, recursive=not design.filter.is_fir):
+    for limits in mask_of(spec, recursive=design.report.one_sided):
         edges = np.linspace(limits.low, limits.high, min(256 + 4 * design.order, 4096))
         omega = (edges[1:] + edges[:-1]) / 2
         response, delay = design.filter.evaluate(omega)

@@ -18,7 +18,7 @@ from filterstudio.engine.errors import FilterStudioError, SpecError
 from filterstudio.engine.exhibits import Exhibit
 from filterstudio.engine.filter import Filter
 from filterstudio.engine.kernels.lifting import Lift, lifted
-from filterstudio.engine.method import Family, Method, Outcome
+from filterstudio.engine.method import PASSBAND_LIMITS, Family, Method, Outcome
 from filterstudio.engine.methods import METHODS
 from filterstudio.engine.plane import PlaneFilter
 from filterstudio.engine.processing.images import ImageFiltering, filter_array
@@ -212,12 +212,28 @@ def run_design(spec: Spec, progress: Progress, saved: Outcome | None = None) -> 
     ignored = validate(usable, method)
     outcome = saved or method.design(usable, progress)
     progress.step("Checking against the spec")
-    report = (
-        check_plane(outcome.plane, spec, progress) if outcome.plane else check(outcome.filter, spec, progress)
-    )
-    warnings = (*report.warnings, *_peak_warnings(spec, method, report), *outcome.warnings, *ignored)
+    if outcome.plane:
+        report = check_plane(outcome.plane, spec, progress)
+    else:
+        report = _checked(outcome.filter, spec, method, progress)
+    warnings = (*report.warnings, *peak_warnings(spec, report), *outcome.warnings, *ignored)
     told: dict[str, Any] = {"warnings": warnings, "facts": outcome.facts, "optimality": outcome.optimality}
     return Design(spec, outcome, dataclasses.replace(report, **told))
+
+
+def _checked(filter: Filter, spec: Spec, method: Method, progress: Progress) -> Report:
+    """A filter that was not designed for its bands need not follow the custom of its form."""
+    stated = PASSBAND_LIMITS.value(spec) if method.declares(PASSBAND_LIMITS.key) else "auto"
+    if stated != "auto":
+        return check(filter, spec, progress, recursive=stated == "below")
+    report = check(filter, spec, progress)
+    missed = [band for band, found in zip(spec.bands, report.bands, strict=True) if found.met is False]
+    # A ripple in dB is as wide about the gain as below it, so neither place is the laxer one.
+    only_ripples = all(band.deviation is None for band in spec.bands if band.passes)
+    if missed and all(band.passes for band in missed) and only_ripples and not method.fits_bands:
+        other = check(filter, spec, progress, recursive=not report.one_sided)
+        return other if other.meets_spec else report
+    return report
 
 
 def exhibits_of_saved(saved: Design, progress: Progress) -> tuple[Exhibit, ...]:
@@ -228,7 +244,8 @@ def exhibits_of_saved(saved: Design, progress: Progress) -> tuple[Exhibit, ...]:
     return again.exhibits if same and again.filter.order == saved.order else ()
 
 
-def _peak_warnings(spec: Spec, method: Method, report: Report) -> tuple[str, ...]:
+def peak_warnings(spec: Spec, report: Report) -> tuple[str, ...]:
+    method = METHODS[spec.method]
     if report.peak_between_bands is None or not method.fits_bands:
         return ()
     remedy = "make the transitions more alike in width" if len(spec.bands) > 1 else "widen the band"

@@ -77,11 +77,6 @@ class Filter(ABC):
         """Whether sections, and not taps, are the form to run and to show."""
         return not self.is_fir
 
-    @cached_property
-    def is_running_sum(self) -> bool:
-        """Equal taps are run as a sum that gains the newest sample and loses the oldest."""
-        return self.taps is not None and len(self.taps) > 2 and bool(np.all(self.taps == self.taps[0]))
-
     @property
     def poles(self) -> Complexes:
         return np.concatenate([self.feedback_poles, np.zeros(self.order - len(self.feedback_poles))])

@@ -124,6 +124,13 @@ ABSOLUTE_ERROR = Parameter(
     applies=lambda spec: spec.response is Response.DIFFERENTIATOR,
 )  # fmt: skip
 
+PASSBAND_LIMITS = Parameter(
+    "passband_limits", "Limits", Kind.CHOICE,
+    "Where a passband's tolerance lies. FIR designs ripple about their gain, and IIR designs below it.",
+    choices=(("auto", "Automatic"), ("centred", "About the gain"), ("below", "Below the gain")),
+    applies=lambda spec: any(band.passes for band in spec.bands),
+)  # fmt: skip
+
 
 @dataclass(frozen=True)
 class Outcome:

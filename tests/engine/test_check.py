@@ -76,3 +76,24 @@ def test_an_unstable_filter_never_meets_its_spec():
     report = judge(lowpass()["bands"], sos=reversed_poles[stable.sos[:, 5] != 0])
     assert (report.stable, report.meets_spec) == (False, False)
     assert "Unstable" in report.warnings[0]
+
+
+@pytest.mark.parametrize("tolerance", [{"ripple_db": 0.5}, {"deviation": 0.03}], ids=str)
+def test_an_all_pass_in_series_changes_no_verdict(tolerance):
+    bands = [passband(0, 0.2, **tolerance), stopband(0.3, 1, attenuation_db=60)]
+    all_pass = filterstudio.design({"method": "all-pass", "frequencies": [0.1]})
+    for method in ("equiripple", "elliptic"):
+        alone = filterstudio.design({"method": method, "bands": bands})
+        joined = filterstudio.operate(alone, "cascade", all_pass)
+        for design in (joined, filterstudio.design(joined.spec.to_dict()), filterstudio.realize(joined)):
+            assert design.report.meets_spec
+            assert design.report.bands[0].asked_deviation == alone.report.bands[0].asked_deviation
+
+
+def test_an_entered_filter_may_have_its_ripple_about_the_gain_or_below_it():
+    bands = [passband(0, 1, ripple_db=1)]
+    for a in ([1], [1, 1e-9]):
+        verdicts = [judge(bands, b=[gain], a=a).meets_spec for gain in (0.88, 0.9, 1.05, 1.07)]
+        assert verdicts == [False, True, True, False]
+    assert not judge(bands, b=[1.05], passband_limits="below").meets_spec
+    assert not judge(bands, b=[0.9], passband_limits="centred").meets_spec

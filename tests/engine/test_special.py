@@ -68,7 +68,7 @@ def test_the_recursive_moving_average_is_the_convolution_in_any_blocks(taps, blo
         [lazy.read(start, min(start + block, 2000), Progress()) for start in range(0, 2000, block)]
     ).T
     np.testing.assert_allclose(output, signal.lfilter(np.ones(taps) / taps, 1, x, axis=0), rtol=1e-12)
-    assert design.report.multiplies == 1
+    assert design.report.multiplies == filterstudio.realize(design).cost.multiplies == taps
 
 
 def test_smoothers_have_their_closed_forms():

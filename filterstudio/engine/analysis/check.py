@@ -81,6 +81,7 @@ def check(filter: Filter, spec: Spec, progress: Progress, *, recursive: bool | N
         multiplies=sum(map(_multiplies, filter.stages)),
         warnings=_stability_warnings(filter),
         all_pass=bool(np.ptp(magnitude.values) <= 1e-8 * peak[1]),
+        one_sided=recursive,
         _filter=filter,
         peak_between_bands=spec.frequency(peak[0]) if between and peak[1] > _PEAK_MARGIN * usual else None,
     )
@@ -128,8 +129,6 @@ def measure_band(
 
 
 def _multiplies(stage: Filter) -> int:
-    if stage.is_running_sum:
-        return 1
     coefficients = stage.sos if stage.taps is None or stage.runs_as_sections else stage.taps
     return int(np.count_nonzero((coefficients != 0) & (coefficients != 1) & (coefficients != -1)))
 

@@ -75,6 +75,8 @@ class Report:
         An equiripple design's proof.
     causal
         True for every 1-D filter: a pure delay makes up for any advance.
+    one_sided
+        Whether the passbands' limits lie below their gain, and not about it.
     """
 
     meets_spec: bool | None
@@ -90,6 +92,7 @@ class Report:
     optimality: Optimality | None = None
     all_pass: bool = False
     causal: bool = True
+    one_sided: bool = False
     _filter: Filter | None = field(default=None, repr=False, compare=False)
 
     @cached_property

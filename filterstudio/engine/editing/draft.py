@@ -104,7 +104,7 @@ class Draft:
 
     def with_filter(self, name: str, filter: Filter | None) -> "Draft":
         """Hold this very filter as roots or as coefficients; the bands stay to judge it."""
-        entered = _entered_options(name, filter)
+        entered = _entered_options(name, filter) | {"passband_limits": _passband_limits(self.spec)}
         blank = dict.fromkeys(parameter.key for parameter in METHODS[name].parameters)
         parked = self.spec if self.spec.response.uses_cutoff else self.parked
         response = Response.BANDS if self.spec.response.uses_cutoff else self.spec.response
@@ -151,6 +151,14 @@ class Draft:
         if keep_hertz and fs is not None and spec.fs is not None:
             return self.with_spec(rates.at_rate(spec, fs))
         return self.with_spec(rates.rescaled(spec, fs))
+
+
+def _passband_limits(spec: Spec) -> str | None:
+    """The limits stay where the design's method had them, whatever form the filter is edited into."""
+    if not any(band.passes for band in spec.bands):
+        return None
+    by_family = {Family.FIR: "centred", Family.IIR: "below"}
+    return by_family.get(METHODS[spec.method].family) or spec.get("passband_limits")
 
 
 def _entered_options(name: str, filter: Filter | None) -> dict[str, Any]:

@@ -43,6 +43,7 @@ class Result:
     note: str = ""
     fs: float | None = None
     kernel: Array | None = None  # of a result in 2-D
+    one_sided: bool = False  # where the limits lay that judged the original
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from filterstudio.engine.editing.draft import Draft
 from filterstudio.engine.errors import FilterStudioError, SpecError
 from filterstudio.engine.forms.roots import Roots
 from filterstudio.engine.forms.sections import Sections
+from filterstudio.engine.method import PASSBAND_LIMITS
 from filterstudio.engine.operations.registry import OPERATIONS, Bands, Operation, Request, Result
 from filterstudio.engine.progress import Progress
 from filterstudio.engine.rate_matching import design_for_rate
@@ -90,9 +91,8 @@ def run_operation(
                 ) from None
             note = f"The second filter was redesigned for {rates[0]:.10g} Hz."
     result = operation.run(Request(design.filter, arguments, other.filter if other else None, progress))
-    return dataclasses.replace(
-        result, note=note or result.note, fs=design.spec.fs or (other.spec.fs if other else None)
-    )
+    fs = design.spec.fs or (other.spec.fs if other else None)
+    return dataclasses.replace(result, note=note or result.note, fs=fs, one_sided=design.report.one_sided)
 
 
 def with_result(draft: Draft, result: Result) -> Draft:
@@ -112,7 +112,12 @@ def with_result(draft: Draft, result: Result) -> Draft:
         bands = tuple(_mirrored(band, spec.nyquist) for band in reversed(spec.bands))
         draft = dataclasses.replace(draft, spec=dataclasses.replace(spec, bands=bands))
     as_roots = len(filter.stages) > 1 or (isinstance(filter, Roots) and not isinstance(filter, Sections))
-    return draft.with_filter("roots" if as_roots else "coefficients", filter)
+    draft = draft.with_filter("roots" if as_roots else "coefficients", filter)
+    if not PASSBAND_LIMITS.applies(draft.spec):
+        return draft
+    return draft.with_spec(
+        draft.spec.with_options(passband_limits="below" if result.one_sided else "centred")
+    )
 
 
 def _mirrored(band: Band, nyquist: float) -> Band:

@@ -138,7 +138,7 @@ def _departure(filter: Filter, design: Design) -> float:
 
 def _judged(filter: Filter, design: Design, progress: Progress) -> Report:
     with np.errstate(all="ignore"):
-        return check(filter, design.spec, progress, recursive=not design.filter.is_fir)
+        return check(filter, design.spec, progress, recursive=design.report.one_sided)
 
 
 def fewest_bits(design: Design, how: Realizing, progress: Progress) -> int:
@@ -149,7 +149,7 @@ def fewest_bits(design: Design, how: Realizing, progress: Progress) -> int:
     if not design.report.meets_spec:
         raise FilterStudioError("The design misses its spec before any rounding; mend that first.")
     how = how.changed(numbers="fixed", fraction_bits=None, accumulator_bits=64)
-    network, mask = arranged(design.filter, how), mask_of(design.spec, recursive=not design.filter.is_fir)
+    network, mask = arranged(design.filter, how), mask_of(design.spec, recursive=design.report.one_sided)
     omega = np.concatenate([np.linspace(limits.low, limits.high, 48)[limits.relative :] for limits in mask])
     least, most = RANGES["coefficient_bits"]
     for bits in range(least, most + 1):

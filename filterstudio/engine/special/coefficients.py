@@ -12,7 +12,15 @@ from filterstudio.engine.forms.cascade import Cascade
 from filterstudio.engine.forms.roots import Roots
 from filterstudio.engine.forms.sections import Sections
 from filterstudio.engine.forms.taps import MAX_TAPS, Taps
-from filterstudio.engine.method import ABSOLUTE_ERROR, Family, Kind, Method, Outcome, Parameter
+from filterstudio.engine.method import (
+    ABSOLUTE_ERROR,
+    PASSBAND_LIMITS,
+    Family,
+    Kind,
+    Method,
+    Outcome,
+    Parameter,
+)
 from filterstudio.engine.progress import Progress
 from filterstudio.engine.spec import BAND_RESPONSES, Spec
 
@@ -114,6 +122,7 @@ METHOD = Method(
             replaces=("b", "a"),
         ),
         ABSOLUTE_ERROR,
+        PASSBAND_LIMITS,
     ),
     design=_design,
     fits_bands=False,

@@ -11,7 +11,15 @@ from filterstudio.engine.errors import SpecError
 from filterstudio.engine.forms.cascade import Cascade
 from filterstudio.engine.forms.roots import Roots, exact_conjugates
 from filterstudio.engine.forms.taps import MAX_ROOT_ORDER
-from filterstudio.engine.method import ABSOLUTE_ERROR, Family, Kind, Method, Outcome, Parameter
+from filterstudio.engine.method import (
+    ABSOLUTE_ERROR,
+    PASSBAND_LIMITS,
+    Family,
+    Kind,
+    Method,
+    Outcome,
+    Parameter,
+)
 from filterstudio.engine.progress import Progress
 from filterstudio.engine.spec import BAND_RESPONSES, Spec
 from filterstudio.engine.special.coefficients import MAX_POLES, from_polynomials
@@ -83,6 +91,7 @@ METHOD = Method(
             when_absent="none", applies=lambda spec: spec.get("series_taps") is not None,
         ),
         ABSOLUTE_ERROR,
+        PASSBAND_LIMITS,
     ),
     design=_design,
     fits_bands=False,

@@ -59,7 +59,7 @@ TIME_CONSTANT = needed(
 METHODS = (
     special(
         "moving-average", "Moving average", Family.SMOOTHER,
-        "The most noise taken out for a given step time. It runs at the same cost at any length.",
+        "The most noise taken out for a given step time. Files run through it as fast at any length.",
         (taps(9, _LENGTH_HELP),), lambda spec: _unit_sum(np.ones(spec.get("taps"))),
     ),
     special(

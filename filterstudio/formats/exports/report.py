@@ -97,7 +97,11 @@ def _plots(subject: Subject) -> list[str]:
     spec, ideal, built = subject.design.spec, subject.design.filter, subject.made.filter
     filters = [(ideal, _BLUE), *[(built, _ORANGE)] * (built is not ideal)]
     traced = [(frequency_traces(own, View()), colour) for own, colour in filters]
-    first, scale, mask = traced[0][0], spec.frequency(1.0), mask_of(spec, recursive=not ideal.is_fir)
+    first, scale, mask = (
+        traced[0][0],
+        spec.frequency(1.0),
+        mask_of(spec, recursive=subject.design.report.one_sided),
+    )
     axis, whole = f"Frequency ({'Hz' if spec.fs else '× Nyquist'})", (first.omega[0] * scale, spec.nyquist)
     limits = [
         (omega, own(omega))

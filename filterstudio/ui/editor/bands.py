@@ -133,7 +133,7 @@ class BandsForm(Form):
         spec, band, design = self._document.spec, self._band(index), self._designer.design
         method = METHODS[spec.method]
         recursive = (
-            not design.filter.is_fir if design and not method.fits_bands else method.family is Family.IIR
+            design.report.one_sided if design and not method.fits_bands else method.family is Family.IIR
         )
         in_db = self._document.project.tolerances_in_db
         level = tolerance_db(band, reference_gain(spec), recursive=recursive)

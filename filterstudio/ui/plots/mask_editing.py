@@ -132,7 +132,7 @@ class MaskEditing(QObject):
             self._pane.gain_of(point.y() + self._pane.box.viewPixelSize()[1]) - self._pane.gain_of(point.y())
         )
         return dragging.with_deviation(
-            spec, index, max(deviation, pixel * limits.passes), recursive=not frame.filter.is_fir
+            spec, index, max(deviation, pixel * limits.passes), recursive=limits.one_sided
         )
 
     def _draw(self, point: QPointF) -> None:
