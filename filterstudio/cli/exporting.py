@@ -37,7 +37,7 @@ def _parser(name: str, description: str) -> Parser:
         else:
             group.add_argument(flag, action="store_true", default=None, help=text)
     group.add_argument(
-        "--fewest-bits", action="store_true", help="The least coefficient width that meets the spec."
+        "--fewest-bits", action="store_true", help="The least width at which the coefficients meet the spec."
     )
     return parser
 
@@ -65,11 +65,11 @@ def realize(arguments: list[str]) -> int:
     name, design, how = _load(options)
     made = realized(design, how, progress_on_terminal(name))
     rows = [
-        (summary.verdict(made.report), wording.achieved(made)),
+        (summary.verdict(made.report), wording.achieved(made.report)),
         ("Built as", made.description),
         ("Cost", wording.cost_words(made)),
     ]
-    rows += [("Warning", warning) for warning in made.report.warnings if made.report is not design.report]
+    rows += [("Warning", warning) for warning in wording.own_warnings(made)]
     if options.simulate:
         rows += wording.simulation_rows(
             made, made.simulate(signals.read(options.simulate).samples[:, 0], progress_on_terminal(name))
@@ -107,4 +107,4 @@ def export(arguments: list[str]) -> int:
         raise FilterStudioError(f"{options.format} is not text; name a file with -o.")
     for note in result.notes:
         tell(note)
-    return status_of(design.report)
+    return status_of(result.report)

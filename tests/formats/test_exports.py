@@ -239,7 +239,7 @@ def test_the_command_refuses_what_does_not_fit_or_became_unstable(tmp_path, caps
     ]
     assert cli.main(direct) == 2 and not (tmp_path / "f.h").exists()
     assert "--allow-unstable" in capsys.readouterr().err
-    assert cli.main([*direct, "--allow-unstable", "--name", "lp"]) == 0
+    assert cli.main([*direct, "--allow-unstable", "--name", "lp"]) == 1
     assert (
         "lp_process(lp_state *state, const int16_t *in, int16_t *out, size_t n)"
         in (tmp_path / "f.h").read_text()

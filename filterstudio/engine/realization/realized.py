@@ -17,24 +17,36 @@ from filterstudio.engine.mask import mask_of
 from filterstudio.engine.processing.recursion import ringing
 from filterstudio.engine.processing.samples import as_array
 from filterstudio.engine.progress import Progress
+from filterstudio.engine.realization.faults import Remedy, Trial
 from filterstudio.engine.realization.network import Cost, Network
 from filterstudio.engine.realization.quantising import rounded
 from filterstudio.engine.realization.settings import RANGES, STRUCTURES, Realizing
 from filterstudio.engine.realization.simulation import Machine, Simulation
 from filterstudio.engine.realization.structures import arranged
 
-_LONGEST_SETTLING = 1 << 19
 _NOTABLE_DEPARTURE = 0.01
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Realization:
-    """`report` measures the rounded coefficients against the design's spec."""
+    """A design in one structure and number format.
+
+    Attributes
+    ----------
+    report
+        Against the design's spec: the rounded coefficients, the dead band, the rounding noise and overflow.
+    coefficient_report
+        Of the rounded coefficients alone.
+    remedy
+        Settings that would mend the data path, if it is at fault and some would.
+    """
 
     design: Design
     machine: Machine
     filter: Filter
     report: Report
+    coefficient_report: Report
+    remedy: Remedy | None = None
 
     def __repr__(self) -> str:
         return f"<Realization {self.description}, meets_spec={self.report.meets_spec}>"
@@ -87,11 +99,11 @@ class Realization:
         ideal = self.design.apply(words / machine.full_scale)
         output, overflows = machine.run(words, progress)
         settling = 4 * ringing(self.filter, 1e-10) if self.report.stable else 0
-        cycle = machine.limit_cycle(min(settling + 4096, _LONGEST_SETTLING), progress)
+        cycle = machine.limit_cycle(settling + 4096, progress)
         return Simulation(output / machine.full_scale, ideal, overflows, clipped, cycle)
 
     def fewest_bits(self, progress: Progress | None = None) -> int:
-        """The least coefficient width at which this structure meets the spec."""
+        """The least width at which this structure's coefficients meet the spec."""
         return fewest_bits(self.design, self.how, progress or Progress())
 
     def _channel(self, x: ArrayLike) -> Array:
@@ -117,15 +129,24 @@ def realize(design: Design, **settings: Any) -> Realization:
 def realized(design: Design, how: Realizing, progress: Progress) -> Realization:
     design.require_one_dimension()
     progress.step("Building the structure")
-    network, fixed = rounded(arranged(design.filter, how), how)
+    ideal = arranged(design.filter, how)
+    machine = Machine(*rounded(ideal, how), how)
     if how == Realizing():
-        return Realization(design, Machine(network, fixed, how), design.filter, design.report)
-    filter = network.as_filter()
+        return Realization(design, machine, design.filter, design.report, design.report)
+    filter = machine.network.as_filter()
     report = _judged(filter, design, progress)
     if report.stable and design.report.stable and (moved := _departure(filter, design)) > _NOTABLE_DEPARTURE:
         warning = f"Rounding moves the response by up to {min(moved, 1e3):.0%} of its peak; use more bits."
         report = dataclasses.replace(report, warnings=(*report.warnings, warning))
-    return Realization(design, Machine(network, fixed, how), filter, report)
+    if how.numbers == "float64" or not report.stable:
+        return Realization(design, machine, filter, report, report)
+    found = Trial(ideal, filter, design.spec, report, progress).findings(how)
+    whole = dataclasses.replace(
+        report,
+        meets_spec=report.meets_spec and not found.breaks_spec,
+        warnings=(*report.warnings, *found.sentences),
+    )
+    return Realization(design, machine, filter, whole, report, found.remedy)
 
 
 def _departure(filter: Filter, design: Design) -> float:

@@ -23,6 +23,8 @@ def can_leave_room(design: Design) -> bool:
 
 def with_room(design: Design, how: Realizing, progress: Progress) -> Spec:
     """An IIR design moves inside its limits at the same order. An FIR design grows, and keeps its type."""
+    if not can_leave_room(design):
+        raise FilterStudioError("This design has no room to leave; use more bits.")
     if METHODS[design.spec.method].family is Family.IIR:
         return design.spec.with_options(match="neither")
     step = 2 * (1 + design.order // 400)
@@ -30,6 +32,6 @@ def with_room(design: Design, how: Realizing, progress: Progress) -> Spec:
         progress.step(f"Trying {taps:,} taps")
         with contextlib.suppress(SpecError):  # a half-band filter cannot have every length
             longer = run_design(design.spec.with_options(taps=taps), progress)
-            if realized(longer, how, progress).report.meets_spec:
+            if realized(longer, how, progress).coefficient_report.meets_spec:
                 return longer.spec
     raise FilterStudioError(f"Up to {taps:,} taps miss the spec with these coefficients too; use more bits.")

@@ -13,6 +13,8 @@ from filterstudio.engine.realization.settings import Realizing
 
 _WORK_PER_STEP = 1 << 23
 _WATCHED = 4096
+_LONGEST_SETTLING = 1 << 19
+_LEVELS = (0.003, 0.05, 0.3, 1.0)
 
 
 @dataclass(frozen=True)
@@ -129,12 +131,26 @@ class Machine:
         if not self.fixed or not any(np.any(block.feedback) for block in self.network.blocks):
             return None
         random, worst = np.random.default_rng(0), np.zeros(_WATCHED, np.int64)
-        for level in (0.003, 0.05, 0.3, 1.0):
+        is_settled = settling <= _LONGEST_SETTLING
+        # A slow filter may reach its dead band in the time allowed only from near it.
+        levels = _LEVELS if is_settled else (*_LEVELS, 64 / self.full_scale, 4096 / self.full_scale)
+        for level in levels:
             for burst in (random.uniform(-level, level, 256), np.full(256, level)):
-                words = self.words(np.pad(burst, (0, settling + _WATCHED)))[0]
-                left = self.run(words, progress)[0][-_WATCHED:]
-                worst = left if np.abs(left).max() > np.abs(worst).max() else worst
-        if not worst.any():
-            return None
-        period = next((n for n in range(1, _WATCHED // 2 + 1) if np.array_equal(worst[n:], worst[:-n])), None)
-        return LimitCycle(int(np.abs(worst).max()), period)
+                words = self.words(np.pad(burst, (0, min(settling, _LONGEST_SETTLING) + _WATCHED)))[0]
+                output = self.run(words, progress)[0]
+                left = output[-_WATCHED:]
+                # Before the true response has died away, only what repeats exactly is no mere decay.
+                lasts = is_settled or _period(output[-_LONGEST_SETTLING // 4 :]) is not None
+                if lasts and np.abs(left).max() > np.abs(worst).max():
+                    worst = left
+        return LimitCycle(int(np.abs(worst).max()), _period(worst)) if worst.any() else None
+
+
+def _period(samples: Array) -> int | None:
+    start = samples[: _WATCHED // 2]
+    for lag in range(1, _WATCHED // 2 + 1):
+        if np.array_equal(samples[lag : lag + len(start)], start) and np.array_equal(
+            samples[lag:], samples[:-lag]
+        ):
+            return lag
+    return None

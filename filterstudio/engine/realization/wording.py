@@ -2,6 +2,7 @@
 
 import math
 
+from filterstudio.engine.analysis.report import Report
 from filterstudio.engine.realization.realized import Realization
 from filterstudio.engine.realization.simulation import Simulation
 from filterstudio.engine.units import counted
@@ -18,14 +19,30 @@ def cost_words(made: Realization) -> str:
     )
 
 
-def achieved(made: Realization) -> str:
-    report = made.report
+def achieved(report: Report) -> str:
     if not report.stable:
         return f"pole radius {report.pole_radius:.5g}"
     ripples = [band.achieved_db for band in report.bands if band.passes]
     floors = [band.achieved_db for band in report.bands if not band.passes]
     parts = [f"{max(ripples):.4g} dB ripple"] if ripples else []
     return ", ".join(parts + ([f"{min(floors):.1f} dB down"] if floors else []))
+
+
+def own_warnings(made: Realization) -> tuple[str, ...]:
+    """Those that come of building it, and not of the design."""
+    return () if made.report is made.design.report else made.report.warnings
+
+
+def as_built(made: Realization) -> str:
+    """Where only the data path is at fault, the bands' figures would mislead."""
+    if made.coefficient_report.meets_spec and not made.report.meets_spec:
+        return "The coefficients meet it, but the arithmetic does not."
+    return f"As built: {achieved(made.report) or 'stable'}."
+
+
+def headline(made: Realization) -> str:
+    """What follows the verdict."""
+    return " ".join([as_built(made), *own_warnings(made)])
 
 
 def simulation_rows(made: Realization, run: Simulation) -> list[tuple[str, str]]:

@@ -86,10 +86,9 @@ def _json(subject: Subject) -> str:
     )
     blocks = [{"b": plain(b.tolist()), "a": plain(a.tolist())} for b, a in made.stages]
     built = vars(made.how) | {"structure": made.network.structure, "blocks": blocks}
-    return (
-        json.dumps(design_to_dict(run_design(entered.spec, Progress())) | {"realization": built}, indent=2)
-        + "\n"
-    )
+    saved = design_to_dict(run_design(entered.spec, Progress()))
+    saved["report"] |= {"meets_spec": made.report.meets_spec, "warnings": list(made.report.warnings)}
+    return json.dumps(saved | {"realization": built}, indent=2) + "\n"
 
 
 def _impulse_response(subject: Subject) -> bytes:
@@ -160,8 +159,8 @@ FORMATS = (
     Format("npz", "NumPy arrays", ".npz", _npz, takes_complex=True, takes_kernels=True),
     Format("mat", "MATLAB data", ".mat", _mat, takes_complex=True, takes_kernels=True),
     Format("xlsx", "Excel workbook", ".xlsx", _workbook, takes_complex=True, takes_kernels=True),
-    Format("wav", "Impulse response, WAV", ".wav", _impulse_response),
+    Format("wav", "Impulse response, WAV", ".wav", _impulse_response, rounds_data=False),
     Format("coe", "Xilinx .coe, decimal", ".coe", lambda subject: _coe(subject, 10), in_fixed_point),
     Format("coe-hex", "Xilinx .coe, hexadecimal", ".coe", lambda subject: _coe(subject, 16), in_fixed_point),
-    Format("sox", "SoX effects", ".sox", _sox, _for_sox),
+    Format("sox", "SoX effects", ".sox", _sox, _for_sox, rounds_data=False),
 )

@@ -34,6 +34,7 @@ class Exported:
     report: Report  # of what the file computes
     notes: tuple[str, ...]
     how: Realizing | None = None  # which the format may have changed
+    lacks_room: bool = False  # the design meets its spec, and its rounded coefficients do not
 
     def save(self, path: Path) -> None:
         write_bytes(path, self.content.encode() if isinstance(self.content, str) else self.content)
@@ -56,9 +57,10 @@ def exported(
             )
         if design.plane.effect is not Effect.LINEAR and format not in ("json", "html"):
             raise FilterStudioError("This filter is not linear, so no kernel computes it; export it as json.")
-        subject = Subject(
-            name, design, None, ["A kernel is exported in float64."] * (how.numbers != "float64")
-        )
+        notes = [] if how.numbers == "float64" else ["A kernel is exported in float64."]
+        if design.report.meets_spec is False:
+            notes.insert(0, f"As exported: misses spec, {wording.achieved(design.report)}.")
+        subject = Subject(name, design, None, design.report, notes)
         return Exported(
             chosen.write(subject), f"2-D, {summary.size(design)}", design.report, tuple(subject.notes)
         )
@@ -67,27 +69,29 @@ def exported(
             f"A complex filter is exported as {_those('takes_complex')}; choose one of those."
         )
     made = realized(design, chosen.prepare(design, how), progress)
-    subject = Subject(name, design, made)
+    judged = made.report if chosen.rounds_data else made.coefficient_report
+    subject = Subject(name, design, made, judged)
     content = chosen.write(subject)
-    if design.report.stable and not made.report.stable and not allow_unstable and format not in _ONLY_SHOWN:
+    if design.report.stable and not judged.stable and not allow_unstable and format not in _ONLY_SHOWN:
         raise UnstableExportError(
-            f"Rounding the coefficients made the filter unstable ({wording.achieved(made)}); "
+            f"Rounding the coefficients made the filter unstable ({wording.achieved(judged)}); "
             f"use more bits{' or the cascade' * (made.network.structure != 'cascade')}, "
             "or allow it (--allow-unstable)."
         )
-    subject.notes.extend(
-        made.report.warnings if made.report is not design.report and made.report.stable else ()
-    )
-    if design.report.meets_spec and made.report.meets_spec is False:
+    notes = subject.notes
+    if judged is not design.report and judged.stable:
+        notes.extend(judged.warnings)
+    lacks_room = bool(design.report.meets_spec) and made.coefficient_report.meets_spec is False
+    if lacks_room:
         remedy = "more taps" if design.filter.is_fir else "a higher order"
         if can_leave_room(design) and not design.filter.is_fir:
             remedy = "match: neither"
-        subject.notes.append(f"Use more bits, or leave room for rounding in the design ({remedy}).")
-    if made.report.meets_spec is False or not made.report.stable:
-        subject.notes.insert(
-            0, f"As exported: {summary.verdict(made.report).lower()}, {wording.achieved(made)}."
-        )
-    return Exported(content, made.description, made.report, tuple(subject.notes), made.how)
+        notes.append(f"Use more bits, or leave room for rounding in the design ({remedy}).")
+    if made.coefficient_report.meets_spec is False or not judged.stable:
+        notes.insert(0, f"As exported: {summary.verdict(judged).lower()}, {wording.achieved(judged)}.")
+    elif judged.meets_spec is False:
+        notes.insert(0, "As exported: misses spec.")
+    return Exported(content, made.description, judged, tuple(notes), made.how, lacks_room)
 
 
 def _those(ability: str) -> str:

@@ -189,13 +189,20 @@ def _bands(design: Design) -> str:
     )
 
 
+def _headline(subject: Subject) -> str:
+    designed = summary.headline(subject.design)
+    if subject.report is subject.design.report:
+        return designed
+    return f"{wording.headline(subject.made)} Before rounding: {designed}"
+
+
 def _report(subject: Subject) -> str:
     design, made, (layout, table) = subject.design, subject.realization, subject.table
     name = escape("".join(letter if letter.isprintable() else " " for letter in subject.name))
     parts = [
         f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
         f"<title>{name}</title><style>{_STYLE}</style></head><body>",
-        f"<h1>{name}</h1><p><b>{summary.verdict(design.report)}:</b> {escape(summary.headline(design))}</p>",
+        f"<h1>{name}</h1><p><b>{summary.verdict(subject.report)}:</b> {escape(_headline(subject))}</p>",
         *(f"<p><b>Warning:</b> {escape(warning)}</p>" for warning in design.report.warnings),
         _bands(design),
         _table(summary.properties(design)),
@@ -204,8 +211,7 @@ def _report(subject: Subject) -> str:
     ]
     if made:
         parts += [
-            f"<h2>Realization</h2><p><b>{summary.verdict(made.report)}:</b> {made.description}. "
-            f"{wording.cost_words(made)} a sample.</p>",
+            f"<h2>Realization</h2><p>{made.description}. {wording.cost_words(made)} a sample.</p>",
             _bands(Design(design.spec, design.outcome, made.report)) * (made.filter is not design.filter),
             flow_graph(made.network),
             f"<pre>{escape(equations(made.network))}</pre>",

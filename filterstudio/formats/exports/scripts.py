@@ -84,6 +84,10 @@ def _matlab(subject: Subject) -> str:
 
 
 FORMATS = (
-    Format("python", "Python (scipy)", ".py", _python, takes_complex=True, takes_kernels=True),
-    Format("matlab", "MATLAB or Octave", ".m", _matlab, takes_complex=True, takes_kernels=True),
+    Format(
+        "python", "Python (scipy)", ".py", _python, takes_complex=True, takes_kernels=True, rounds_data=False
+    ),
+    Format(
+        "matlab", "MATLAB or Octave", ".m", _matlab, takes_complex=True, takes_kernels=True, rounds_data=False
+    ),
 )

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from filterstudio.engine import summary
+from filterstudio.engine.analysis.report import Report
 from filterstudio.engine.arrays import Array
 from filterstudio.engine.design import Design
 from filterstudio.engine.realization import wording
@@ -20,6 +21,7 @@ class Subject:
     name: str  # the user's text. Generated code holds only `identifier`
     design: Design
     realization: Realization | None  # None for a 2-D filter
+    report: Report  # of what the file computes
     notes: list[str] = field(default_factory=list)  # for the user; a writer may add to them
 
     @property
@@ -47,8 +49,11 @@ class Subject:
         if made:
             lines += [
                 made.description,
-                f"{summary.verdict(made.report)}: {wording.achieved(made)}".rstrip(": "),
+                f"{summary.verdict(self.report)}: {wording.achieved(self.report)}".rstrip(": "),
             ]
+        # A design's own warnings may quote a file, so only those that we worded go into code.
+        if made and self.report is not self.design.report:
+            lines += self.report.warnings
         return [line.replace("×", "x").encode("ascii", "replace").decode() for line in lines]
 
     @property
@@ -80,6 +85,7 @@ class Format:
     prepare: Callable[[Design, Realizing], Realizing] = as_given  # the nearest that the target can compute
     takes_complex: bool = False
     takes_kernels: bool = False
+    rounds_data: bool = True  # False: it runs the rounded coefficients in double precision
 
 
 def in_fixed_point(_: Design, how: Realizing) -> Realizing:

@@ -159,6 +159,6 @@ class RealizationTab(LateTab):
             built.made.report.warnings if built and built.made.report is not built.made.design.report else ()
         )
         self.achieved.setText(
-            " ".join([f"As built: {wording.achieved(built.made) or 'stable'}.", *told]) if built else ""
+            " ".join([f"As built: {wording.achieved(built.made.report) or 'stable'}.", *told]) if built else ""
         )
         self.room_button.setVisible(self._realizer.lacks_room)

@@ -1,0 +1,172 @@
+"""What rounding and overflow of the data do to a structure, apart from the rounding of its coefficients.
+
+Tones are run bit for bit and compared with the same coefficients in double precision. Levels are shares of
+full scale.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from filterstudio.engine.arrays import Floats
+from filterstudio.engine.filter import Filter
+from filterstudio.engine.mask import SLACK, Limits
+from filterstudio.engine.processing.recursion import ringing
+from filterstudio.engine.progress import Progress
+from filterstudio.engine.realization.network import Network
+from filterstudio.engine.realization.simulation import Machine
+
+QUIET = 0.1  # -20 dBFS, where the gain is measured
+LOUD = 0.89  # -1 dBFS, where nothing may overflow
+_SHORTEST, _LONGEST = 1 << 12, 1 << 17
+_WORK_PER_TONE = 1 << 22  # multiplies
+_MOST_WORK_PER_TONE = 1 << 28
+_MOST_TONES = 12
+# Places within a band. They are no simple fractions, since a tone of short period rounds alike each time.
+_PLACES = (0.4871, 0.0137, 0.9893)
+
+
+@dataclass(frozen=True)
+class StrayTone:
+    """A quiet tone whose gain is outside its band's limits."""
+
+    omega: float
+    gain: float
+    wanted: float
+
+
+@dataclass(frozen=True)
+class DataPath:
+    noise: float  # RMS, with any bias
+    dead_band: float  # how far an output at DC or Nyquist can stick from its true value
+    stray: StrayTone | None = None
+    overflows_inside: bool = False
+
+
+def measure(
+    machine: Machine, filter: Filter, mask: tuple[Limits, ...], peak_gain: float, progress: Progress
+) -> DataPath | None:
+    """`filter` has the machine's coefficients. None if it is too large to run."""
+    blocks = machine.network.blocks
+    if len(blocks) == 1 and not np.any(blocks[0].feedback):
+        return DataPath(_fir_noise(machine), 0.0)
+    work = sum(len(block.b) + len(block.feedback) for block in blocks)
+    length = min(2 * ringing(filter, 1e-3), _LONGEST, _WORK_PER_TONE // work)
+    length = max(length, _SHORTEST, 2 * filter.order)
+    if work * length > _MOST_WORK_PER_TONE:
+        return None
+    quiet = QUIET / max(1.0, peak_gain / 2)
+    noise, strays = 0.0, []
+    for omega, limits in _tones(mask, filter):
+        progress.step("Measuring the rounding noise")
+        tone = _tone(omega, length)
+        error, is_silent = _error(machine, quiet * tone, progress)
+        noise = max(noise, math.sqrt(np.mean(error**2)) if np.isfinite(error).all() else math.inf)
+        if limits is not None and noise < math.inf:
+            wanted = complex(filter.response(np.array([omega]))[0])
+            gain = 0.0 if is_silent else abs(wanted + _at_tone(error, omega, length) / quiet)
+            resolution = 1 / machine.full_scale / quiet if machine.fixed else 0.0
+            if _is_outside(limits, omega, gain, abs(wanted), resolution):
+                strays.append(StrayTone(omega, gain, abs(wanted)))
+    stray = next(iter(strays), None)
+    if not machine.fixed:
+        return DataPath(noise, 0.0, stray)
+    overflows = any(
+        machine.run(machine.words(LOUD / max(1.0, peak_gain) * _tone(omega, length))[0], progress)[1]
+        for omega in _resonances(filter)
+    )
+    return DataPath(noise, _dead_band(machine), stray, overflows)
+
+
+def _tones(mask: tuple[Limits, ...], filter: Filter) -> list[tuple[float, Limits | None]]:
+    """Passbands come first, in case there are too many bands."""
+    bands = sorted((limits for limits in mask if limits.deviation), key=lambda limits: not limits.passes)
+    tones: list[tuple[float, Limits | None]] = [
+        (limits.low + place * (limits.high - limits.low), limits) for limits in bands for place in _PLACES
+    ]
+    return tones[:_MOST_TONES] or [(omega, None) for omega in _resonances(filter)]
+
+
+def _resonances(filter: Filter) -> list[float]:
+    """Where the values inside a structure peak: at its sharpest poles, or at either end."""
+    poles = filter.feedback_poles[filter.feedback_poles.imag > 0]
+    sharpest = poles[np.argsort(-np.abs(poles))][: _MOST_TONES - 3]
+    lowest = max((1 - filter.pole_radius) / 8, 1e-9) if len(filter.feedback_poles) else 0.01
+    return [*np.angle(sharpest).tolist(), lowest, _PLACES[0] * math.pi, math.pi - lowest]
+
+
+def _tone(omega: float, length: int) -> Floats:
+    """It fades in over its first half, so that its start rings little."""
+    n = np.arange(length)
+    return np.cos(omega * n) * np.sin(np.pi * np.minimum(n / length, 0.5)) ** 2
+
+
+def _error(machine: Machine, x: Floats, progress: Progress) -> tuple[Floats, bool]:
+    """The output's error over the second half, and whether the output is all zeros where it should not be."""
+    words = machine.words(x)[0]
+    output = machine.run(words, progress)[0][len(x) // 2 :] / machine.full_scale
+    exact = _in_double_precision(machine.network, words.astype(float) / machine.full_scale)[len(x) // 2 :]
+    return output - exact, not output.any() and bool(np.abs(exact).max() * machine.full_scale > 1)
+
+
+def _in_double_precision(network: Network, x: Floats) -> Floats:
+    from scipy.signal import lfilter
+
+    if network.is_parallel:
+        return np.sum([lfilter(b, a, x) for b, a in network.pairs], axis=0)
+    for b, a in network.pairs:
+        x = lfilter(b, a, x)
+    return x
+
+
+def _at_tone(error: Floats, omega: float, length: int) -> complex:
+    """The error's complex amplitude at the tone; 0 if too few periods fit to tell it from a drift."""
+    if min(omega, math.pi - omega) * len(error) < 4 * math.pi:
+        return 0j
+    window = np.hanning(len(error))
+    wave = np.exp(-1j * omega * np.arange(length - len(error), length))
+    return complex(2 * (error * window) @ wave / window.sum())
+
+
+def _is_outside(limits: Limits, omega: float, gain: float, wanted: float, resolution: float) -> bool:
+    """Only what the data's rounding adds counts here; the coefficients are judged by themselves."""
+    at = np.array([omega])
+    slack = resolution + SLACK * (limits.deviation or 0.0)
+    low, high = min(limits.lower(at)[0], wanted), max(limits.upper(at)[0], wanted)
+    return not low - slack <= gain <= high + slack
+
+
+def _fir_noise(machine: Machine) -> float:
+    """One rounding of the sum, and one of each product whose low bits the accumulator drops."""
+    block = machine.network.blocks[0]
+    products = int(np.count_nonzero(block.multipliers))
+    if not machine.fixed:
+        partial_sum = QUIET * float(np.abs(block.b).sum()) / 2
+        return float(np.finfo(np.float32).eps) * partial_sum * math.sqrt(products / 48)
+    fixed = machine.fixed[0]
+    variance, bias = 0.0, 0.0
+    if fixed.fraction > 0:
+        variance, bias = 1 / 12, _rounding_bias(machine)
+    if fixed.shift_of(fixed.b.fraction) > 0:
+        step = 2.0**-fixed.fraction
+        variance, bias = variance + products * step**2 / 12, bias + products * step / 2
+    return math.sqrt(variance + bias**2) / machine.full_scale
+
+
+def _rounding_bias(machine: Machine) -> float:
+    return 0.5 if machine.how.rounding in ("floor", "zero") else 0.0
+
+
+def _dead_band(machine: Machine) -> float:
+    """A block's output stays put while its feedback would move it by less than rounding takes away."""
+    network, worst = machine.network, 0.0
+    for z in (1.0, -1.0):
+        onward = 2.0**network.output_shift
+        for block in reversed(network.blocks):
+            b, a = (float(abs(np.polyval(part[::-1], z))) for part in (block.b, block.a))
+            if np.any(block.feedback):
+                worst = max(worst, onward * (b if block.form == "direct-2" else 1.0) / a)
+            if not network.is_parallel:
+                onward *= b * 2.0**-block.entry_shift / a
+    return worst * (0.5 + _rounding_bias(machine)) / machine.full_scale

@@ -1,0 +1,129 @@
+"""Holds a structure's data path to the spec, and finds the settings that would mend it."""
+
+import math
+from bisect import bisect_left
+from dataclasses import dataclass
+
+from filterstudio.engine.analysis.report import Report
+from filterstudio.engine.arrays import decibels
+from filterstudio.engine.errors import SpecError
+from filterstudio.engine.filter import Filter
+from filterstudio.engine.mask import mask_of
+from filterstudio.engine.progress import Progress
+from filterstudio.engine.realization.data_path import LOUD, QUIET, DataPath, measure
+from filterstudio.engine.realization.network import Network
+from filterstudio.engine.realization.quantising import rounded
+from filterstudio.engine.realization.settings import RANGES, Realizing
+from filterstudio.engine.realization.simulation import Machine
+from filterstudio.engine.spec import Spec
+
+_NOTABLE = 0.01  # of the peak gain; it stands in for the tolerances of a spec that has none
+_MOST_GAIN = 2.0  # above this even a half-scale tone overflows the output
+
+
+@dataclass(frozen=True)
+class Remedy:
+    words: str  # such as "Use 24 data bits"
+    how: Realizing
+
+
+@dataclass(frozen=True)
+class Findings:
+    sentences: tuple[str, ...] = ()
+    breaks_spec: bool = False
+    remedy: Remedy | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """A structure before any rounding, with the filter and the report that its rounded coefficients give."""
+
+    network: Network
+    filter: Filter
+    spec: Spec
+    report: Report
+    progress: Progress
+
+    def findings(self, how: Realizing) -> Findings:
+        path = self._measured(how)
+        if path is None:
+            return Findings(("The structure is too large to be run here, so its rounding noise is unknown.",))
+        faults, remedy = self._rounding_faults(path, how), None
+        if faults:
+            remedy = self._finer(how)
+            faults.append(f"{remedy.words}." if remedy else "Use float64, or a lower sample rate.")
+        elif path.overflows_inside:
+            remedy = _scaled(how, self.network)
+            faults = ["A loud tone overflows inside the structure.", f"{remedy.words}."]
+        gain = self.report.peak_gain if how.is_fixed else 0.0
+        clipping = [] if gain * LOUD <= 1 else [_clipping(gain)]
+        return Findings((*faults, *clipping), bool(faults) or gain > _MOST_GAIN * 1.001, remedy)
+
+    def _measured(self, how: Realizing) -> DataPath | None:
+        machine = Machine(*rounded(self.network, how), how)
+        mask = mask_of(self.spec, recursive=self.report.one_sided)
+        return measure(machine, self.filter, mask, self.report.peak_gain, self.progress)
+
+    def _tolerance(self, *, passbands_only: bool) -> float:
+        bands = [band for band in self.report.bands if band.passes or not passbands_only]
+        asked = [band.asked_deviation for band in bands if band.asked_deviation]
+        return min(asked, default=_NOTABLE * self.report.peak_gain)
+
+    def _rounding_faults(self, path: DataPath, how: Realizing) -> list[str]:
+        faults = []
+        if path.stray is not None:
+            where = self.spec.describe_frequency(float(f"{self.spec.frequency(path.stray.omega):.3g}"))
+            change = float(decibels(path.stray.gain) - decibels(path.stray.wanted))
+            result = f"{change:+.3g} dB off" if path.stray.gain else "as zeros"
+            faults.append(f"A quiet tone at {where} comes out {result}.")
+        if path.dead_band > max(QUIET * self._tolerance(passbands_only=True), 2.0 ** (2 - how.data_bits)):
+            steps = min(path.dead_band, 1.0) * 2 ** (how.data_bits - 1)
+            faults.append(f"The dead band, in which the output sticks, is {steps:,.0f} LSB.")
+        # Both are taken against a full-scale tone.
+        noise, allowed = path.noise * math.sqrt(2), self._tolerance(passbands_only=False)
+        if noise > allowed:
+            level = f"at {float(decibels(noise)):.0f} dBFS" if noise < 1 else "above full scale"
+            limit = (
+                f", above the spec's {float(decibels(allowed)):.0f} dB" if self.spec.has_tolerances else ""
+            )
+            faults.append(f"The rounding noise is {level}{limit}.")
+        return faults
+
+    def _is_sound(self, how: Realizing) -> bool:
+        try:
+            path = self._measured(how)
+        except SpecError:
+            return False
+        return path is not None and not self._rounding_faults(path, how)
+
+    def _finer(self, how: Realizing) -> Remedy | None:
+        if not how.is_fixed:
+            return Remedy("Use float64", how.changed(numbers="float64"))
+        widest = RANGES["accumulator_bits"][1]
+        wide = how.changed(accumulator_bits=widest)
+        widths = range(how.data_bits + (wide == how), RANGES["data_bits"][1] + 1)
+        index = bisect_left(widths, True, key=lambda bits: self._is_sound(wide.changed(data_bits=bits)))
+        if index == len(widths):
+            return None
+        changes = [f"{widths[index]} data bits"] if widths[index] != how.data_bits else []
+        if wide != how:
+            changes.append(f"a {widest}-bit accumulator")
+        return Remedy(f"Use {' and '.join(changes)}", wide.changed(data_bits=widths[index]))
+
+
+def _scaled(how: Realizing, network: Network) -> Remedy:
+    if how.scaling in ("none", "l2"):
+        return Remedy("Use peak scaling", how.changed(scaling="peak"))
+    if network.structure != "cascade" or how.section_form != "direct-1":
+        return Remedy(
+            "Use a cascade in direct form I", how.changed(structure="cascade", section_form="direct-1")
+        )
+    return Remedy("Use float32", how.changed(numbers="float32"))
+
+
+def _clipping(gain: float) -> str:
+    level = float(decibels(gain))
+    return (
+        f"The gain reaches {level:+.3g} dB, so the output overflows for inputs above {-level:.3g} dBFS; "
+        "lower the gain."
+    )
