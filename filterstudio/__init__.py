@@ -8,6 +8,7 @@
 
 from filterstudio import images, signals
 from filterstudio.engine.analysis.report import BandReport, Optimality, Report
+from filterstudio.engine.applied import Applied
 from filterstudio.engine.comparison import compare
 from filterstudio.engine.design import Design, design
 from filterstudio.engine.errors import FilterStudioError, SpecError
@@ -20,6 +21,7 @@ from filterstudio.formats.sources import load
 from filterstudio.version import __version__
 
 __all__ = [
+    "Applied",
     "BandReport",
     "Design",
     "FilterStudioError",

@@ -74,18 +74,15 @@ def filter_file(
 ) -> list[str]:
     """Filter a file of any length into another, as ``filterstudio apply`` does.
 
-    The other keywords are those of `Design.apply`. Returns sentences for the user, such as on clipping.
+    The other keywords are those of `Design.apply`. Returns sentences for the user: on a redesign, on a
+    spec that is missed as applied, on clipping.
     """
     how, saving, progress = Filtering.of(**filtering), Saving.of(sample_format, normalise, dither), Progress()
     guard_input(Path(source), Path(target), overwrite_input=overwrite_input)
     recording = read_recording(Path(source), Reading.of(fs, time_column))
     try:
         run = Run.of(design, recording, how, progress, keep_coefficients=keep_coefficients)
-        return [
-            *recording.notes,
-            *run.notes,
-            *run.save(Path(target), saving, progress, release_source=True).notes,
-        ]
+        return [*recording.notes, *run.save(Path(target), saving, progress).notes]
     finally:
         recording.close()
 

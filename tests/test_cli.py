@@ -173,12 +173,9 @@ def test_edit_makes_a_new_design_and_never_replaces_its_source(tmp_path, capsys)
 
 
 def test_apply_takes_the_signal_options_and_offers_remedies_for_clipping(capsys, tmp_path):
-    assert (
-        run(
-            capsys, "apply spec.json in.wav -o out.flac --mode zero-phase --decimate 2 --sample-format pcm16"
-        )[0]
-        == 0
-    )
+    line = "apply spec.json in.wav -o out.flac --mode zero-phase --decimate 2 --sample-format pcm16"
+    assert run(capsys, f"{line} --match-spec")[0] == 0
+    assert run(capsys, line)[0] == 1  # two passes double the ripple
     expected = filterstudio.load("spec.json").apply(
         soundfile.read("in.wav")[0], mode="zero-phase", decimate=2
     )

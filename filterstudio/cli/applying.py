@@ -1,6 +1,7 @@
 """The apply command."""
 
 import argparse
+import dataclasses
 import sys
 from collections import Counter
 from pathlib import Path
@@ -15,10 +16,8 @@ from filterstudio.cli.common import (
     load_source,
     number,
     progress_on_terminal,
-    status_of,
     tell,
 )
-from filterstudio.engine import summary
 from filterstudio.engine.design import Design
 from filterstudio.engine.errors import FilterStudioError, RateMismatchError
 from filterstudio.engine.kernels.lifting import Lift
@@ -30,7 +29,7 @@ from filterstudio.formats.files import FileError, reason, same_file
 from filterstudio.formats.image_files import PictureRun
 from filterstudio.formats.image_reader import read_image
 from filterstudio.formats.kinds import FileKind, kind_of
-from filterstudio.formats.recording import SAMPLE_FORMATS, Reading, Saving
+from filterstudio.formats.recording import SAMPLE_FORMATS, Reading, Saved, Saving
 from filterstudio.formats.signal_files import Run, read_recording
 
 
@@ -44,6 +43,7 @@ def _parser() -> Parser:
     add_reading(parser)
     add = parser.add_argument_group("signals").add_argument
     add("--mode", choices=list(map(str, Mode)), help="how the filter is run; causal by default")
+    add("--match-spec", action="store_true", help="with zero phase, design each pass for half the decibels")
     add(
         "--steady-start",
         action=argparse.BooleanOptionalAction,
@@ -81,20 +81,18 @@ def apply(arguments: list[str]) -> int:
         try:
             progress = progress_on_terminal(source.name)
             if kind_of(source) is FileKind.IMAGE:
-                used, notes = _apply_to_image(design, source, target, options, progress)
+                saved = _apply_to_image(design, source, target, options, progress)
             else:
-                used, notes = _apply_to_signal(design, source, target, how, options, progress)
+                saved = _apply_to_signal(design, source, target, how, options, progress)
         except FilterStudioError as error:
             remedy = " Pass --keep-coefficients to apply it anyway." * isinstance(error, RateMismatchError)
             tell(str(error) if isinstance(error, FileError) else f"{source}: {error}{remedy}")
             status = BAD_INPUT
             continue
-        if status_of(used.report) == MISSES_SPEC:
-            notes.append(f"the filter misses its spec: {summary.headline(used)}.")
-        for note in (*notes, *used.report.warnings):
+        for note in saved.notes:
             tell(f"{source}: {note}")
         print("\033[K" * sys.stdout.isatty() + f"Wrote {target}")
-        status = max(status, status_of(used.report))
+        status = max(status, MISSES_SPEC if saved.misses_spec else DONE)
     return status
 
 
@@ -121,13 +119,11 @@ def _targets(options: argparse.Namespace) -> list[Path]:
 
 def _apply_to_image(
     design: Design, source: Path, target: Path, options: argparse.Namespace, progress: Progress
-) -> tuple[Design, list[str]]:
+) -> Saved:
     how = ImageFiltering.of(**{key: getattr(options, key) for key in ImageFiltering.__dataclass_fields__})
     picture = read_image(source)
-    return design, [
-        *picture.notes,
-        *PictureRun.of(design, picture, how, progress).save(target, progress).notes,
-    ]
+    saved = PictureRun.of(design, picture, how, progress).save(target, progress)
+    return dataclasses.replace(saved, notes=(*picture.notes, *saved.notes))
 
 
 def _apply_to_signal(
@@ -137,7 +133,7 @@ def _apply_to_signal(
     how: Filtering,
     options: argparse.Namespace,
     progress: Progress,
-) -> tuple[Design, list[str]]:
+) -> Saved:
     recording = read_recording(source, Reading(options.fs, options.time_column), progress)
     try:
         run = Run.of(design, recording, how, progress, keep_coefficients=options.keep_coefficients)
@@ -145,13 +141,12 @@ def _apply_to_signal(
             target,
             Saving(options.sample_format, options.normalise, options.dither),
             progress,
-            release_source=True,
         )
     finally:
         recording.close()
-    notes = [*recording.notes, *run.notes, *saved.notes]
+    notes = [*recording.notes, *saved.notes]
     if saved.clipped:
         notes[-1] += " Pass --normalise, or --sample-format float."
     if options.fs and options.fs != recording.rate:
         notes.append(f"--fs is for tables; this file's own rate of {recording.rate} Hz was used.")
-    return run.design, notes
+    return dataclasses.replace(saved, notes=tuple(notes))

@@ -68,7 +68,7 @@ def _window(arguments: list[str]) -> int:
         "  analyse  say what a signal file holds, or write its spectrum, envelope, edges or range image\n"
         "  generate write a test signal\n"
         "  methods  list the design methods and their parameters\n\n"
-        "exit status: 0 done, 1 designed but misses its spec, 2 bad input",
+        "exit status: 0 done, 1 done, but the filter that ran or was written misses its spec, 2 bad input",
     )
     parser.add_argument("files", nargs="*", type=Path, metavar="FILE", help="files to open in the window")
     parser.add_argument("--version", action="version", version=f"Filter Studio {__version__}")

@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections import OrderedDict
+from collections.abc import Callable
 from functools import partial
 from typing import TypeVar
 
@@ -9,6 +10,7 @@ from PySide6.QtCore import QObject, Signal
 
 from filterstudio.controller.document import Document
 from filterstudio.controller.frame import MOST_ROOTS_DRAWN, Frame, Overlay, frame_of, traces_in_view
+from filterstudio.controller.shared_job import SharedJob
 from filterstudio.controller.worker import Worker
 from filterstudio.engine.analysis.traces import FrequencyTraces, View
 from filterstudio.engine.arrays import Complexes
@@ -26,7 +28,11 @@ _Shown = TypeVar("_Shown")
 
 
 class Designer(QObject):
-    """`design` and `frame` are always the last good ones; `is_stale` says that the spec has moved on."""
+    """`design` and `frame` are always the last good ones; `is_stale` says that the spec has none.
+
+    Whatever is saved, exported or derived calls `design_job` in its own worker instead. That gives the design
+    of the spec as it stands, waiting for it if need be, or raises that spec's fault.
+    """
 
     design_changed = Signal()
     frame_changed = Signal()
@@ -51,6 +57,7 @@ class Designer(QObject):
         self.view = View()
         self.remembered: OrderedDict[Spec, Design] = OrderedDict()  # so that undo need not design again
         self._requested: tuple[Spec, Outcome | None] | None = None
+        self.design_job = self._job_for_document()
 
         self.worker, self.roots_worker, self.zoom_worker = Worker(self), Worker(self), Worker(self)
         self.exhibit_worker = Worker(self)
@@ -66,20 +73,31 @@ class Designer(QObject):
     def is_stale(self) -> bool:
         return self.error is not None
 
+    @property
+    def is_current(self) -> bool:
+        """Whether `design` is that of the spec as it stands."""
+        is_settled = self.error is None and not self.previewing
+        return is_settled and self.design is not None and self.design.spec == self._document.spec
+
     def exhibit(self, kind: type[_Shown]) -> _Shown | None:
         return next((exhibit for exhibit in self._exhibits if isinstance(exhibit, kind)), None)
 
     def start(self) -> None:
         """Design the first spec at once, so that the window opens on a finished design."""
         self._requested = self._document.spec, None
-        self._accept(_design(self._document.spec, None, None, self.view, Progress()))
+        self._accept(_design(self.design_job, self.view, Progress()))
 
     def redesign(self) -> None:
-        spec, saved = self._requested = self._document.spec, self._document.project.entry.saved_outcome
+        self._requested = self._document.spec, self._document.project.entry.saved_outcome
+        self.design_job = self._job_for_document()
+        self.worker.submit(partial(_design, self.design_job, self.view))
+
+    def _job_for_document(self) -> Callable[[Progress], Design]:
+        spec, saved = self._document.spec, self._document.project.entry.saved_outcome
         known = self.remembered.get(spec)
-        if known is not None and saved is not None and known.outcome is not saved:
-            known = None
-        self.worker.submit(partial(_design, spec, saved, known, self.view))
+        if known is not None and (saved is None or known.outcome is saved):
+            return lambda _: known
+        return SharedJob(partial(run_design, spec, saved=saved))
 
     def cancel(self) -> None:
         if self.worker.busy:
@@ -182,10 +200,8 @@ class Designer(QObject):
         self.traces_refined.emit()
 
 
-def _design(
-    spec: Spec, saved: Outcome | None, known: Design | None, view: View, progress: Progress
-) -> tuple[Design, Frame, View]:
-    design = known or run_design(spec, progress, saved)
+def _design(job: Callable[[Progress], Design], view: View, progress: Progress) -> tuple[Design, Frame, View]:
+    design = job(progress)
     progress.step("Computing the responses")
     _ = design.report.minimum_phase  # here, and not when the report pane asks for it
     return design, frame_of(design, view), view

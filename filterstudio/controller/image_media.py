@@ -10,10 +10,10 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 
 from filterstudio.controller.designer import Designer
+from filterstudio.controller.frame import Frame
 from filterstudio.controller.media import Media
-from filterstudio.engine.filter import Filter
+from filterstudio.engine.design import Design
 from filterstudio.engine.kernels.lifting import lifted
-from filterstudio.engine.plane import PlaneFilter
 from filterstudio.engine.processing.images import ImageFiltering
 from filterstudio.engine.progress import Progress
 from filterstudio.formats.image_files import PictureRun, with_noise
@@ -39,6 +39,7 @@ class ImageMedia(Media):
         super().__init__(designer, parent)
         self.how = ImageFiltering()
         self._noisy: Noisy = {}
+        self._starts_afresh = False  # with the picture that is being read
 
     @property
     def path(self) -> Path | None:
@@ -53,36 +54,55 @@ class ImageMedia(Media):
         self.close()
         self.change(**vars(how))
         if picture:
-            self.generate(picture)
+            self._start_reading(lambda _: synthetic_picture(picture), afresh=False)
         elif path:
-            self.open(path)
+            self._start_reading(lambda _: read_image(path), afresh=False)
 
     def open(self, path: Path) -> None:
-        self.reader.submit(lambda _: read_image(path))
+        self._start_reading(lambda _: read_image(path), afresh=True)
 
     def generate(self, name: str) -> None:
-        self.reader.submit(lambda _: synthetic_picture(name))
+        is_synthetic = self.source is not None and bool(self.source.synthetic)
+        self._start_reading(lambda _: synthetic_picture(name), afresh=not is_synthetic)
+
+    def _start_reading(self, read: Callable[[Progress], Picture], *, afresh: bool) -> None:
+        """How one picture was filtered, and the noise added to it, must not reach the next one's result."""
+        self._starts_afresh = afresh
+        self.reader.submit(read)
 
     def _accept_source(self, source: Any) -> None:
         self._noisy = {}
+        if source is not None and self._starts_afresh:
+            self.how = ImageFiltering()
         super()._accept_source(source)
+        self.settings_changed.emit()
 
     def run_job(self) -> Callable[[Progress], PictureRun]:
-        frame = self._designer.frame
+        frame, design = self._designer.frame, self._designer.design
         assert frame is not None
-        return partial(_run, frame.plane, frame.filter, self.source, self.how, self._noisy)
+        finished = design if design is not None and design.filter is frame.filter else None
+        return partial(_run, frame, finished, self.source, self.how, self._noisy)
 
     def _preview_job(self) -> Callable[[PictureRun | None, Progress], Any]:
         return partial(_preview, self.source)
 
     def _save_job(self, path: Path) -> Callable[[Progress], Saved]:
-        make_run = self.run_job()
-        return lambda progress: make_run(progress).save(path, progress)
+        return partial(_save, self._designer.design_job, self.source, self.how, path)
+
+
+def _save(
+    design_job: Callable[[Progress], Design],
+    picture: Picture,
+    how: ImageFiltering,
+    path: Path,
+    progress: Progress,
+) -> Saved:
+    return PictureRun.of(design_job(progress), picture, how, progress).save(path, progress)
 
 
 def _run(
-    plane: PlaneFilter | None,
-    filter: Filter,
+    frame: Frame,
+    design: Design | None,
     picture: Picture,
     how: ImageFiltering,
     noisy: Noisy,
@@ -91,7 +111,7 @@ def _run(
     source = noisy.get(how.noise) or with_noise(picture, how.noise, progress)
     noisy.clear()
     noisy[how.noise] = source
-    return PictureRun(picture, source, plane or lifted(filter, how.lift), how)
+    return PictureRun(picture, source, frame.plane or lifted(frame.filter, how.lift), how, design)
 
 
 def _preview(picture: Picture, run: PictureRun | None, _: Progress) -> ImagePreview:

@@ -22,6 +22,7 @@ class Media(QObject):
     previewed = Signal()  # a new `preview`, before `changed`
     saved = Signal(object, object)  # the path, and a `Saved`
     failed = Signal(object)
+    watch_changed = Signal()
     follows_drags = False
 
     def __init__(self, designer: Designer, parent: QObject | None = None) -> None:
@@ -55,6 +56,7 @@ class Media(QObject):
         raise NotImplementedError
 
     def _save_job(self, path: Path) -> Callable[[Progress], Saved]:
+        """As `run_job`, but with the design of the spec as it stands, which may not be finished yet."""
         raise NotImplementedError
 
     def run_job(self) -> Callable[[Progress], Any]:
@@ -72,6 +74,7 @@ class Media(QObject):
         self.is_watched = watched
         if watched and self._outdated:
             self.refresh()
+        self.watch_changed.emit()
 
     def refresh(self) -> None:
         self._outdated = True

@@ -219,6 +219,7 @@ def _heard(
 
 def _designed(make_run: Callable[[Progress], Run], feed: Samples, wanted: int, progress: Progress) -> Samples:
     run = make_run(progress)
-    wet = _heard(feed, run.source.rate or 1.0, run.design.filter, run.design.spec, run.how, wanted, progress)
+    design, how = run.applied.design, run.applied.how
+    wet = _heard(feed, run.source.rate or 1.0, design.filter, design.spec, how, wanted, progress)
     wet.read(0, 1, progress)  # whatever it imports is then not loaded while the sound waits
     return wet

@@ -91,7 +91,7 @@ class ProjectFiles(QObject):
 
     def mend_link(self, kind: FileKind, path: Path) -> None:
         if kind is FileKind.IMAGE:
-            self._image.open(path)
+            self._image.adopt(self._image.how, path, None)
         else:
             self._signal.adopt(self._signal.settings, path)
         self.wants_tab.emit(kind)

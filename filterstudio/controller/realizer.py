@@ -1,6 +1,7 @@
-"""Keeps the selected filter's realization and its simulation up to date, while somebody is looking."""
+"""Keeps the selected filter's realization and its simulation up to date, while they are needed."""
 
 import dataclasses
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -45,6 +46,7 @@ class Built:
 class Realizer(QObject):
     changed = Signal()  # `built` or `error`
     simulated = Signal()  # `simulation` or `simulation_error`
+    watch_changed = Signal()
     searched = Signal(str)  # why a search failed, or nothing
 
     def __init__(
@@ -55,7 +57,7 @@ class Realizer(QObject):
         self.built: Built | None = None
         self.simulation: tuple[Realization, Simulation] | None = None
         self.error = self.simulation_error = ""
-        self.stimulus, self._watched = "noise", False
+        self.stimulus, self.is_watched = "noise", False
         self._requested: tuple[Design | None, Realizing, View] | None = None
         self.workers = self._builder, self._simulator, self._searcher, self.exporter = [
             Worker(self) for _ in range(4)
@@ -76,41 +78,67 @@ class Realizer(QObject):
         return self._document.project.entry.realizing
 
     @property
+    def has_settings(self) -> bool:
+        """Whether what is exported is anything but the design itself."""
+        return self.how != Realizing()
+
+    @property
+    def is_building(self) -> bool:
+        return self._builder.busy
+
+    @property
+    def current(self) -> Realization | None:
+        """The realization of the spec and the settings as they stand, once it is built."""
+        made = self.built.made if self.built and self._designer.is_current else None
+        return made if made and made.design is self._designer.design and made.how == self.how else None
+
+    @property
     def lacks_room(self) -> bool:
-        """Whether the design is so near its limits that rounding breaks one."""
-        made = self.built.made if self.built and not self._designer.is_stale else None
-        return made is not None and made.report.meets_spec is False and can_leave_room(made.design)
+        """Whether the design is so near its limits that rounding its coefficients breaks one."""
+        made = self.current
+        return (
+            made is not None and made.coefficient_report.meets_spec is False and can_leave_room(made.design)
+        )
 
     def leave_room(self, how: Realizing | None = None) -> None:
-        assert self._designer.design is not None
-        self._searcher.submit(partial(with_room, self._designer.design, how or self.how))
+        self._searcher.submit(partial(_search, with_room, self._designer.design_job, how or self.how))
+
+    def take_remedy(self) -> None:
+        if (made := self.current) and made.remedy:
+            self._document.realize(**vars(made.remedy.how))
 
     def watch(self, watched: bool) -> None:
-        self._watched = watched
+        self.is_watched = watched
         self._follow()
+        if self.built is not None and (self.simulation is None or self.simulation[0] is not self.built.made):
+            self._simulate()
+        self.watch_changed.emit()
 
     def set_stimulus(self, name: str) -> None:
         self.stimulus = name
         self._simulate()
 
     def cancel(self) -> None:
+        if self._builder.busy:
+            self._fail(FilterStudioError("Building was cancelled. Press F5 to run it again."))
         self._requested = None
         for worker in self.workers:
             worker.cancel()
 
     def find_fewest_bits(self) -> None:
-        assert self._designer.design is not None
-        self._searcher.submit(partial(fewest_bits, self._designer.design, self.how))
+        self._searcher.submit(partial(_search, fewest_bits, self._designer.design_job, self.how))
 
     def export(self, format: str, name: str, *, allow_unstable: bool) -> None:
         """`exporter` gives the `Exported`."""
-        design = self._designer.design
-        current = design if design is not None and design.spec == self._document.spec else None
-        self.exporter.submit(partial(_export, current, format, name, self.how, allow_unstable))
+        self.exporter.submit(
+            partial(_export, self._designer.design_job, format, name, self.how, allow_unstable)
+        )
 
     def _follow(self) -> None:
         wanted = self._designer.design, self.how, self._designer.view
-        if self._watched and wanted[0] is not None and wanted != self._requested:
+        # The verdict needs it too, but not in the middle of a drag.
+        is_needed = self.is_watched or (self.has_settings and not self._designer.previewing)
+        if is_needed and wanted[0] is not None and wanted != self._requested:
             same = (
                 self._requested is not None and wanted[:2] == self._requested[:2] and not self._builder.busy
             )
@@ -131,7 +159,7 @@ class Realizer(QObject):
         self._fail_simulation("")
 
     def _simulate(self) -> None:
-        if self.built is not None:
+        if self.built is not None and self.is_watched:
             self._simulator.submit(
                 partial(_simulate, self.built.made, self.stimulus, self._signal.source, self._signal.channel)
             )
@@ -188,9 +216,21 @@ def _simulate(
     return made, made.simulate(_stimulus(stimulus, source, channel, progress), progress)
 
 
+def _search(
+    search: Callable[[Design, Realizing, Progress], int | Spec],
+    design_job: Callable[[Progress], Design],
+    how: Realizing,
+    progress: Progress,
+) -> int | Spec:
+    return search(design_job(progress), how, progress)
+
+
 def _export(
-    design: Design | None, format: str, name: str, how: Realizing, allow_unstable: bool, progress: Progress
+    design_job: Callable[[Progress], Design],
+    format: str,
+    name: str,
+    how: Realizing,
+    allow_unstable: bool,
+    progress: Progress,
 ) -> Exported:
-    if design is None:
-        raise FilterStudioError("The spec has no finished design to export; mend it or wait for it.")
-    return exported(design, format, name, how, progress, allow_unstable=allow_unstable)
+    return exported(design_job(progress), format, name, how, progress, allow_unstable=allow_unstable)

@@ -7,11 +7,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QObject, Signal
 
+from filterstudio.controller.designer import Designer
 from filterstudio.controller.media import Media
+from filterstudio.controller.shared_job import SharedJob
 from filterstudio.engine.analysis import detection
 from filterstudio.engine.analysis.inspection import Track, Which
+from filterstudio.engine.design import Design
 from filterstudio.engine.generator import Recipe
 from filterstudio.engine.processing.rearranged import Channels, Difference
 from filterstudio.engine.processing.signals import Filtering, Mode, filtered
@@ -35,6 +38,13 @@ class SignalMedia(Media):
     settings_changed = Signal()
     settings = SignalSettings()
     channel = 0
+    _reading = Reading()  # of the file that is being read
+    _starts_afresh = False  # with that file
+    _run: tuple[object, Callable[[Progress], Run]] | None = None
+
+    def __init__(self, designer: Designer, parent: QObject | None = None) -> None:
+        super().__init__(designer, parent)
+        self.writer.failed.connect(self._reopen_if_released)
 
     @property
     def path(self) -> Path | None:
@@ -54,60 +64,84 @@ class SignalMedia(Media):
         self.settings = settings
         self.settings_changed.emit()
         if settings.recipe is not None:
-            self.generate(settings.recipe)
+            self._generate(settings.recipe, afresh=False)
         elif path is not None:
-            self._start_reading(partial(read_recording, path, settings.reading))
+            self._read(path, settings.reading, afresh=False)
 
     def open(self, path: Path) -> None:
-        self._start_reading(partial(read_recording, path, Reading()), Reading())
+        self._read(path, Reading(), afresh=True)
 
     def correct(self, reading: Reading) -> None:
-        self._start_reading(partial(read_recording, self.source.path, reading), reading)
+        self._read(self.source.path, reading, afresh=False)
 
     def generate(self, recipe: Recipe) -> None:
-        self._start_reading(lambda _: generated(recipe))
+        self._generate(recipe, afresh=not isinstance(self.source, Generated))
 
     def set_channel(self, channel: int) -> None:
         self.channel = channel
         self.refresh()
 
-    def _start_reading(self, read: Callable[[Progress], Recording], reading: Reading | None = None) -> None:
-        self._reading = reading or self.settings.reading
-        self.reader.submit(read)
+    def _read(self, path: Path, reading: Reading, *, afresh: bool) -> None:
+        self._reading, self._starts_afresh = reading, afresh
+        self.reader.submit(partial(read_recording, path, reading))
+
+    def _generate(self, recipe: Recipe, *, afresh: bool) -> None:
+        self._reading, self._starts_afresh = Reading(), afresh
+        self.reader.submit(lambda _: generated(recipe))
 
     def _accept_source(self, source: Any) -> None:
         if source is not None:
-            same_file = self.source is None or self.source.path == source.path
-            filtering = self.settings.filtering
-            if not same_file and source.rate != self.source.rate:  # the factors were chosen for that rate
-                filtering = dataclasses.replace(filtering, decimate=1, interpolate=1)
-            self.settings = dataclasses.replace(
-                self.settings,
-                filtering=filtering,
-                recipe=source.recipe if isinstance(source, Generated) else None,
-                reading=self._reading,
-                keep_coefficients=self.settings.keep_coefficients and same_file,
-            )
-        self.channel = 0
+            settings = self._settings_for(source) if self._starts_afresh else self.settings
+            recipe = source.recipe if isinstance(source, Generated) else None
+            self.settings = dataclasses.replace(settings, recipe=recipe, reading=self._reading)
+        self.channel, self._run = 0, None
         super()._accept_source(source)
         self.settings_changed.emit()
 
+    def _settings_for(self, source: Recording) -> SignalSettings:
+        """How one signal was filtered and saved must not reach the next one's result.
+
+        The view stays. So do decimation and interpolation, for files of one rate.
+        """
+        filtering, is_file = Filtering(), not isinstance(self.source, Generated)
+        if self.source is not None and is_file and source.rate == self.source.rate:
+            last = self.settings.filtering
+            filtering = Filtering(decimate=last.decimate, interpolate=last.interpolate)
+        return SignalSettings(filtering=filtering, panel=self.settings.panel)
+
     def run_job(self) -> Callable[[Progress], Run]:
-        assert self._designer.design is not None
-        settings = self.settings
-        return partial(
-            Run.of,
-            self._designer.design,
-            self.source,
-            settings.filtering,
-            keep_coefficients=settings.keep_coefficients,
-        )
+        """The verdict, the preview, the sound and the saved file share it, since a redesign can take long."""
+        design, settings = self._designer.design, self.settings
+        assert design is not None
+        key = design, settings.filtering, settings.keep_coefficients
+        if self._run is None or self._run[0] != key:
+            self._run = key, SharedJob(partial(_run, lambda _: design, self.source, settings))
+        return self._run[1]
 
     def _preview_job(self) -> Callable[[Run | None, Progress], Any]:
         return partial(_preview, self.source, self.channel)
 
     def _save_job(self, path: Path) -> Callable[[Progress], Saved]:
-        return partial(_save, self.run_job(), path, self.settings.saving)
+        make_run = self.run_job()
+        if not self._designer.is_current:
+            make_run = partial(_run, self._designer.design_job, self.source, self.settings)
+        return partial(_save, make_run, path, self.settings.saving)
+
+    def _announce_saved(self, outcome: tuple[Path, Saved]) -> None:
+        self._reopen_if_released()
+        super()._announce_saved(outcome)
+
+    def _reopen_if_released(self) -> None:
+        """Saving over the open file closes it, since Windows replaces no file that is open."""
+        if self.source is not None and self.source.is_closed:
+            self.correct(self.settings.reading)
+
+
+def _run(
+    design_job: Callable[[Progress], Design], source: Recording, settings: SignalSettings, progress: Progress
+) -> Run:
+    keeps = settings.keep_coefficients
+    return Run.of(design_job(progress), source, settings.filtering, progress, keep_coefficients=keeps)
 
 
 def _save(make_run: Callable[[Progress], Run], path: Path, saving: Saving, progress: Progress) -> Saved:
@@ -119,8 +153,10 @@ def _preview(source: Recording, channel: int, run: Run | None, progress: Progres
     tracks, notes, detector = {Which.BEFORE: before}, source.notes, None
     if run is None:
         return SignalPreview(tracks, notes)
-    design, how = run.design, run.how
-    after = tracks[Which.AFTER] = Track(run.over(before.samples, progress), before.rate * how.rate_factor)
+    design, how = run.applied.design, run.applied.how
+    after = tracks[Which.AFTER] = Track(
+        run.applied.over(before.samples, progress), before.rate * how.rate_factor
+    )
 
     def aligned(how: Filtering) -> Any:
         how = dataclasses.replace(how, mode=Mode.COMPENSATED, decimate=1, interpolate=1)
@@ -135,4 +171,4 @@ def _preview(source: Recording, channel: int, run: Run | None, progress: Progres
             detection.polarity(design.filter),
         )
     complex_note = ("The signal is complex; the waveform is its real part.",) * after.samples.is_complex
-    return SignalPreview(tracks, (*notes, *run.notes, *complex_note), run, detector)
+    return SignalPreview(tracks, (*notes, *run.applied.notes, *complex_note), run, detector)

@@ -11,6 +11,7 @@ from filterstudio.controller.designer import Designer
 from filterstudio.controller.document import Document
 from filterstudio.controller.image_media import ImageMedia
 from filterstudio.controller.image_views import ImageViews
+from filterstudio.controller.judge import Judge
 from filterstudio.controller.operations import Operations
 from filterstudio.controller.overlays import Overlays
 from filterstudio.controller.plane_views import PlaneViews
@@ -25,9 +26,11 @@ from filterstudio.controller.starting import starting_entry, with_suitable_bands
 from filterstudio.controller.worker import UnexpectedError, Worker
 from filterstudio.engine.editing.coefficients import with_coefficient
 from filterstudio.engine.editing.draft import Draft
-from filterstudio.engine.editing.rates import at_rate, fits_rate, rescaled, rounded
+from filterstudio.engine.editing.rates import at_rate, fits_rate, rescaled, rounded, with_same_duration
 from filterstudio.engine.errors import FilterStudioError
 from filterstudio.engine.generator import Recipe
+from filterstudio.engine.method import Family
+from filterstudio.engine.methods import METHODS
 from filterstudio.engine.operations.registry import Result
 from filterstudio.engine.operations.running import with_result
 from filterstudio.engine.progress import Progress
@@ -56,6 +59,7 @@ class Workbench(QObject):
         self.plane_views = PlaneViews(self.designer, self.image, self)
         self.spec_drag = SpecDrag(self.document, self.designer, self)
         self.realizer = Realizer(self.document, self.designer, self.signal, self)
+        self.judge = Judge(self.designer, self.signal, self.image, self.realizer, self)
         self.files = ProjectFiles(self.document, self.designer, self.signal, self.image, self)
         self.files.problem.connect(self.problem)
         self.overlays = Overlays(self.document, self.designer, self)
@@ -86,6 +90,7 @@ class Workbench(QObject):
         media = [w for media in (self.signal, self.image) for w in (media.reader, media.worker, media.writer)]
         return [
             self.designer.worker,
+            self.judge.worker,
             self.operations.worker,
             *media,
             *self.signal_views.workers,
@@ -100,6 +105,7 @@ class Workbench(QObject):
 
     def cancel(self) -> None:
         self.designer.cancel()
+        self.judge.cancel()
         self.operations.worker.cancel()
         self.realizer.cancel()
         self.comparer.worker.cancel()
@@ -123,6 +129,9 @@ class Workbench(QObject):
     def set_method(self, name: str) -> None:
         frame = self.designer.frame
         assert frame is not None
+        takes_the_filter = METHODS[name].family is Family.FIXED or name == "kernel"
+        if takes_the_filter and self.designer.worker.busy and not self.designer.is_current:
+            raise FilterStudioError("The design is not finished yet; wait for it, or cancel it.")
         if name == "roots" and frame.zeros is None:
             raise FilterStudioError(
                 "This filter's zeros have not been found, so it cannot be edited as roots."
@@ -167,9 +176,16 @@ class Workbench(QObject):
     def adopt_signal_rate(self) -> None:
         """The frequencies stay in Hz if they fit the rate, and otherwise scale with it."""
         rate, spec = self.signal_rate, self.document.spec
-        if rate:
-            moved = at_rate(spec, rate) if fits_rate(spec, rate) else rounded(rescaled(spec, rate), 4)
-            self.document.edit_spec("change sample rate", lambda _: moved)
+        if not rate:
+            return
+        applied = self.judge.applied if self.designer.is_current and not self.judge.worker.busy else None
+        if applied is not None and not self.signal.settings.keep_coefficients:
+            moved = applied.spec
+        elif fits_rate(spec, rate):
+            moved = with_same_duration(at_rate(spec, rate), spec)
+        else:
+            moved = rounded(rescaled(spec, rate), 4)
+        self.document.edit_spec("change sample rate", lambda _: moved)
 
     def _fit_starting_filter(self) -> None:
         """It is nobody's work yet, so it gives way to a signal that is too slow for it."""

@@ -3,12 +3,13 @@
 import dataclasses
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from filterstudio.engine import values
+from filterstudio.engine.analysis.aliasing import is_interpolator
 from filterstudio.engine.analysis.check import check
 from filterstudio.engine.analysis.plane_check import check_plane
 from filterstudio.engine.analysis.report import Report
@@ -21,12 +22,15 @@ from filterstudio.engine.kernels.lifting import Lift, lifted
 from filterstudio.engine.method import PASSBAND_LIMITS, Family, Method, Outcome
 from filterstudio.engine.methods import METHODS
 from filterstudio.engine.plane import PlaneFilter
-from filterstudio.engine.processing.images import ImageFiltering, filter_array
-from filterstudio.engine.processing.samples import InMemory, as_array
-from filterstudio.engine.processing.signals import Filtering, filtered, require_stable
+from filterstudio.engine.processing.images import ImageFiltering, filter_array, require_size
+from filterstudio.engine.processing.samples import as_array
+from filterstudio.engine.processing.signals import Filtering
 from filterstudio.engine.progress import Progress
 from filterstudio.engine.spec import Spec
 from filterstudio.engine.validation import validate
+
+if TYPE_CHECKING:
+    from filterstudio.engine.applied import Applied
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -124,6 +128,20 @@ class Design:
         traces = frequency_traces(self.filter, View(), tuple(omega))
         return pick(traces)[np.searchsorted(traces.omega, omega)].reshape(np.shape(f))[()]
 
+    def applied(
+        self, *, fs: float | None = None, keep_coefficients: bool = False, **options: Any
+    ) -> "Applied":
+        """The filter that `apply` would run with these options, with its own report and notes."""
+        # A run may design again, so it is written in terms of this module.
+        from filterstudio.engine.applied import applied
+
+        how = Filtering.of(**options)
+        rate = self.spec.fs if fs is None else values.sample_rate(fs, "fs")
+        if fs is None and rate and how.interpolate > 1 and is_interpolator(self.filter, how.interpolate):
+            rate /= how.interpolate
+        keeps = values.flag(keep_coefficients, "keep_coefficients")
+        return applied(self, rate, how, Progress(), keep_coefficients=keeps)
+
     def apply(self, x: ArrayLike, **options: Any) -> Array:
         """Filter along axis 0: by default causally, from rest, and keeping the length.
 
@@ -132,9 +150,13 @@ class Design:
         x
             Real or complex samples, with any number of further axes.
         **options
-            ``mode`` (``causal``, ``delay-compensated``, ``zero-phase`` or ``dft-mask``), ``steady_start``,
-            ``tail``, ``fir_method`` (``auto``, ``direct``, ``fft`` or ``sectioned``), ``decimate`` and
-            ``interpolate``.
+            ``mode`` (``causal``, ``delay-compensated``, ``zero-phase`` or ``dft-mask``), ``match_spec``,
+            ``steady_start``, ``tail``, ``fir_method`` (``auto``, ``direct``, ``fft`` or ``sectioned``),
+            ``decimate``, ``interpolate`` and ``keep_coefficients``.
+
+            ``fs`` is the rate of `x`, for which the filter is redesigned as for a file. It is the design's
+            rate by default. But a filter that passes nothing above 1 / ``interpolate`` of its Nyquist is
+            already an interpolation filter, and its rate is taken to be the output's.
 
         Returns
         -------
@@ -148,12 +170,7 @@ class Design:
         """
         if self.plane:
             return self.apply_to_image(x, **options)
-        how, samples, progress = Filtering.of(**options), as_array(x), Progress()
-        require_stable(self.filter)
-        if samples.size == 0:
-            return samples.astype(complex if np.iscomplexobj(samples) or not self.filter.is_real else float)
-        output = filtered(InMemory(samples.reshape(len(samples), -1)), self.filter, self.spec, how, progress)
-        return output.whole(progress).reshape(-1, *samples.shape[1:])
+        return self.applied(**options).apply(x)
 
     def apply_to_image(
         self, image: ArrayLike, *, lift: str = "separable", border: str = "reflect", luminance: bool = False
@@ -170,9 +187,9 @@ class Design:
                 "An image is finite real numbers, as (rows, columns) or (rows, columns, channels)."
             )
         white = float(np.iinfo(pixels.dtype.name).max) if pixels.dtype.kind == "u" else 1.0
-        return filter_array(
-            self.in_the_plane(how.lift), np.atleast_3d(pixels).astype(float), how, white
-        ).reshape(pixels.shape)
+        plane = self.in_the_plane(how.lift)
+        require_size(plane, pixels.shape)  # before it is copied
+        return filter_array(plane, np.atleast_3d(pixels).astype(float), how, white).reshape(pixels.shape)
 
     def _omega(self, f: ArrayLike) -> Floats:
         try:

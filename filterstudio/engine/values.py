@@ -138,3 +138,9 @@ def sections(value: Any, field: str) -> tuple[tuple[float | complex, ...], ...]:
     if not is_list(value) or not all(is_list(row) and len(row) == 6 for row in value):
         raise SpecError(field, "must be a list of rows of six numbers: b0, b1, b2, a0, a1, a2.")
     return tuple(coefficients(row, f"{field}[{index}]") for index, row in enumerate(value))
+
+
+def sample_rate(value: Any, field: str) -> float:
+    if not 1e-30 < number(value, field) < 1e30:
+        raise SpecError(field, "a sample rate must lie between 1e-30 and 1e30.")
+    return float(value)

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from filterstudio.engine import summary
 from filterstudio.engine.arrays import Array
 from filterstudio.engine.design import Design
 from filterstudio.engine.errors import FilterStudioError
@@ -56,18 +57,24 @@ def squared_error(first: Array, second: Array) -> float:
     )
 
 
+def _doubling_shows(design: Design) -> bool:
+    """Bands that only pass and stop look the same with their gains squared."""
+    gains = {gain for band in design.spec.bands for gain in band.gain}
+    return not design.filter.is_fir and not (gains and gains <= {0, 1})
+
+
 @dataclass(frozen=True, eq=False)
 class PictureRun:
     original: Picture
     source: Picture  # with any noise
     plane: PlaneFilter
     how: ImageFiltering
+    design: Design | None = None  # none in the middle of a drag
 
     @staticmethod
     def of(design: Design, picture: Picture, how: ImageFiltering, progress: Progress) -> "PictureRun":
-        return PictureRun(
-            picture, with_noise(picture, how.noise, progress), design.in_the_plane(how.lift), how
-        )
+        noisy = with_noise(picture, how.noise, progress)
+        return PictureRun(picture, noisy, design.in_the_plane(how.lift), how, design)
 
     @cached_property
     def signed(self) -> Signed:
@@ -87,6 +94,8 @@ class PictureRun:
     @property
     def notes(self) -> list[str]:
         notes, gain = [], self.plane.dc_gain
+        if self.design and _doubling_shows(self.design):
+            notes.append("A filter with feedback runs forward and back, which doubles every gain in dB.")
         if any(length % 2 == 0 for length in self.plane.shape):
             notes.append("A kernel of even size shifts the picture by half a pixel.")
         if (
@@ -169,4 +178,10 @@ class PictureRun:
         check_ending(path)
         colour, notes = self.result(progress)
         progress.step("Saving")
-        return Saved((*notes, *write_image(path, self.source, colour, progress)))
+        notes += write_image(path, self.source, colour, progress)
+        if self.design is None:
+            return Saved(tuple(notes))
+        misses = self.design.report.meets_spec is False
+        if misses:
+            notes.append(f"The filter misses its spec: {summary.headline(self.design)}.")
+        return Saved((*notes, *self.design.report.warnings), misses_spec=misses)

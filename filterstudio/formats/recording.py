@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 from filterstudio.engine import values
-from filterstudio.engine.errors import SpecError
 from filterstudio.engine.generator import KINDS, Recipe
 from filterstudio.engine.processing.samples import InMemory, Samples
 
@@ -28,9 +27,8 @@ class Reading:
 
     @staticmethod
     def of(rate: Any = None, time_column: Any = None) -> "Reading":
-        if rate is not None and not 1e-30 < values.number(rate, "fs") < 1e30:
-            raise SpecError("fs", "a sample rate must lie between 1e-30 and 1e30.")
-        return Reading(rate and float(rate), None if time_column is None else str(time_column))
+        rate = None if rate is None else values.sample_rate(rate, "fs")
+        return Reading(rate, None if time_column is None else str(time_column))
 
 
 @dataclass(frozen=True)
@@ -59,6 +57,10 @@ class Recording:
     def close(self) -> None:
         """Let go of the file."""
 
+    @property
+    def is_closed(self) -> bool:
+        return False
+
 
 @dataclass(frozen=True, eq=False)
 class Generated(Recording):
@@ -77,3 +79,4 @@ def generated(recipe: Recipe) -> Generated:
 class Saved:
     notes: tuple[str, ...] = ()
     clipped: bool = False
+    misses_spec: bool = False

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
+from filterstudio.engine.applied import Applied, applied
 from filterstudio.engine.design import Design
 from filterstudio.engine.errors import FilterStudioError
 from filterstudio.engine.processing.rearranged import RealPairs
 from filterstudio.engine.processing.samples import Samples
-from filterstudio.engine.processing.signals import Filtering, filtered, remarks, require_stable
+from filterstudio.engine.processing.signals import Filtering
 from filterstudio.engine.progress import Progress
-from filterstudio.engine.rate_matching import design_for_rate
 from filterstudio.formats.audio.reader import Audio, read_audio
 from filterstudio.formats.audio.writer import CONTAINERS, write_audio
 from filterstudio.formats.files import FileError, replacing, same_file
@@ -42,32 +42,25 @@ class Run:
     """A filter, ready to run on one recording."""
 
     source: Recording
-    design: Design  # which may have been redesigned for the recording's rate
-    how: Filtering
-    notes: tuple[str, ...]
+    applied: Applied
 
     @staticmethod
     def of(
         design: Design, source: Recording, how: Filtering, progress: Progress, *, keep_coefficients: bool
     ) -> "Run":
-        design.require_one_dimension()
-        rate = source.rate and source.rate * how.interpolate
-        design, note = design_for_rate(design, rate, progress, keep_coefficients=keep_coefficients)
-        require_stable(design.filter)
-        return Run(source, design, how, (*[note] * bool(note), *remarks(design.filter, how)))  # type: ignore[arg-type]
+        return Run(source, applied(design, source.rate, how, progress, keep_coefficients=keep_coefficients))
 
     @property
     def rate(self) -> float | None:
-        return self.source.rate and self.source.rate * self.how.interpolate / self.how.decimate
+        how = self.applied.how
+        return self.source.rate and self.source.rate * how.interpolate / how.decimate
 
-    def over(self, samples: Samples, progress: Progress) -> Samples:
-        return filtered(samples, self.design.filter, self.design.spec, self.how, progress)
-
-    def save(self, path: Path, saving: Saving, progress: Progress, *, release_source: bool = False) -> Saved:
-        output = self.over(self.source.samples, progress)
-        return save_signal(
-            path, self.source, output, self.rate, saving, progress, release_source=release_source
-        )
+    def save(self, path: Path, saving: Saving, progress: Progress) -> Saved:
+        """The notes are the filter's as it ran, and then the file's."""
+        output = self.applied.over(self.source.samples, progress)
+        saved = save_signal(path, self.source, output, self.rate, saving, progress)
+        misses = self.applied.report.meets_spec is False
+        return Saved((*self.applied.notes, *saved.notes), saved.clipped, misses)
 
 
 def save_signal(
@@ -77,10 +70,8 @@ def save_signal(
     rate: float | None,
     saving: Saving,
     progress: Progress,
-    *,
-    release_source: bool = False,
 ) -> Saved:
-    """The name's ending picks the format. `release_source` lets Windows replace the input itself."""
+    """The name's ending picks the format. A source that is replaced is closed first, as Windows needs."""
     suffix = path.suffix.lower()
     like_source = suffix == source.path.suffix.lower()
     as_audio = suffix in CONTAINERS or (like_source and isinstance(source, Audio))
@@ -119,6 +110,6 @@ def save_signal(
                 raise FilterStudioError("The output overflows; lower the filter's gain.")
             unused = ["The sample format, normalising and dither are for audio files."] * (saving != Saving())
             saved = Saved((*write_table(path, temporary, source, values, rate, progress), *unused))
-        if release_source and same_file(path, source.path):
+        if same_file(path, source.path):
             source.close()
     return saved

@@ -82,7 +82,7 @@ class ExportDialog(QDialog):
             self.format.activated,
             self.name.textChanged,
             self.override.toggled,
-            workbench.designer.design_changed,
+            self._document.changed,
         ):
             signal.connect(self._request)
         self.format.activated.connect(self._remember_format)
@@ -101,7 +101,6 @@ class ExportDialog(QDialog):
 
     def _change_numbers(self) -> None:
         self._document.realize(numbers=self.numbers.value)
-        self._request()
 
     def _request(self) -> None:
         self._offer(None)
@@ -110,8 +109,8 @@ class ExportDialog(QDialog):
     def _offer(self, result: Exported | None) -> None:
         self._result = result
         design = self._designer.design
-        misses = result is not None and result.report.meets_spec is False
-        self.room_button.setVisible(misses and design is not None and can_leave_room(design))
+        lacks_room = result is not None and result.lacks_room
+        self.room_button.setVisible(lacks_room and design is not None and can_leave_room(design))
         self.save_button.setEnabled(result is not None)
         self.copy_button.setEnabled(result is not None and isinstance(result.content, str))
 
@@ -120,7 +119,8 @@ class ExportDialog(QDialog):
         text = content if isinstance(content, str) else f"A binary file of {len(content):,} bytes."
         self.preview.setPlainText(text[:_PREVIEW_LETTERS] + "\n… and more" * (len(text) > _PREVIEW_LETTERS))
         show_text(self.notes, for_window(" ".join([f"{result.description}.", *result.notes])))
-        restyle(self.notes, "role", "warning" if result.notes else "muted")
+        role = "warning" if result.notes else "muted"
+        restyle(self.notes, "role", "error" if result.report.meets_spec is False else role)
         self._offer(result)
 
     def _show_problem(self, error: FilterStudioError) -> None:

@@ -24,6 +24,7 @@ from filterstudio.formats.kinds import (
 )
 from filterstudio.formats.recording import Saved
 from filterstudio.ui.asking import Button, ask_where_to_save
+from filterstudio.ui.wording import for_window
 
 _FILTER_SUFFIXES = (PROJECT_SUFFIX, ".json", *SUFFIXES)
 _SIGNAL_SUFFIXES = (*AUDIO_SUFFIXES, *TABLE_SUFFIXES, *ARRAY_SUFFIXES)
@@ -137,7 +138,7 @@ class FileCommands(QObject):
         except FilterStudioError as error:
             self._workbench.problem.emit(error)
             return False
-        self._announce_saved(path, Saved(result.notes))
+        self._announce_saved(path, Saved(result.notes, misses_spec=result.report.meets_spec is False))
         return True
 
     def save_signal(self) -> None:
@@ -183,9 +184,9 @@ class FileCommands(QObject):
         offers = {"Normalise": partial(self._save_again, path, normalise=True)} if saved.clipped else {}
         if saved.clipped and path.suffix.lower() in (".wav", ".aif", ".aiff"):
             offers["Save as float"] = partial(self._save_again, path, sample_format="float")
-        self.saved.emit(
-            " ".join([f"Saved {path.name}.", *saved.notes]), "warn" if saved.notes else "good", offers
-        )
+        tone = "warn" if saved.notes else "good"
+        text = " ".join([f"Saved {path.name}.", *map(for_window, saved.notes)])
+        self.saved.emit(text, "bad" if saved.misses_spec else tone, offers)
 
     def _save_again(self, path: Path, **changes: Any) -> None:
         signal = self._workbench.signal

@@ -3,10 +3,12 @@
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QStatusBar, QToolButton, QWidget
 
+from filterstudio.controller.judge import Verdict
 from filterstudio.controller.workbench import Workbench
 from filterstudio.engine import summary
 from filterstudio.ui.theme import Theme
-from filterstudio.ui.widgets import ElidedLabel, label, restyle, tone_of
+from filterstudio.ui.widgets import ElidedLabel, label, restyle
+from filterstudio.ui.wording import for_window
 
 _NEWS_MS = 6000
 _PATIENCE_MS = 200  # work that ends sooner shows no progress bar
@@ -16,7 +18,7 @@ class StatusBar(QStatusBar):
     def __init__(self, theme: Theme, workbench: Workbench) -> None:
         super().__init__()
         self._designer, self._jobs = workbench.designer, workbench.long_jobs
-        self._document = workbench.document
+        self._judge = workbench.judge
         self.setSizeGripEnabled(False)
         self.setContentsMargins(8, 1, 4, 1)
         self.verdict, self.headline = label(), ElidedLabel(theme, "text")
@@ -49,27 +51,24 @@ class StatusBar(QStatusBar):
         for worker in self._jobs:
             worker.busy_changed.connect(self._busy_changed)
             worker.progressed.connect(self._progressed)
-        self._designer.design_changed.connect(self._show_verdict)
-        self._designer.state_changed.connect(self._show_verdict)
-        self._document.changed.connect(self._show_verdict)
+        self._judge.changed.connect(self._show_verdict)
+        workbench.document.changed.connect(self._show_verdict)
         self._show_verdict()
 
     def _show_verdict(self) -> None:
-        design = self._designer.design
-        assert design is not None
-        report = design.report
-        text = summary.verdict(report)
-        tone = tone_of(report)
-        headline = summary.headline(design)
-        if self._document.project.entry.realizing.numbers != "float64" and design.plane is None:
-            headline = f"Before rounding: {headline}"
-        if self._designer.is_stale:
-            text, tone, headline = "Out of date", "warn", f"Last good design: {headline}"
-        elif self._designer.worker.busy and self.progress.isVisible():
-            text, tone, headline = "Designing", "plain", f"Still showing: {headline}"
-        self.verdict.setText(text)
-        restyle(self.verdict, "tone", tone)
-        self.headline.setText(headline)
+        """Quick work leaves the last verdict up, or it would flicker at each key."""
+        verdict = self._judge.verdict
+        is_designing = self._designer.worker.busy and not self._designer.is_stale
+        if is_designing and self.progress.isVisible() and self._designer.design is not None:
+            verdict = Verdict(
+                "Designing", "plain", f"Still showing: {summary.headline(self._designer.design)}"
+            )
+        elif verdict is None and self.progress.isVisible():
+            verdict = Verdict("Checking", "plain", "Measuring the filter as it is used")
+        if verdict is not None:
+            self.verdict.setText(verdict.text)
+            restyle(self.verdict, "tone", verdict.tone)
+            self.headline.setText(for_window(verdict.headline))
 
     def _show_news(self, text: str) -> None:
         if text:

@@ -17,7 +17,6 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from filterstudio.engine.analysis.report import Report
 from filterstudio.ui.theme import Theme
 
 
@@ -45,12 +44,6 @@ def restyle(widget: QWidget, name: str, value: Any) -> None:
         widget.style().unpolish(widget)
         widget.style().polish(widget)
         QApplication.sendEvent(widget, QEvent(QEvent.Type.StyleChange))  # or its padding stays as it was
-
-
-def tone_of(report: Report) -> str:
-    if not report.stable or report.meets_spec is False:
-        return "bad"
-    return "plain" if report.meets_spec is None else "good" if report.peak_between_bands is None else "warn"
 
 
 def icon_button(theme: Theme, icon: str, tip: str) -> QToolButton:

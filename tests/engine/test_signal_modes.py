@@ -8,7 +8,7 @@ import filterstudio
 from filterstudio import signals
 from filterstudio.engine.processing.listening import Mixer
 from filterstudio.engine.processing.samples import InMemory
-from filterstudio.engine.processing.signals import Filtering, filtered, remarks
+from filterstudio.engine.processing.signals import Filtering, filtered
 from filterstudio.engine.progress import Progress
 from tests.support import lowpass, passband, sample_file, stopband
 
@@ -90,8 +90,8 @@ def test_a_compensated_polyphase_run_is_resample_poly():
 
 
 def test_aliasing_is_warned_of():
-    assert remarks(FIR.filter, Filtering(decimate=3)) == []
-    assert "will alias" in remarks(FIR.filter, Filtering(decimate=5))[0]
+    assert FIR.applied(decimate=3).notes == ()
+    assert "will alias" in FIR.applied(decimate=5).notes[0]
 
 
 @pytest.mark.parametrize("mode", ["causal", "zero-phase"])

@@ -113,7 +113,7 @@ def test_the_export_keeps_its_format_and_can_leave_room_for_rounding(user, spec)
     assert "misses" not in dialog.notes.text() and dialog.room_button.isHidden()
     assert user.design.spec.bands == before.spec.bands
     assert user.design.order - before.order == (0 if before.taps is None else 4)
-    assert user.window.status.headline.text().startswith("Before rounding")
+    assert user.window.status.headline.text().startswith("As built") and user.verdict == "Meets spec"
     dialog.reject()
     user.command("export")
     assert QApplication.activeModalWidget().format.value == chosen

@@ -1,8 +1,10 @@
 """Moving a spec to another sample rate."""
 
 import dataclasses
+import math
 from collections.abc import Callable
 
+from filterstudio.engine.method import Family
 from filterstudio.engine.methods import METHODS
 from filterstudio.engine.spec import Spec
 
@@ -21,6 +23,24 @@ def at_rate(spec: Spec, fs: float) -> Spec:
     elif high >= spec.nyquist and nyquist > low and last.is_flat:
         last = dataclasses.replace(last, edges=(low, nyquist))
     return dataclasses.replace(moved, bands=(*spec.bands[:-1], last))
+
+
+def with_same_duration(moved: Spec, original: Spec) -> Spec:
+    """A fixed FIR length lasts as long at the new rate, and keeps its parity and so its type."""
+    if METHODS[moved.method].family is not Family.FIR or not moved.fs or not original.fs:
+        return moved
+    moved = moved.with_options(nyquist=None)  # its zero taps tie the cutoff to the old rate
+    order = moved.get("taps") - 1 if moved.get("taps") else moved.get("order")
+    if not order:
+        return moved
+    scaled = max(math.ceil(order * moved.fs / original.fs - 1e-9), 1)
+    return moved.with_options(order=None, taps=scaled + (scaled - order) % 2 + 1)
+
+
+def bands_at_rate(spec: Spec, fs: float) -> Spec:
+    """As `at_rate`, without the bands that lie wholly past the new Nyquist."""
+    bands = tuple(band for band in spec.bands if band.edges[0] < fs / 2)
+    return at_rate(dataclasses.replace(spec, bands=bands), fs)
 
 
 def fits_rate(spec: Spec, fs: float) -> bool:

@@ -1,5 +1,6 @@
 """Running a 2-D filter over any part of an image, with the result that the whole would give."""
 
+import math
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -239,10 +240,7 @@ class ImageRun:
 
     def _canny(self, progress: Progress) -> Array:
         """Its lines can run across the whole image, so it takes all of it at once."""
-        if self._image.shape[0] * self._image.shape[1] > _MOST_CANNY_PIXELS:
-            raise FilterStudioError(
-                f"Canny's limit is {_MOST_CANNY_PIXELS // 10**6} megapixels; shrink or cut the image."
-            )
+        require_size(self._plane, self._image.shape)
         rows, columns = self.whole
         slopes, scale = np.empty((2, len(rows), len(columns)), np.int16), 8192
         for first in range(0, len(rows), 512):
@@ -269,6 +267,13 @@ def has_no_dc(plane: PlaneFilter) -> bool:
 def is_likeness(plane: PlaneFilter) -> bool:
     """Whether the result is meant to look like the original, as an edge map is not."""
     return plane.effect is Effect.LINEAR and not has_no_dc(plane)
+
+
+def require_size(plane: PlaneFilter, shape: tuple[int, ...]) -> None:
+    if plane.effect is Effect.CANNY and math.prod(shape[:2]) > _MOST_CANNY_PIXELS:
+        raise FilterStudioError(
+            f"Canny's limit is {_MOST_CANNY_PIXELS // 10**6} megapixels; shrink or cut the image."
+        )
 
 
 def filter_array(plane: PlaneFilter, image: Array, how: ImageFiltering, white: float) -> Array:

@@ -9,7 +9,6 @@ import numpy as np
 
 from filterstudio.engine import values
 from filterstudio.engine.analysis.grid import dense_magnitude
-from filterstudio.engine.arrays import decibels
 from filterstudio.engine.errors import FilterStudioError, SpecError
 from filterstudio.engine.filter import Filter
 from filterstudio.engine.forms.polynomial import symmetry
@@ -25,7 +24,6 @@ from filterstudio.engine.units import counted
 MAX_FACTOR = 4096
 _LONGEST_TAIL = 1 << 24
 _QUICK_TAIL = 1 << 14
-_ALIAS_WARNING_DB = -40.0
 
 
 class Mode(StrEnum):
@@ -45,6 +43,7 @@ class Filtering:
     fir_method: FirMethod = FirMethod.AUTO
     decimate: int = 1
     interpolate: int = 1
+    match_spec: bool = False  # with zero phase, design each pass for half of the spec's decibels
 
     @staticmethod
     def of(**given: Any) -> "Filtering":
@@ -53,7 +52,7 @@ class Filtering:
         for key, value in ((key, value) for key, value in given.items() if value is not None):
             if kind := {"mode": Mode, "fir_method": FirMethod}.get(key):
                 read[key] = kind(values.choice(value, key, list(map(str, kind))))
-            elif key in ("steady_start", "tail"):
+            elif key in ("steady_start", "tail", "match_spec"):
                 read[key] = values.flag(value, key)
             elif 1 <= values.integer(value, key) <= MAX_FACTOR:
                 read[key] = int(value)
@@ -102,31 +101,16 @@ def filtered(
     return _Runner(filter, spec, how, progress, quick).output(source)
 
 
-def remarks(filter: Filter, how: Filtering) -> list[str]:
-    """What the user should know about running the filter in this way."""
-    notes = []
-    if how.mode is Mode.COMPENSATED:
-        delay = whole_delay(filter)
-        exact = filter.taps is not None and symmetry(filter.taps) is not None
-        if not exact:
-            notes.append(
-                f"The delay varies with frequency; its mean, {counted(delay, 'sample')}, was taken out."
-            )
-        elif typical_delay(filter) != delay:
-            notes.append("An even number of taps leaves half a sample of delay.")
-    factor = max(how.decimate, how.interpolate)
-    if factor > 1 and how.mode is not Mode.DFT_MASK:
-        omega, magnitude = dense_magnitude(filter)
-        leak = float(decibels(magnitude[np.abs(omega) >= math.pi / factor].max() / magnitude.max()))
-        leak *= 2 if how.mode is Mode.ZERO_PHASE else 1
-        if leak > _ALIAS_WARNING_DB:
-            harm = "will alias" if how.decimate >= how.interpolate else "will leave images"
-            notes.append(
-                f"Above 1/{factor} of its Nyquist the filter is only {abs(leak):.1f} dB down, "
-                f"so changing the rate {harm}; "
-                "lower its stopband edge."
-            )
-    return notes
+def delay_remarks(filter: Filter, how: Filtering) -> list[str]:
+    """What is left of the delay once it is compensated."""
+    if how.mode is not Mode.COMPENSATED:
+        return []
+    delay = whole_delay(filter)
+    if filter.taps is None or symmetry(filter.taps) is None:
+        return [f"The delay varies with frequency; its mean, {counted(delay, 'sample')}, was taken out."]
+    if typical_delay(filter) != delay:
+        return ["An even number of taps leaves half a sample of delay."]
+    return []
 
 
 class _Runner:

@@ -51,10 +51,20 @@ class _Decoded(Samples):
         self._dtype, self._scale = (
             ("float64", 1.0) if not bits else ("int16", 2.0**-15) if bits <= 16 else ("int32", 2.0**-31)
         )
-        self.close = weakref.finalize(self, _close, sound, file)
+        self._finalizer = weakref.finalize(self, _close, sound, file)
+
+    @property
+    def is_closed(self) -> bool:
+        return not self._finalizer.alive
+
+    def close(self) -> None:
+        with self._lock:  # libsndfile crashes if another thread is still reading
+            self._finalizer()
 
     def _read(self, start: int, stop: int, progress: Progress) -> Array:
         with self._lock:
+            if self.is_closed:
+                raise FileError(self._path, "has been closed; open it again.")
             try:
                 if self._sound.tell() != start:
                     self._sound.seek(start)
@@ -86,6 +96,10 @@ class Audio(Recording):
 
     def close(self) -> None:
         self.samples.close()
+
+    @property
+    def is_closed(self) -> bool:
+        return self.samples.is_closed
 
 
 def read_audio(path: Path, progress: Progress) -> Audio:

@@ -1,8 +1,9 @@
 """Saving a signal as audio, by default in the form of the file that it came from."""
 
+import contextlib
 import struct
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
@@ -45,20 +46,15 @@ def write_audio(
         output = Affine(output, gain := _NORMALISED_PEAK / (peak or _NORMALISED_PEAK))
         notes.append(f"Normalised by {float(decibels(gain)):+.2f} dB, to a peak of -1 dB.")
     quantiser = Quantiser(subtype, dither=how.dither, valid_bits=_valid_bits(like, subtype, progress))
-    blocks = map(quantiser, _computed_ahead(output, progress))
-    if container == "WAV" and subtype in WAV_ENCODINGS:
-        notes += write_wav(
-            temporary,
-            blocks,
-            (output.frames, output.channels),
-            whole_rate,
-            subtype,
-            like.wave if like else None,
-        )
-    else:
-        notes += _by_libsndfile(
-            path, temporary, blocks, (whole_rate, output.channels, subtype, container), like
-        )
+    # If writing fails, the second thread must have ended before anybody closes the source.
+    with contextlib.closing(_computed_ahead(output, progress)) as computed:
+        blocks = map(quantiser, computed)
+        if container == "WAV" and subtype in WAV_ENCODINGS:
+            shape = output.frames, output.channels
+            notes += write_wav(temporary, blocks, shape, whole_rate, subtype, like.wave if like else None)
+        else:
+            form = whole_rate, output.channels, subtype, container
+            notes += _by_libsndfile(path, temporary, blocks, form, like)
     return Saved((*notes, *quantiser.notes), quantiser.clipped > 0)
 
 
@@ -86,7 +82,7 @@ def _valid_bits(like: Audio | None, subtype: str, progress: Progress) -> int:
     return bits if 2 <= bits <= 32 and np.array_equal(steps, np.rint(steps)) else 32
 
 
-def _computed_ahead(output: Samples, progress: Progress) -> Iterator[Array]:
+def _computed_ahead(output: Samples, progress: Progress) -> Generator[Array, None, None]:
     """Filter the next blocks in a second thread while this one rounds and writes."""
     with ThreadPoolExecutor(1) as pool:
         pending: deque[Future[Array]] = deque()

@@ -18,7 +18,7 @@ from filterstudio.ui.plots.frequency_axis import FrequencyAxis
 from filterstudio.ui.plots.frequency_pane import FrequencyPane
 from filterstudio.ui.plots.grip_plot import GripPlot
 from filterstudio.ui.theme import Theme
-from filterstudio.ui.widgets import toggle
+from filterstudio.ui.widgets import legend, toggle
 
 
 class MaskItem(ViewItem):
@@ -64,7 +64,12 @@ class MagnitudePane(FrequencyPane):
         self.in_db = toggle("dB", "Show the gain in decibels, or linear", checked=True)
         self.logarithmic = toggle("Log f", "Use a logarithmic frequency axis")
         self.passband = toggle("Passband", "Zoom in on the passband and its limits")
-        self.add_tools(self.in_db, self.logarithmic, self.passband)
+        self.applied = self.add_curve("second", 1.4, "As applied")
+        self._applied_key = legend(theme, "second", "As applied")
+        self._applied_key.setToolTip("The gain that the open signal meets, at its rate and in its mode")
+        self._applied_gain: tuple[Floats, Floats] | None = None
+        self.add_tools(self._applied_key, self.in_db, self.logarithmic, self.passband)
+        self._applied_key.hide()
         self.in_db.toggled.connect(self.change_mode)
         self.logarithmic.toggled.connect(axis.set_logarithmic)
         self.passband.clicked.connect(self._toggle_passband)
@@ -81,6 +86,12 @@ class MagnitudePane(FrequencyPane):
         self.is_signed = index > 0
         self.in_db.setVisible(not self.is_signed)
         self.change_mode()
+
+    def show_applied(self, curve: tuple[Floats, Floats] | None) -> None:
+        self._applied_gain = curve
+        self._applied_key.setVisible(curve is not None)
+        self.applied.clear()
+        self.redraw()
 
     def scaled(self, gain: Floats) -> Floats:
         return decibels(gain) if self._is_in_db else gain
@@ -113,6 +124,10 @@ class MagnitudePane(FrequencyPane):
             traces = own.frame.frequency
             gains = traces.magnitude[self.axis.covering(traces.omega * own.stretch)]
             spans.append(framing.magnitude_span(gains, limits[limits > 0], in_db=in_db))
+        if self._applied_gain is not None:
+            omega, gain = self._applied_gain
+            top = framing.magnitude_span(gain[self.axis.covering(omega)], np.empty(0), in_db=in_db)[1]
+            spans.append((top, top))
         self.fit_y(np.min(spans), np.max(spans))
 
     def _limits_in_view(self) -> list[tuple[Floats, Floats, bool, int]]:
@@ -130,6 +145,10 @@ class MagnitudePane(FrequencyPane):
 
     def draw(self, x: Floats, y: Floats, in_view: slice) -> None:
         super().draw(x, y, in_view)
+        if self._applied_gain is not None:
+            omega, gain = self._applied_gain
+            near = self.axis.covering(omega)
+            self.applied.setData(self.axis.x_of(omega[near]), self.near_view(self.scaled(gain[near])))
         traces = self.frame.frequency
         outside = [limits.violated(traces.omega, traces.magnitude) for limits in self.frame.mask]
         broken = [bool(points.any()) for points in outside]

@@ -5,7 +5,6 @@ from functools import partial
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSpinBox, QVBoxLayout, QWidget
 
-from filterstudio.engine import summary
 from filterstudio.engine.realization import wording
 from filterstudio.engine.realization.settings import CHOICES, HELP, RANGES
 from filterstudio.ui.realization.panes import (
@@ -16,7 +15,7 @@ from filterstudio.ui.realization.panes import (
 )
 from filterstudio.ui.tabs.late_tab import LateTab
 from filterstudio.ui.tabs.pane_group import PaneGroup, splitter
-from filterstudio.ui.widgets import Choice, ElidedLabel, label, restyle, show_text, tone_of
+from filterstudio.ui.widgets import Choice, ElidedLabel, label, restyle, show_text
 from filterstudio.ui.wording import ROOM_TIP
 
 _ROWS = (
@@ -64,9 +63,12 @@ class RealizationTab(LateTab):
         self.export_button.setProperty("role", "primary")
         row = QHBoxLayout()
         row.setContentsMargins(4, 0, 0, 0)
-        for widget in (self.verdict, self.achieved, self.room_button, self.fewest_button, self.export_button):
+        self.remedy_button = QPushButton()
+        buttons = self.remedy_button, self.room_button, self.fewest_button, self.export_button
+        for widget in (self.verdict, self.achieved, *buttons):
             row.addWidget(widget)
-        self.problem = label(role="error", wrap=True)
+        self.problem, self.warnings = label(role="error", wrap=True), label(role="warning", wrap=True)
+        self.warnings.setContentsMargins(4, 0, 0, 0)
         self.magnitude, self.roots = (
             RealizedResponsePane(theme, self._workbench, self._axis),
             RealizedRootsPane(theme),
@@ -81,6 +83,7 @@ class RealizationTab(LateTab):
         self.panes = PaneGroup(rows, "realization")
         layout.addLayout(row)
         layout.addWidget(self.problem)
+        layout.addWidget(self.warnings)
         layout.addWidget(rows, 1)
 
         self.room_button.clicked.connect(lambda: realizer.leave_room())
@@ -88,7 +91,9 @@ class RealizationTab(LateTab):
         self.export_button.clicked.connect(self.export_requested)
         realizer.changed.connect(self._show_built)
         realizer.searched.connect(self._show_problem)
-        self._workbench.designer.state_changed.connect(self._show_verdict)
+        self.remedy_button.clicked.connect(realizer.take_remedy)
+        self._workbench.judge.changed.connect(self._show_verdict)
+        self._document.changed.connect(self._show_verdict)
         self._document.changed.connect(self._show_settings)
         self._show_built()
 
@@ -145,20 +150,15 @@ class RealizationTab(LateTab):
         self.graph.show_built(self._realizer.built)
 
     def _show_verdict(self) -> None:
+        """The same as the status bar's, while this tab is in sight."""
+        verdict, made = self._workbench.judge.verdict, self._realizer.current
+        if verdict is not None and self.isVisible():
+            self.verdict.setText(verdict.text)
+            restyle(self.verdict, "tone", verdict.tone)
         built = self._realizer.built
-        text, tone = "Not built", "plain"
-        if self._workbench.designer.is_stale:
-            text, tone = "Out of date", "warn"
-        elif built is not None:
-            report = built.made.report
-            text = summary.verdict(report)
-            tone = tone_of(report)
-        self.verdict.setText(text)
-        restyle(self.verdict, "tone", tone)
-        told = (
-            built.made.report.warnings if built and built.made.report is not built.made.design.report else ()
-        )
-        self.achieved.setText(
-            " ".join([f"As built: {wording.achieved(built.made.report) or 'stable'}.", *told]) if built else ""
-        )
+        self.achieved.setText(wording.as_built(built.made) if built else "")
+        show_text(self.warnings, " ".join(wording.own_warnings(built.made)) if built else "")
         self.room_button.setVisible(self._realizer.lacks_room)
+        self.remedy_button.setVisible(made is not None and made.remedy is not None)
+        if made is not None and made.remedy is not None:
+            self.remedy_button.setText(made.remedy.words)

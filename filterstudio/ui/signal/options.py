@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout, QFrame, QSpinBox, QWidget
 
 from filterstudio.controller.workbench import Workbench
 from filterstudio.engine.processing.convolution import FirMethod
-from filterstudio.engine.processing.signals import MAX_FACTOR
+from filterstudio.engine.processing.signals import MAX_FACTOR, Mode
 from filterstudio.engine.units import format_number
 from filterstudio.ui.widgets import Choice
 
@@ -43,6 +43,10 @@ class Options(QFrame):
             (
                 "steady_start", "Steady start", QCheckBox(),
                 "As if the first value had always been there, so an offset does not ring", filtering,
+            ),
+            (
+                "match_spec", "Match the spec", QCheckBox(),
+                "With zero phase, design each of the two passes for half of the spec's decibels", filtering,
             ),
             ("tail", "Keep the tail", QCheckBox(), "Go on until the filter has rung out", filtering),
             (
@@ -104,6 +108,8 @@ class Options(QFrame):
             ["with its tail"] * how.tail + ["normalised"] * saving.normalise + ["dithered"] * saving.dither
         )
         words += [f"saved as {_FORMATS[saving.sample_format].lower()}"] * (saving.sample_format != "keep")
+        if how.match_spec and how.mode is Mode.ZERO_PHASE:
+            words.append("matched to the spec")
         text = ", ".join(words)
         return text[:1].upper() + text[1:]
 
@@ -129,3 +135,4 @@ class Options(QFrame):
             )
             show(values[key])
             control.blockSignals(False)
+        self.controls["match_spec"].setEnabled(settings.filtering.mode is Mode.ZERO_PHASE)

@@ -95,19 +95,18 @@ class SpectrumPane(PanelPane):
 
     def _draw_response(self) -> None:
         run = self.media.preview and self.media.preview.run
-        if not run or not self._spectra:
+        if not run or not self._spectra or run.applied.how.mode is Mode.DFT_MASK:
             self.response.clear()
             return
         low, high = self.box.viewRange()[0]
         f = np.linspace(low, high, 2001)
-        rate = (run.source.rate or 1.0) * run.how.interpolate
-        nulls = np.angle(run.design.filter.known_roots[:400]) * rate / (2 * math.pi)
+        applied = run.applied
+        rate = (run.source.rate or 1.0) * applied.how.interpolate
+        nulls = np.angle(applied.design.filter.known_roots[:400]) * rate / (2 * math.pi)
         f = np.union1d(f, nulls[(nulls > f[0]) & (nulls < f[-1])])
-        gain = decibels(run.design.filter.response(2 * math.pi * f / rate))
-        passes = 2 if run.how.mode is Mode.ZERO_PHASE else 1
-        self._unity = self._top - passes * float(decibels(run.design.report.peak_gain))
+        self._unity = self._top - float(decibels(applied.report.peak_gain))
         self.gain_axis.set_zero(self._unity)
-        self.response.setData(f, self._unity + passes * gain)
+        self.response.setData(f, self._unity + decibels(applied.acting.response(2 * math.pi * f / rate)))
 
     def named_curves(self) -> list[tuple[str, Floats, Floats]]:
         return [(name, x, y - self._unity * (name == "Filter")) for name, x, y in super().named_curves()]

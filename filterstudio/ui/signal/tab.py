@@ -44,13 +44,16 @@ class SignalTab(MediaTab):
             "Apply as it is", "Use the coefficients unchanged, which moves every frequency"
         )
         self.keep_coefficients.clicked.connect(lambda keep: self._signal.change(keep_coefficients=keep))
-        for button in (self.adopt_rate, self.keep_coefficients):
+        self.match_spec = QPushButton("Match the spec")
+        self.match_spec.setToolTip("Design each of the two passes for half of the spec's decibels")
+        for button in (self.match_spec, self.adopt_rate, self.keep_coefficients):
             self.remedies.addWidget(button)
         self.table, self.generator, self.transport = (
             TableRow(workbench),
             GeneratorRow(workbench),
             Transport(theme, workbench),
         )
+        self.match_spec.clicked.connect(lambda: self.transport.options.set_filtering("match_spec", True))
         for index, row in enumerate((self.table, self.generator, self.transport), 1):
             self.content.insertWidget(index, row)
 
@@ -91,6 +94,8 @@ class SignalTab(MediaTab):
         self.adopt_rate.setVisible(bool(spec.fs and rate and spec.fs != rate))
         fits = not (spec.fs and rate) or fits_rate(spec, rate)
         self.adopt_rate.setText("Use this rate in the design" if fits else "Scale the design to this rate")
+        run = signal.preview and signal.preview.run
+        self.match_spec.setVisible(bool(run and run.applied.can_match_spec))
         self.keep_coefficients.setChecked(keeps)
         self.keep_coefficients.setVisible(keeps or isinstance(signal.error, RateMismatchError))
 

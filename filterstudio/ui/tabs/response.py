@@ -54,6 +54,10 @@ class ResponseTab(QWidget):
         designer.design_changed.connect(self._show_page)
         designer.state_changed.connect(self._show_state)
         workbench.spec_drag.ended.connect(self._show_state)
+        workbench.judge.curve_changed.connect(self._show_applied)
+
+    def _show_applied(self) -> None:
+        self.magnitude.show_applied(self._workbench.judge.curve)
 
     def _show_page(self) -> None:
         is_planar = self._designer.design is not None and self._designer.design.plane is not None
