@@ -1,12 +1,15 @@
 """Adds a filter from coefficients, and lets the user change how they were read."""
 
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
 from filterstudio.controller.document import Document
+from filterstudio.controller.worker import Worker
 from filterstudio.engine.editing.draft import Draft
 from filterstudio.engine.errors import FilterStudioError
+from filterstudio.engine.progress import Progress
 from filterstudio.formats.coefficients.found import Imported
 from filterstudio.formats.coefficients.layouts import LAYOUTS
 from filterstudio.formats.coefficients.reader import SUFFIXES, import_file, import_text
@@ -15,12 +18,16 @@ from filterstudio.formats.project import Entry
 
 class Importer(QObject):
     imported = Signal()
+    failed = Signal(object)
 
     def __init__(self, document: Document, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self._document = document
         self.source: Path | str = ""  # a file, or pasted text
         self.reading: Imported | None = None
+        self.worker = Worker(self)
+        self.worker.finished.connect(self._replace)
+        self.worker.failed.connect(self.failed)
 
     @property
     def is_sure(self) -> bool:
@@ -41,9 +48,6 @@ class Importer(QObject):
             [f"Read {name} as {LAYOUTS[self.reading.layout][0]}, {rate}.", *doubt, *self.reading.notes]
         )
 
-    def paste(self, text: str) -> None:
-        self.add(text, import_text(text))
-
     def add(self, source: Path | str, reading: Imported) -> None:
         self.source, self.reading = source, reading
         self._document.take_in(
@@ -52,14 +56,22 @@ class Importer(QObject):
         self.imported.emit()
 
     def read_again(self, layout: str, fs: float | None) -> None:
-        entries = self._document.project.entries
-        own = [n for n, entry in enumerate(entries) if self.reading and entry.draft.spec == self.reading.spec]
-        if not own:
-            raise FilterStudioError("The filter has been changed or removed since; import it again.")
-        source = self.source
-        reading = self.reading = (
-            import_file(source, layout, fs) if isinstance(source, Path) else import_text(source, layout, fs)
-        )
-        self._document.select(own[-1])
+        """Ends in `imported` or `failed`."""
+        self.worker.submit(partial(_read, self.source, layout, fs))
+
+    def _replace(self, reading: Imported) -> None:
+        specs = [entry.draft.spec for entry in self._document.project.entries]
+        places = [n for n, spec in enumerate(specs) if self.reading and spec == self.reading.spec]
+        if not places:
+            self.failed.emit(
+                FilterStudioError("The filter has been changed or removed since; import it again.")
+            )
+            return
+        self.reading = reading
+        self._document.select(places[-1])
         self._document.edit("change reading", lambda _: Draft(reading.spec))
         self.imported.emit()
+
+
+def _read(source: Path | str, layout: str, fs: float | None, _: Progress) -> Imported:
+    return import_file(source, layout, fs) if isinstance(source, Path) else import_text(source, layout, fs)

@@ -3,7 +3,9 @@
 import dataclasses
 import os
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
@@ -11,16 +13,19 @@ from filterstudio.controller.designer import Designer
 from filterstudio.controller.document import Document
 from filterstudio.controller.image_media import ImageMedia
 from filterstudio.controller.importer import Importer
-from filterstudio.controller.recovery import Recovery, discard
+from filterstudio.controller.job_queue import JobQueue
+from filterstudio.controller.recovery import Recovery
 from filterstudio.controller.signal_media import SignalMedia
 from filterstudio.controller.starting import starting_entry
 from filterstudio.engine.errors import FilterStudioError
+from filterstudio.engine.progress import Progress
 from filterstudio.formats.coefficients.found import Imported
-from filterstudio.formats.coefficients.reader import holds_coefficients
+from filterstudio.formats.coefficients.reader import holds_coefficients, import_text
 from filterstudio.formats.kinds import FileKind, kind_of
+from filterstudio.formats.parameter_files import read_parameter, with_keys
 from filterstudio.formats.project import Entry, Project, save_project
 from filterstudio.formats.signal_settings import Panel
-from filterstudio.formats.sources import read_source
+from filterstudio.formats.sources import Source, read_source
 
 
 class ProjectFiles(QObject):
@@ -35,7 +40,9 @@ class ProjectFiles(QObject):
         super().__init__(parent)
         self._document, self._designer, self._signal, self._image = document, designer, signal, image
         self.importer = Importer(document, self)
-        self.recovery = Recovery(document, self._write, self)
+        self.reader = JobQueue(self)
+        self.reader.failed.connect(self.problem)
+        self.recovery = Recovery(document, self._writer, self)
         self._on_disk = document.project
         self._missing: dict[FileKind, Path] = {}
         for media in (signal, image):
@@ -47,17 +54,25 @@ class ProjectFiles(QObject):
 
     def open(self, path: Path, may_discard: Callable[[], bool], *, as_filter: bool = False) -> None:
         """Open any file. Only a project replaces what is there, and only if `may_discard` agrees."""
-        try:
-            kind = kind_of(path)
-            if as_filter or kind is FileKind.JSON or holds_coefficients(path):
-                kind = self._open_filter(path, may_discard)
-            else:
-                (self._image if kind is FileKind.IMAGE else self._signal).open(path)
-        except FilterStudioError as error:
-            self.problem.emit(error)
+        self.reader.add(partial(_recognised, path, as_filter), partial(self._open, path, may_discard))
+
+    def _open(self, path: Path, may_discard: Callable[[], bool], found: FileKind | Source) -> None:
+        if isinstance(found, FileKind):
+            (self._image if found is FileKind.IMAGE else self._signal).open(path)
         else:
-            self.wants_tab.emit(kind)
-            self.used.emit(path)
+            found = self._open_filter(path, found, may_discard)
+        self.wants_tab.emit(found)
+        self.used.emit(path)
+
+    def load_parameter(self, key: str, path: Path) -> None:
+        """Fill one of the selected filter's parameters, unless another is selected before it is read."""
+        active = self._document.project.active
+
+        def fill(found: dict[str, Any]) -> None:
+            if self._document.project.active == active:
+                self._document.edit_spec(f"load {key}", lambda spec: with_keys(spec, found))
+
+        self.reader.add(lambda _: read_parameter(key, path), fill)
 
     def open_example(self, path: Path) -> None:
         """Its filters join the project, and its signal or picture takes the place of the open one."""
@@ -73,14 +88,11 @@ class ProjectFiles(QObject):
         self.wants_tab.emit(kind)
 
     def paste(self, text: str) -> None:
-        try:
-            self.importer.paste(text)
-        except FilterStudioError as error:
-            self.problem.emit(FilterStudioError(f"The text is not a filter. {error}"))
+        self.reader.add(partial(_pasted, text), partial(self.importer.add, text))
 
     def save(self, path: Path) -> bool:
         try:
-            self._write(path)
+            self._writer()(path)
         except FilterStudioError as error:
             self.problem.emit(error)
             return False
@@ -104,16 +116,13 @@ class ProjectFiles(QObject):
 
     def recover(self, copy: Path) -> None:
         """It comes back untitled and unsaved, so no file of the user's is replaced unasked."""
-        try:
-            project = read_source(copy)
-        except FilterStudioError as error:
-            self.problem.emit(error)
-            return
+        self.reader.add(lambda _: read_source(copy), partial(self._adopt_recovered, copy))
+
+    def _adopt_recovered(self, copy: Path, project: Source) -> None:
         if isinstance(project, Project):
             self._adopt(project, None)
             self._document.history.resetClean()
-            if self.recovery.keep():
-                discard(copy)
+            self.recovery.take_over(copy)
 
     def _whole_project(self) -> Project:
         """A link whose file is missing, unreadable or still being read is kept."""
@@ -127,17 +136,17 @@ class ProjectFiles(QObject):
             image_filtering=image.how,
         )
 
-    def _write(self, path: Path) -> None:
-        save_project(path, self._whole_project(), self._designer.remembered)
+    def _writer(self) -> Callable[[Path], None]:
+        """Writes the project as it is now, from any thread."""
+        return partial(save_project, project=self._whole_project(), designs=dict(self._designer.remembered))
 
     def _compare_with_disk(self) -> None:
         """Trying a filter on a file is no work to lose, until there is a project that would keep it."""
         differs = _media_of(self._whole_project()) != _media_of(self._on_disk)
         self._document.note_media(modified=differs and self._document.path is not None)
 
-    def _open_filter(self, path: Path, may_discard: Callable[[], bool]) -> FileKind:
+    def _open_filter(self, path: Path, source: Source, may_discard: Callable[[], bool]) -> FileKind:
         """Returns what to show of it."""
-        source = read_source(path)
         if isinstance(source, Imported):
             self.importer.add(path, source)
         elif isinstance(source, Entry):
@@ -157,6 +166,21 @@ class ProjectFiles(QObject):
         self._signal.adopt(project.signal_settings, found.get(FileKind.AUDIO))
         self._image.adopt(project.image_filtering, found.get(FileKind.IMAGE), project.picture)
         self.report_missing_links()
+
+
+def _recognised(path: Path, as_filter: bool, progress: Progress) -> FileKind | Source:
+    """A filter is read at once. Of a signal or an image, only the kind."""
+    progress.step(f"Reading {path.name}")
+    kind = kind_of(path)
+    return read_source(path) if as_filter or kind is FileKind.JSON or holds_coefficients(path) else kind
+
+
+def _pasted(text: str, progress: Progress) -> Imported:
+    progress.step("Reading the text")
+    try:
+        return import_text(text)
+    except FilterStudioError as error:
+        raise FilterStudioError(f"The text is not a filter. {error}") from None
 
 
 def _generated_kind(project: Project) -> FileKind:

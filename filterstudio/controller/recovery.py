@@ -3,13 +3,16 @@
 import contextlib
 import secrets
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QObject, QStandardPaths, QTimer
 
 from filterstudio.controller.document import Document
-from filterstudio.engine.errors import FilterStudioError
+from filterstudio.controller.worker import Worker
+from filterstudio.engine.progress import Progress
 
+Writer = Callable[[Path], None]
 _DELAY_MS = 2000
 
 
@@ -30,10 +33,11 @@ class Recovery(QObject):
     """Each running window has its own copy, and holds a lock on it."""
 
     def __init__(
-        self, document: Document, write: Callable[[Path], None], parent: QObject | None = None
+        self, document: Document, make_writer: Callable[[], Writer], parent: QObject | None = None
     ) -> None:
         super().__init__(parent)
-        self._document, self._write = document, write
+        self._document, self._make_writer = document, make_writer
+        self.worker = Worker(self)
         self.copy = data_folder() / "recovery" / f"{secrets.token_hex(8)}.fsproj"
         self._lock = _lock_of(self.copy)
         self.timer = QTimer(self, singleShot=True, interval=_DELAY_MS)
@@ -51,27 +55,41 @@ class Recovery(QObject):
                     found.append((copy.stat().st_mtime, copy))
         return [copy for _, copy in sorted(found, reverse=True)]
 
-    def keep(self) -> bool:
+    def keep(self) -> None:
         if not self._document.is_modified:
-            discard(self.copy)
-            return True
-        try:
-            self.copy.parent.mkdir(parents=True, exist_ok=True)
-            if not self._lock.isLocked():
-                self._lock.tryLock(0)
-            self._write(self.copy)
-        except (OSError, FilterStudioError):
-            return False
-        return True
+            self.worker.submit(partial(_write, discard, self.copy))
+        elif self._claim():
+            self.worker.submit(partial(_write, self._make_writer(), self.copy))
+
+    def take_over(self, orphan: Path) -> None:
+        """Another window's copy, whose work is now this one's, becomes this one's copy."""
+        if self._claim():
+            with contextlib.suppress(OSError):
+                orphan.replace(self.copy)
 
     def close(self) -> None:
         self.timer.stop()
+        self.worker.cancel()
+        self.worker.join(None)  # or it could write the copy again
         discard(self.copy)
         self._lock.unlock()
+
+    def _claim(self) -> bool:
+        try:
+            self.copy.parent.mkdir(parents=True, exist_ok=True)
+        except OSError:
+            return False
+        if not self._lock.isLocked():
+            self._lock.tryLock(0)
+        return True
 
     def _schedule(self) -> None:
         if not self.timer.isActive():
             self.timer.start()
+
+
+def _write(write: Writer, copy: Path, _: Progress) -> None:
+    write(copy)
 
 
 def discard(copy: Path) -> None:

@@ -2,7 +2,6 @@
 
 import dataclasses
 import importlib
-from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
@@ -35,7 +34,6 @@ from filterstudio.engine.operations.registry import Result
 from filterstudio.engine.operations.running import with_result
 from filterstudio.engine.progress import Progress
 from filterstudio.engine.spec import Spec
-from filterstudio.formats.parameter_files import with_file
 from filterstudio.formats.project import Entry
 
 _SHUTDOWN_WAIT_S = 2.0
@@ -92,6 +90,7 @@ class Workbench(QObject):
             self.designer.worker,
             self.judge.worker,
             self.operations.worker,
+            self.files.reader.worker,
             *media,
             *self.signal_views.workers,
             *self.image_views.workers,
@@ -106,6 +105,7 @@ class Workbench(QObject):
     def cancel(self) -> None:
         self.designer.cancel()
         self.judge.cancel()
+        self.files.reader.cancel()
         self.operations.worker.cancel()
         self.realizer.cancel()
         self.comparer.worker.cancel()
@@ -116,6 +116,7 @@ class Workbench(QObject):
 
     def shut_down(self) -> None:
         self.player.shut_down()
+        self.files.reader.cancel()
         self.files.recovery.close()
         self.image_views.cancel()
         self.signal_views.pause.stop()
@@ -136,7 +137,7 @@ class Workbench(QObject):
             raise FilterStudioError(
                 "This filter's zeros have not been found, so it cannot be edited as roots."
             )
-        if name == "coefficients" and len(frame.filter.stages) > 1 and frame.zeros is None:
+        if name == "coefficients" and len(frame.filter.stages) > 1 and not frame.filter.has_quick_sections:
             raise FilterStudioError("This filter's taps are too many to be turned into sections.")
         if name == "kernel" and frame.plane is not None:
             self.document.edit(
@@ -210,12 +211,6 @@ class Workbench(QObject):
 
     def cap_transitions(self) -> None:
         self.document.edit_spec("cap transitions", lambda spec: spec.with_options(cap_transitions=True))
-
-    def load_parameter(self, key: str, path: Path) -> None:
-        try:
-            self.document.edit_spec(f"load {key}", lambda spec: with_file(spec, key, path))
-        except FilterStudioError as error:
-            self.problem.emit(error)
 
     def _report_unexpected(self, error: FilterStudioError) -> None:
         if isinstance(error, UnexpectedError):

@@ -8,6 +8,7 @@ from filterstudio.engine.arrays import Array, Complexes, Floats
 from filterstudio.engine.lazy import cached_property
 
 ON_CIRCLE = 1e-14  # a pole this close to radius 1 is on the unit circle, as far as a double can tell
+_LONGEST_QUICKLY_FACTORED = 256
 
 
 class Filter(ABC):
@@ -76,6 +77,11 @@ class Filter(ABC):
     def runs_as_sections(self) -> bool:
         """Whether sections, and not taps, are the form to run and to show."""
         return not self.is_fir
+
+    @property
+    def has_quick_sections(self) -> bool:
+        """Long taps in series with roots would have to be factored and paired first, which takes minutes."""
+        return self.runs_as_sections and (len(self.stages) == 1 or self.order <= _LONGEST_QUICKLY_FACTORED)
 
     @property
     def poles(self) -> Complexes:

@@ -33,7 +33,7 @@ def design_to_dict(design: Design) -> dict[str, Any]:
 
 def outcome_to_dict(outcome: Outcome) -> dict[str, Any]:
     filter = outcome.filter
-    as_sections = filter.runs_as_sections and filter.order <= MAX_ROOT_ORDER  # past that the spec holds it
+    as_sections = filter.has_quick_sections and filter.order <= MAX_ROOT_ORDER  # past that the spec holds it
     forms = {"taps": filter.taps, "sos": filter.sos if as_sections else None}
     if outcome.plane:
         forms = {"kernel": outcome.plane.kernel}
@@ -43,9 +43,13 @@ def outcome_to_dict(outcome: Outcome) -> dict[str, Any]:
     return {key: plain(form.tolist()) for key, form in forms.items() if form is not None} | {"notes": notes}
 
 
+def holds_its_filter(spec: Spec) -> bool:
+    return METHODS[spec.method].family in (Family.FIXED, Family.KERNEL)
+
+
 def outcome_from_dict(data: Any, spec: Spec) -> Outcome | None:
     """The saved filter; None where the spec itself holds it, in the form that the user gave."""
-    if METHODS[spec.method].family in (Family.FIXED, Family.KERNEL):
+    if holds_its_filter(spec):
         return None
     forms = ("kernel",) if METHODS[spec.method].family.is_planar else ("taps", "sos")
     if not isinstance(data, dict) or not any(form in data for form in forms):

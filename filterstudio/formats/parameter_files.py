@@ -21,7 +21,12 @@ def with_named_files(data: dict[str, Any], folder: Path) -> dict[str, Any]:
     return data
 
 
-def with_file(spec: Spec, key: str, path: Path) -> Spec:
-    found = Spec.from_dict({"method": spec.method} | _READERS[key](path))
+def read_parameter(key: str, path: Path) -> dict[str, Any]:
+    """The spec keys that the file gives: `key`, and perhaps a unit or a rate."""
+    return _READERS[key](path)
+
+
+def with_keys(spec: Spec, keys: dict[str, Any]) -> Spec:
+    found = Spec.from_dict({"method": spec.method} | keys)
     spec = spec if found.fs is None else rescaled(spec, found.fs)
     return spec.with_options(**{"points_unit": None} | dict(found.options))

@@ -17,7 +17,7 @@ from filterstudio.engine.processing.images import ImageFiltering
 from filterstudio.engine.realization.settings import Realizing
 from filterstudio.engine.spec import Spec, plain
 from filterstudio.engine.units import FrequencyUnit
-from filterstudio.formats.designs import outcome_from_dict, outcome_to_dict
+from filterstudio.formats.designs import holds_its_filter, outcome_from_dict, outcome_to_dict
 from filterstudio.formats.json_files import write_json
 from filterstudio.formats.signal_settings import SignalSettings
 
@@ -105,7 +105,9 @@ def _entry_to_dict(entry: Entry, design: Design | None) -> dict[str, Any]:
     if entry.realizing != Realizing():
         data["realization"] = vars(entry.realizing)
     outcome = design.outcome if design else entry.saved_outcome
-    return data | {"design": outcome_to_dict(outcome)} if outcome else data
+    if outcome is not None and not holds_its_filter(draft.spec):
+        data["design"] = outcome_to_dict(outcome)
+    return data
 
 
 def project_from_dict(data: dict[str, Any], folder: Path) -> Project:

@@ -21,6 +21,8 @@ from filterstudio.formats.kinds import FileKind, kind_of
 from filterstudio.formats.parameter_files import with_named_files
 from filterstudio.formats.project import Entry, Project
 
+Source = Project | Entry | Imported
+
 
 def load(path: str | os.PathLike[str], *, layout: str | None = None, fs: float | None = None) -> Design:
     """Read a filter from a file.
@@ -63,7 +65,7 @@ def load_entry(path: Path, layout: str | None, fs: float | None) -> tuple[Entry,
     return entry, dataclasses.replace(design, report=report)
 
 
-def read_source(path: Path, layout: str | None = None, fs: float | None = None) -> Project | Entry | Imported:
+def read_source(path: Path, layout: str | None = None, fs: float | None = None) -> Source:
     try:
         if kind_of(path) is FileKind.JSON:
             data = read_json(path)

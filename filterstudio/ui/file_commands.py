@@ -88,7 +88,7 @@ class FileCommands(QObject):
         if name:
             self._folder = Path(name).parent
             self.about_to_open.emit()
-            self._workbench.load_parameter(key, Path(name))
+            self._workbench.files.load_parameter(key, Path(name))
 
     def offer_links(self, missing: dict[FileKind, Path]) -> None:
         text = " ".join(f"The project links to {link}, which is not there." for link in missing.values())

@@ -30,6 +30,9 @@ class ImportDialog(QDialog):
         )
         buttons.accepted.connect(self._apply)
         buttons.rejected.connect(self.reject)
+        self.rejected.connect(importer.worker.cancel)
+        importer.imported.connect(self.accept)
+        importer.failed.connect(self._show_problem)
         form = QFormLayout(self)
         form.addRow("Read it &as", self.layouts)
         form.addRow("&Rate (Hz)", self.rate)
@@ -42,6 +45,7 @@ class ImportDialog(QDialog):
                 self.layouts.value, parse_number(self.rate.text(), "Hz") if self.rate.text().strip() else None
             )
         except FilterStudioError as error:
-            show_text(self.problem, str(error))
-        else:
-            self.accept()
+            self._show_problem(error)
+
+    def _show_problem(self, error: FilterStudioError) -> None:
+        show_text(self.problem, str(error))

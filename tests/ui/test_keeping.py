@@ -30,7 +30,8 @@ os._exit(9)
 
 def test_unsaved_work_comes_back_after_a_kill(user):
     user.use(lowpass())
-    assert user.workbench.files.recovery.keep() and not user.workbench.files.recovery.orphans()
+    user.wait_until(user.workbench.files.recovery.copy.exists)
+    assert not user.workbench.files.recovery.orphans()
     user.press("Ctrl+Z")
     assert subprocess.run([sys.executable, "-c", KILLED], cwd=ROOT, timeout=60, check=False).returncode == 9
     user.window.files.offer_recovery()

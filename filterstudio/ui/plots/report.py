@@ -89,8 +89,7 @@ class ReportPane(QFrame):
         self.cap_button.setVisible(can_cap and design.report.peak_between_bands is not None)
 
     def _show_coefficients(self, design: Design) -> None:
-        frame = self._designer.frame
-        if len(design.filter.stages) > 1 and (frame is None or frame.zeros is None):
+        if len(design.filter.stages) > 1 and not design.filter.has_quick_sections:
             self.coefficients.show_rows(("",), 1, lambda _: ["Long taps in series with roots: see the spec."])
             return
         taps, sos = design.filter.taps, design.sos
