@@ -1,6 +1,9 @@
 """Helpers that several test modules share."""
 
+import importlib.util
 import json
+import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -18,6 +21,14 @@ def sample_file(name):
     if not path.exists():
         pytest.skip("the sample files are not beside this checkout")
     return path
+
+
+def need(tool):
+    """A test that needs a program skips without it, but not in CI."""
+    if not (importlib.util.find_spec(tool) if tool == "cmsisdsp" else shutil.which(tool)):
+        (pytest.fail if os.environ.get("FILTERSTUDIO_REQUIRE_TOOLS") else pytest.skip)(
+            f"{tool} is not installed"
+        )
 
 
 def passband(low, high, **rest):

@@ -11,6 +11,7 @@ from filterstudio.engine.processing.listening import Mixer
 
 _BUFFER_SECONDS = 0.06
 _FEED_INTERVAL_MS = 5
+_MOST_STARVED_FEEDS = 3000 // _FEED_INTERVAL_MS  # a device may take two seconds to wake
 _log = logging.getLogger(__name__)
 
 
@@ -53,7 +54,7 @@ class SoundOutput(QThread):
         if stream is None:
             self.error = FilterStudioError("The sound device cannot be opened; it may be in use.")
             return
-        self._silent_chunks = 0
+        self._silent_chunks, self._starved_feeds = 0, 0
         timer = QTimer(interval=_FEED_INTERVAL_MS, timerType=Qt.TimerType.PreciseTimer)
         timer.timeout.connect(lambda: self._feed(sink, stream), Qt.ConnectionType.DirectConnection)
         timer.start()
@@ -65,9 +66,12 @@ class SoundOutput(QThread):
     def _feed(self, sink: Any, stream: Any) -> None:
         mixer, channels = self.mixer, self._form.channelCount()
         try:
-            if sink.state().name == "StoppedState":
-                raise FilterStudioError("The sound device has gone away.")
+            # A device that is unplugged may stay active for Qt, and merely take no more.
+            self._starved_feeds += 1
+            if sink.state().name == "StoppedState" or self._starved_feeds > _MOST_STARVED_FEEDS:
+                raise FilterStudioError("The sound device has gone away; connect one, and play again.")
             while sink.bytesFree() >= 4 * channels * mixer.chunk_frames:
+                self._starved_feeds = 0
                 if self.ending:
                     mixer.wanted = None
                 chunk = mixer.next_chunk()[:channels]
@@ -76,13 +80,11 @@ class SoundOutput(QThread):
                 )
                 is_over = mixer.has_ended or (self.ending and mixer.is_silent)
                 self._silent_chunks = self._silent_chunks + 1 if is_over else 0
+        except FilterStudioError as error:
+            self.error = error
         except Exception as error:
             _log.exception("Playing failed")
-            self.error = (
-                error
-                if isinstance(error, FilterStudioError)
-                else FilterStudioError(f"Playing failed: {error}.")
-            )
+            self.error = FilterStudioError(f"Playing failed: {error}.")
         # What is still in the buffer has to be heard first.
         if self.error is not None or self._silent_chunks > 10:
             self.quit()
