@@ -10,7 +10,7 @@ from filterstudio.engine.design import Design
 from filterstudio.engine.kernels.pictures import PICTURES
 from filterstudio.engine.processing.images import ImageFiltering
 from filterstudio.engine.progress import Progress
-from filterstudio.formats.files import guard_input
+from filterstudio.formats.files import guard_input, guard_named_files
 from filterstudio.formats.image_files import PictureRun
 from filterstudio.formats.image_reader import read_image
 from filterstudio.formats.picture import Picture
@@ -42,5 +42,6 @@ def filter_file(
     """
     how, progress = ImageFiltering.of(**options), Progress()
     guard_input(Path(source), Path(target), overwrite_input=overwrite_input)
+    guard_named_files(design.named_files, Path(target))
     picture = read(source)
     return [*picture.notes, *PictureRun.of(design, picture, how, progress).save(Path(target), progress).notes]

@@ -17,7 +17,7 @@ from filterstudio.engine.generator import Recipe
 from filterstudio.engine.processing.samples import InMemory, as_array, require_finite
 from filterstudio.engine.processing.signals import Filtering
 from filterstudio.engine.progress import Progress
-from filterstudio.formats.files import guard_input
+from filterstudio.formats.files import guard_input, guard_named_files
 from filterstudio.formats.recording import Reading, Saving
 from filterstudio.formats.signal_files import Run, read_recording
 
@@ -79,6 +79,7 @@ def filter_file(
     """
     how, saving, progress = Filtering.of(**filtering), Saving.of(sample_format, normalise, dither), Progress()
     guard_input(Path(source), Path(target), overwrite_input=overwrite_input)
+    guard_named_files(design.named_files, Path(target))
     recording = read_recording(Path(source), Reading.of(fs, time_column))
     try:
         run = Run.of(design, recording, how, progress, keep_coefficients=keep_coefficients)

@@ -25,7 +25,7 @@ from filterstudio.engine.processing.convolution import FirMethod
 from filterstudio.engine.processing.images import Border, ImageFiltering, Signed
 from filterstudio.engine.processing.signals import Filtering, Mode
 from filterstudio.engine.progress import Progress
-from filterstudio.formats.files import FileError, reason, same_file
+from filterstudio.formats.files import FileError, guard_named_files, reason, same_file
 from filterstudio.formats.image_files import PictureRun
 from filterstudio.formats.image_reader import read_image
 from filterstudio.formats.kinds import FileKind, kind_of
@@ -77,7 +77,7 @@ def apply(arguments: list[str]) -> int:
     how = Filtering.of(**{key: getattr(options, key) for key in Filtering.__dataclass_fields__})
     design = load_source(options)
     status = DONE
-    for source, target in zip(options.inputs, _targets(options), strict=True):
+    for source, target in zip(options.inputs, _targets(options, design), strict=True):
         try:
             progress = progress_on_terminal(source.name)
             if kind_of(source) is FileKind.IMAGE:
@@ -96,7 +96,7 @@ def apply(arguments: list[str]) -> int:
     return status
 
 
-def _targets(options: argparse.Namespace) -> list[Path]:
+def _targets(options: argparse.Namespace, design: Design) -> list[Path]:
     output, inputs = Path(options.output), options.inputs
     to_folder = len(inputs) > 1 or output.is_dir() or options.output.endswith(("/", "\\"))
     targets = [output / source.name for source in inputs] if to_folder else [output]
@@ -104,6 +104,7 @@ def _targets(options: argparse.Namespace) -> list[Path]:
         if count > 1:
             raise FileError(name, f"{count} inputs would be written here; filter them into separate folders.")
     for own, target in zip(inputs, targets, strict=True):
+        guard_named_files(design.named_files, target)
         for source in (options.source, *inputs):
             if same_file(source, target) and not (options.overwrite_input and source is own):
                 raise FileError(target, "is an input; choose another output, or pass --overwrite-input.")

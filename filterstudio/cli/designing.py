@@ -25,6 +25,7 @@ from filterstudio.engine.spec import plain
 from filterstudio.engine.units import FrequencyUnit
 from filterstudio.engine.values import shown
 from filterstudio.formats.designs import save_design
+from filterstudio.formats.files import guard_named_files
 from filterstudio.formats.sources import load
 
 
@@ -100,6 +101,7 @@ def methods(arguments: list[str]) -> int:
 
 def _finish(design: Design, output: Path | None) -> int:
     if output:
+        guard_named_files(design.named_files, output)
         save_design(output, design)
     print(_report_text(design))
     return status_of(design.report)

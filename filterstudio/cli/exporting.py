@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from filterstudio import signals
+from filterstudio.cli import streams
 from filterstudio.cli.common import (
     Parser,
     add_source,
@@ -21,6 +22,7 @@ from filterstudio.engine.realization.equations import equations
 from filterstudio.engine.realization.realized import fewest_bits, realized
 from filterstudio.engine.realization.settings import CHOICES, HELP, RANGES, Realizing
 from filterstudio.formats.exports.registry import FORMATS, exported, format_of
+from filterstudio.formats.files import guard_named_files
 from filterstudio.formats.sources import load_entry
 
 
@@ -91,6 +93,8 @@ def export(arguments: list[str]) -> int:
         parser.error("give --format or -o")
     refuse_to_overwrite(options.output, options.source)
     name, design, how = _load(options)
+    if options.output:
+        guard_named_files(design.named_files, options.output)
     result = exported(
         design,
         options.format or format_of(options.output),
@@ -99,12 +103,13 @@ def export(arguments: list[str]) -> int:
         progress_on_terminal(name),
         allow_unstable=options.allow_unstable,
     )
+    notes = result.notes
     if options.output:
-        result.save(options.output)
+        notes = result.save(options.output)
     elif isinstance(result.content, str):
-        print(result.content, end="")
+        streams.print_file(result.content)
     else:
         raise FilterStudioError(f"{options.format} is not text; name a file with -o.")
-    for note in result.notes:
+    for note in notes:
         tell(note)
     return status_of(result.report)

@@ -1,13 +1,11 @@
 """Picks the command, and turns errors into one line and an exit status."""
 
 import argparse
-import io
-import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from filterstudio.cli import applying, designing, exporting, measuring
+from filterstudio.cli import applying, designing, exporting, measuring, streams
 from filterstudio.cli.common import (
     BAD_INPUT,
     DONE,
@@ -22,9 +20,7 @@ from filterstudio.version import __version__
 
 def main(arguments: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if arguments is None else arguments)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+    streams.prepare()
     commands = {
         "design": designing.design,
         "edit": designing.edit,
@@ -38,15 +34,20 @@ def main(arguments: Sequence[str] | None = None) -> int:
     }
     try:
         if arguments and arguments[0] in commands:
-            return commands[arguments[0]](arguments[1:])
+            status = commands[arguments[0]](arguments[1:])
+            streams.flush()
+            return status
         return _window(arguments)
     except FilterStudioError as error:
         tell(str(error))
     except MemoryError:
         tell("There is not enough memory for this; try a shorter filter or a smaller file.")
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains at exit
+        streams.abandon_output()
         return DONE
+    except OSError as error:  # files name their own faults, so this is standard output
+        streams.abandon_output()
+        tell(f"{error.filename or 'The output'} cannot be written: {reason(error)}.")
     except KeyboardInterrupt:
         return INTERRUPTED
     return BAD_INPUT

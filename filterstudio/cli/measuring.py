@@ -24,7 +24,7 @@ from filterstudio.engine.generator import KINDS, MAX_FRAMES, Recipe
 from filterstudio.engine.processing.rearranged import Channels
 from filterstudio.engine.processing.samples import Samples
 from filterstudio.engine.progress import Progress
-from filterstudio.formats.files import replacing
+from filterstudio.formats.files import guard_named_files, replacing
 from filterstudio.formats.recording import Reading, Saving, generated
 from filterstudio.formats.signal_files import read_recording, save_signal
 from filterstudio.formats.sources import load
@@ -95,7 +95,9 @@ def _view(
     if options.show == "edges":
         if options.filter is None:
             raise FilterStudioError("Edges are found by a filter; name one with --filter.")
-        places, heights = signals.edges(load(options.filter), x, options.threshold)
+        design = load(options.filter)
+        guard_named_files(design.named_files, options.output)
+        places, heights = signals.edges(design, x, options.threshold)
         return ["time", "height"], np.column_stack([places / rate, heights])
     rows = signals.range_image(x, rate, options.period)
     return [f"{n / rate:.9g}" for n in range(rows.shape[1])], rows

@@ -43,6 +43,7 @@ class Design:
     spec: Spec
     outcome: Outcome
     report: Report
+    named_files: tuple[str, ...] = ()  # that its spec file reads, and no output may replace
 
     def __repr__(self) -> str:
         return f"<Design {self.spec.method}, order {self.order}, meets_spec={self.report.meets_spec}>"

@@ -5,10 +5,11 @@ import contextlib
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from filterstudio.engine.errors import FilterStudioError
+from filterstudio.formats.part_files import part_file
 
 MAX_TEXT_BYTES = 128 << 20
 
@@ -83,6 +84,11 @@ def guard_input(source: Path, target: Path, *, overwrite_input: bool) -> None:
         raise FileError(target, "is the input; choose another target, or pass overwrite_input=True.")
 
 
+def guard_named_files(files: Iterable[str], target: Path) -> None:
+    if any(same_file(Path(name), target) for name in files):
+        raise FileError(target, "is a file that the spec reads; choose another output.")
+
+
 @contextlib.contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a temporary path, and move it to `path` only if the block succeeds."""
@@ -93,20 +99,28 @@ def replacing(path: Path) -> Iterator[Path]:
         raise FileError(path, "its folder does not exist; create it first.")
     if target.exists() and not target.is_file():
         raise FileError(path, "is a device or a pipe; give a file name.")
+    if target.exists() and not (os.access(target, os.W_OK) and target.stat().st_mode & 0o222):
+        raise FileError(path, "is write-protected; choose another name, or make it writable.")
     temporary = target.with_name(f".filterstudio-{secrets.token_hex(6)}.part")
     try:
-        temporary.touch(exist_ok=False)
-        yield temporary
-        with temporary.open("rb+") as file:
-            os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, temporary)
-        temporary.replace(target)
+        # Until it has the old file's permissions, nobody else may read it.
+        with part_file(temporary, 0o600 if target.exists() else 0o666):
+            yield temporary
+            with temporary.open("rb+") as file:
+                os.fsync(file.fileno())
+            if target.exists():
+                _copy_permissions(target, temporary)
+            temporary.replace(target)
     except OSError as error:
         raise FileError(path, f"cannot be written: {reason(error)}.") from None
-    finally:
-        with contextlib.suppress(OSError):
-            temporary.unlink()
+
+
+def _copy_permissions(old: Path, new: Path) -> None:
+    if hasattr(os, "chown"):
+        for owner in (-1, old.stat().st_uid):  # the group is ours to give more often than the owner is
+            with contextlib.suppress(OSError):
+                os.chown(new, owner, old.stat().st_gid)
+    shutil.copymode(old, new)
 
 
 def write_bytes(path: Path, content: bytes) -> None:

@@ -12,6 +12,10 @@ from filterstudio.formats.templates import read_template
 _READERS: dict[str, Callable[[Path], dict[str, Any]]] = {"points": read_points, "template": read_template}
 
 
+def named_files(data: dict[str, Any], folder: Path) -> tuple[str, ...]:
+    return tuple(str((folder / data[key]).absolute()) for key in _READERS if isinstance(data.get(key), str))
+
+
 def with_named_files(data: dict[str, Any], folder: Path) -> dict[str, Any]:
     """Read each file that a spec names in place of a list. What the spec says itself comes first."""
     for key, read in _READERS.items():

@@ -32,6 +32,7 @@ class Entry:
     saved: tuple[Spec, Outcome] | None = None  # coefficients from a file, good while the spec is this one
     realizing: Realizing = dataclasses.field(default_factory=Realizing)
     overlaid: bool = False  # drawn over whichever filter is selected
+    named_files: tuple[str, ...] = dataclasses.field(default=(), compare=False)  # that its spec file reads
 
     @property
     def saved_outcome(self) -> Outcome | None:

@@ -18,7 +18,7 @@ from filterstudio.formats.coefficients.reader import import_file
 from filterstudio.formats.files import FileError
 from filterstudio.formats.json_files import check_version, read_json
 from filterstudio.formats.kinds import FileKind, kind_of
-from filterstudio.formats.parameter_files import with_named_files
+from filterstudio.formats.parameter_files import named_files, with_named_files
 from filterstudio.formats.project import Entry, Project
 
 Source = Project | Entry | Imported
@@ -62,7 +62,7 @@ def load_entry(path: Path, layout: str | None, fs: float | None) -> tuple[Entry,
     entry = source.entry if isinstance(source, Project) else source
     design = run_design(entry.draft.spec, Progress(), entry.saved_outcome)
     report = dataclasses.replace(design.report, warnings=(*design.report.warnings, *notes))
-    return entry, dataclasses.replace(design, report=report)
+    return entry, dataclasses.replace(design, report=report, named_files=entry.named_files)
 
 
 def read_source(path: Path, layout: str | None = None, fs: float | None = None) -> Source:
@@ -86,7 +86,8 @@ def read_source(path: Path, layout: str | None = None, fs: float | None = None) 
 
 def _from_json(path: Path, data: dict[str, Any]) -> Project | Entry:
     if "format" not in data:
-        return Entry(path.stem, Draft(Spec.from_dict(with_named_files(data, path.parent))))
+        spec = Spec.from_dict(with_named_files(data, path.parent))
+        return Entry(path.stem, Draft(spec), named_files=named_files(data, path.parent))
     if data["format"] == project.FORMAT:
         check_version(path, data, project.VERSION)
         return project.project_from_dict(data, path.parent)

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QApplication
 
 from filterstudio.controller.worker import THREAD_NAME
 from filterstudio.engine.errors import FilterStudioError
+from filterstudio.formats.part_files import removed_on_signals
 from filterstudio.ui import crash_log
 
 _PRELOAD_DELAY_MS = 400
@@ -46,7 +47,8 @@ def run(files: list[Path]) -> int:
     collector.timeout.connect(_collect)
     collector.start()
 
-    status = application.exec()
+    with removed_on_signals():  # Python sees a signal when the collector's timer next runs
+        status = application.exec()
     if any(thread.name == THREAD_NAME for thread in threading.enumerate()):
         os._exit(status)  # a worker is inside LAPACK, which cannot be stopped or shut down under it
     return status

@@ -13,6 +13,7 @@ from filterstudio.controller.recovery import discard
 from filterstudio.controller.workbench import Workbench
 from filterstudio.engine.errors import FilterStudioError
 from filterstudio.formats.coefficients.reader import SUFFIXES
+from filterstudio.formats.exports.names import script_name
 from filterstudio.formats.exports.registry import Exported
 from filterstudio.formats.kinds import (
     ARRAY_SUFFIXES,
@@ -129,16 +130,15 @@ class FileCommands(QObject):
         return path is not None and self._workbench.files.save(path)
 
     def save_export(self, result: Exported, name: str, suffix: str) -> bool:
-        stem = "".join(c if c.isalnum() else "-" for c in name.lower())
-        path = self._ask_to_save("Export", stem + suffix, _pattern("Exports", suffix))
+        path = self._ask_to_save("Export", script_name(name) + suffix, _pattern("Exports", suffix))
         if path is None:
             return False
         try:
-            result.save(path)
+            notes = result.save(path)
         except FilterStudioError as error:
             self._workbench.problem.emit(error)
             return False
-        self._announce_saved(path, Saved(result.notes, misses_spec=result.report.meets_spec is False))
+        self._announce_saved(path, Saved(notes, misses_spec=result.report.meets_spec is False))
         return True
 
     def save_signal(self) -> None:

@@ -1,10 +1,7 @@
 """Each export is run by the tool that it is for."""
 
-import importlib.util
-import os
 import re
 import runpy
-import shutil
 import subprocess
 from xml.etree import ElementTree
 
@@ -14,7 +11,8 @@ import soundfile
 from scipy import io
 
 from filterstudio import FilterStudioError, cli, design, export, load, operate, realize
-from tests.support import lowpass, write_json
+from filterstudio.formats.exports.names import script_name
+from tests.support import lowpass, need, write_json
 
 IIR, FIR = design(lowpass(fs=48000, match="neither")), design(lowpass("equiripple", fs=48000, taps=45))
 LOPSIDED = design({"method": "coefficients", "b": [0.9, -0.8, 0.7, 0.95, 0.1]})
@@ -43,13 +41,6 @@ FIXED = [
     {"coefficient_bits": 18, "data_bits": 12, "accumulator_bits": 24, "rounding": "even"},
     {"coefficient_bits": 14, "data_bits": 8, "rounding": "zero", "overflow": "wrap"},
 ]
-
-
-def need(tool):
-    if not (importlib.util.find_spec(tool) if tool == "cmsisdsp" else shutil.which(tool)):
-        (pytest.fail if os.environ.get("FILTERSTUDIO_REQUIRE_TOOLS") else pytest.skip)(
-            f"{tool} is not installed, so this export is not proven"
-        )
 
 
 def words_of(bits):
@@ -250,3 +241,50 @@ def test_the_command_refuses_what_does_not_fit_or_became_unstable(tmp_path, caps
     assert "-bit coefficients" in capsys.readouterr().out
     with pytest.raises(FilterStudioError, match="complex"):
         export(COMPLEX, tmp_path / "f.h")
+
+
+def test_hexadecimal_taps_have_their_sign_extended_to_the_first_digit(tmp_path):
+    taps = design({"method": "coefficients", "b": [-25800 / 2**17, 0.75]})
+    export(taps, tmp_path / "f.coe", "coe-hex", coefficient_bits=18)
+    assert "CoefData = f9b38,\n18000;" in (tmp_path / "f.coe").read_text()
+    assert np.array_equal(load(tmp_path / "f.coe").taps, taps.taps)
+
+
+@pytest.mark.parametrize(
+    ("text", "taps"),
+    [
+        ("radix=16; coefdata=0010,0040,0070;", [16, 64, 112]),
+        ("radix=16; coefdata=f9b38,00010,7;", [-25800, 16, 7]),
+        ("radix=2; coefdata=0011,1110,0001;", [3, -2, 1]),
+        ("radix=16; coefficient_width=18; coefdata=f9b38,39b38,10000;", [-25800 / 2**17] * 2 + [0.5]),
+    ],
+)
+def test_a_coe_file_is_as_wide_as_its_digits_unless_it_says(tmp_path, text, taps):
+    (tmp_path / "f.coe").write_text(text.replace("; ", ";\n"))
+    assert load(tmp_path / "f.coe").taps.tolist() == taps
+
+
+def test_hexadecimal_digits_past_the_width_must_be_sign(tmp_path):
+    (tmp_path / "f.coe").write_text("radix=16;\ncoefficient_width=18;\ncoefdata=79b38,1;")
+    with pytest.raises(FilterStudioError, match="does not fit 18 bits"):
+        load(tmp_path / "f.coe")
+
+
+def test_headers_named_in_any_script_can_be_included_together(tmp_path):
+    names = ["低通", "高通", "Фильтр 1", "Полоса 1", "Tiefpaß", "Tiefpa", "a" * 60 + " 1", "a" * 60 + " 2"]
+    source = ""
+    for n, name in enumerate(names):
+        export(FIR, tmp_path / f"{n}.h", name=name)
+        prefix = re.search(r"void (\w+)_init", (tmp_path / f"{n}.h").read_text())[1]
+        source += f'#include "{n}.h"\n{prefix}_state state{n};\nenum {{ {prefix}_is_unique }};\n'
+    compile_c(tmp_path, source + "int main(void) { return 0; }\n")
+
+
+@pytest.mark.parametrize("name", ["Filter 1", "filter", "低通", "2nd stage", "End", "x" * 80])
+def test_the_suggested_name_of_a_script_can_be_called(tmp_path, name):
+    need("octave-cli")
+    assert export(LOPSIDED, tmp_path / f"{script_name(name)}.m") == []
+    call = f"x = [1; 0]; {script_name(name)}; printf('%.17g', y(1))"
+    printed = subprocess.check_output(["octave-cli", "--norc", "--eval", call], cwd=tmp_path)
+    assert float(printed) == LOPSIDED.taps[0]
+    assert "filter_1.m" in export(LOPSIDED, tmp_path / "filter-1.m")[0]

@@ -51,7 +51,8 @@ def operate(design: Design, operation: str, other: Design | None = None, **argum
     )
     made = run_design(with_result(Draft(design.spec), result).spec, Progress())
     warnings = (*made.report.warnings, *[result.note] * bool(result.note))
-    return dataclasses.replace(made, report=dataclasses.replace(made.report, warnings=warnings))
+    files = (*design.named_files, *(other.named_files if other else ()))
+    return Design(made.spec, made.outcome, dataclasses.replace(made.report, warnings=warnings), files)
 
 
 def arguments_for(operation: Operation, fs: float | None, given: Mapping[str, Any]) -> Spec:

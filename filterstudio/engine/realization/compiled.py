@@ -3,6 +3,7 @@
 One source serves integers and floats. The generated C follows it line by line.
 """
 
+import contextlib
 from collections.abc import Callable
 from typing import Any
 
@@ -116,7 +117,20 @@ def _run(
     return y
 
 
+_fresh = njit(nogil=True)(_run)
 try:
-    run = njit(cache=True, nogil=True)(_run)
+    _cached = njit(cache=True, nogil=True)(_run)
 except RuntimeError:  # there is no source file or no folder to keep the machine code beside
-    run = njit(nogil=True)(_run)
+    _cached = _fresh
+
+
+def run(*arguments: Any) -> Array:
+    """As `_run`. A cache that is damaged or cannot be written only costs the time to compile."""
+    global _cached
+    try:
+        return _cached(*arguments)
+    except Exception:  # unpickling a damaged file can raise anything; a fault of our own recurs below
+        with contextlib.suppress(Exception):
+            _cached._cache.flush()  # so that the next program starts a sound one
+        _cached = _fresh
+        return _fresh(*arguments)

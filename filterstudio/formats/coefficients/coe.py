@@ -28,13 +28,23 @@ def from_coe(text: str) -> Found:
     except ValueError:
         raise FilterStudioError(f"Not all its coefficients are numbers of radix {radix}.") from None
     notes: tuple[str, ...] = ()
-    if radix != 10 and not width:
-        width = max(max(numbers, default=0).bit_length(), 1)
-        notes = (f"It states no width, so its numbers were taken as {width}-bit two's complement.",)
+    if radix != 10:
+        written = max(map(len, words), default=1) * (4 if radix == 16 else 1)
+        if not width:
+            width = written
+            notes = (f"It states no width, so its numbers were taken as {width}-bit two's complement.",)
+        numbers = [_signed(number, width, written) for number in numbers]
     if any(number.bit_length() > min(width or 64, 999) for number in numbers):
         raise FilterStudioError(f"A coefficient does not fit {width or 64} bits.")
-    if radix != 10 and width:
-        numbers = [number - (number >> (width - 1) << width) * (number > 0) for number in numbers]
     fraction = int(scale[1]) if scale else width - 1 if width and not notes else 0
     notes += (f"The integers were divided by 2^{fraction}.",) * bool(fraction)
     return Found([[number * 2.0**-fraction for number in numbers]], "taps", None, notes)
+
+
+def _signed(number: int, width: int, written: int) -> int:
+    """The sign bit is the width's last. The FIR Compiler extends it through the digits that are written."""
+    sign_bits = number >> (width - 1)
+    for top in (width, written):
+        if top >= width and sign_bits == (1 << (top - width + 1)) - 1:
+            return number - (1 << top)
+    return number

@@ -17,6 +17,7 @@ from filterstudio.engine.realization.settings import Realizing
 from filterstudio.engine.spec import plain
 from filterstudio.formats.designs import design_to_dict
 from filterstudio.formats.exports.subject import Format, Subject, exact, in_fixed_point
+from filterstudio.formats.workbooks import new_sheet
 
 _WIDEST_SHEET = 16384
 
@@ -36,25 +37,22 @@ def _csv(subject: Subject) -> str:
 
 
 def _workbook(subject: Subject) -> bytes:
-    from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
 
     remarks, rows = _as_rows(subject)
     if rows.shape[1] > _WIDEST_SHEET:
         raise FilterStudioError(f"A sheet holds {_WIDEST_SHEET:,} columns, and this needs more; use CSV.")
-    book = Workbook(write_only=True)
-    sheet = book.create_sheet("Coefficients")
 
     def cell_of(value: complex) -> Any:
         cell = WriteOnlyCell(sheet, exact(value))  # given a float, openpyxl would write 16 digits of the 17
         cell.data_type = "s" if value.imag else "n"
         return cell
 
-    for remark in remarks:
-        sheet.append([remark])
-    for row in rows.tolist():
-        sheet.append(list(map(cell_of, row)))
-    book.save(file := io.BytesIO())
+    with new_sheet(file := io.BytesIO(), "Coefficients") as sheet:
+        for remark in remarks:
+            sheet.append([remark])
+        for row in rows.tolist():
+            sheet.append(list(map(cell_of, row)))
     return file.getvalue()
 
 
@@ -115,9 +113,9 @@ def _coe(subject: Subject, radix: int) -> str:
             "A .coe file holds the taps of an FIR filter; export this one as Verilog or C."
         )
     taps, bits = subject.made.machine.fixed[0].b, subject.made.how.coefficient_bits
+    digits = (bits + 3) // 4  # the FIR Compiler wants the sign extended through the first of them
     words = [
-        str(value) if radix == 10 else f"{value % 2**bits:0{(bits + 3) // 4}x}"
-        for value in taps.values.tolist()
+        str(value) if radix == 10 else f"{value % 16**digits:0{digits}x}" for value in taps.values.tolist()
     ]
     remarks = [
         f"; {line.replace(';', ':')}"

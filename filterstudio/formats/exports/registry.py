@@ -16,8 +16,9 @@ from filterstudio.engine.realization.realized import realized
 from filterstudio.engine.realization.room import can_leave_room
 from filterstudio.engine.realization.settings import Realizing
 from filterstudio.formats.exports import c_header, cmsis, data, flow_graph, report, scripts, verilog
-from filterstudio.formats.exports.subject import Subject
-from filterstudio.formats.files import FileError, write_bytes
+from filterstudio.formats.exports.names import script_name
+from filterstudio.formats.exports.subject import Format, Subject
+from filterstudio.formats.files import FileError, guard_named_files, reason, write_bytes
 
 FORMATS = {
     own.name: own
@@ -36,8 +37,12 @@ class Exported:
     how: Realizing | None = None  # which the format may have changed
     lacks_room: bool = False  # the design meets its spec, and its rounded coefficients do not
 
-    def save(self, path: Path) -> None:
+    def save(self, path: Path) -> tuple[str, ...]:
+        """Returns the notes, with any on the file's name."""
         write_bytes(path, self.content.encode() if isinstance(self.content, str) else self.content)
+        if path.suffix.lower() == ".m" and script_name(path.stem).lower() != path.stem.lower():
+            return (*self.notes, f"MATLAB cannot call a script by this name; use {script_name(path.stem)}.m.")
+        return self.notes
 
 
 def exported(
@@ -62,7 +67,7 @@ def exported(
             notes.insert(0, f"As exported: misses spec, {wording.achieved(design.report)}.")
         subject = Subject(name, design, None, design.report, notes)
         return Exported(
-            chosen.write(subject), f"2-D, {summary.size(design)}", design.report, tuple(subject.notes)
+            _written(chosen, subject), f"2-D, {summary.size(design)}", design.report, tuple(subject.notes)
         )
     if not design.filter.is_real and not chosen.takes_complex:
         raise FilterStudioError(
@@ -71,7 +76,7 @@ def exported(
     made = realized(design, chosen.prepare(design, how), progress)
     judged = made.report if chosen.rounds_data else made.coefficient_report
     subject = Subject(name, design, made, judged)
-    content = chosen.write(subject)
+    content = _written(chosen, subject)
     if design.report.stable and not judged.stable and not allow_unstable and format not in _ONLY_SHOWN:
         raise UnstableExportError(
             f"Rounding the coefficients made the filter unstable ({wording.achieved(judged)}); "
@@ -92,6 +97,13 @@ def exported(
     elif judged.meets_spec is False:
         notes.insert(0, "As exported: misses spec.")
     return Exported(content, made.description, judged, tuple(notes), made.how, lacks_room)
+
+
+def _written(chosen: Format, subject: Subject) -> str | bytes:
+    try:
+        return chosen.write(subject)
+    except OSError as error:  # a workbook is put together in the temporary folder
+        raise FilterStudioError(f"The export's temporary file cannot be written: {reason(error)}.") from None
 
 
 def _those(ability: str) -> str:
@@ -119,6 +131,7 @@ def export(
     Absent, `format` follows from the path's ending and `name` from its stem. The settings are `realize`'s.
     """
     path, how = Path(path), Realizing().changed(**settings)
+    guard_named_files(design.named_files, path)
     result = exported(
         design,
         format or format_of(path),
@@ -127,5 +140,4 @@ def export(
         Progress(),
         allow_unstable=allow_unstable,
     )
-    result.save(path)
-    return list(result.notes)
+    return list(result.save(path))

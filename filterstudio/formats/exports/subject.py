@@ -1,7 +1,5 @@
 """What an export format declares, and what it is given."""
 
-import re
-import unicodedata
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
@@ -14,6 +12,7 @@ from filterstudio.engine.design import Design
 from filterstudio.engine.realization import wording
 from filterstudio.engine.realization.realized import Realization
 from filterstudio.engine.realization.settings import Realizing
+from filterstudio.formats.exports.names import identifier
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,11 +30,7 @@ class Subject:
 
     @property
     def identifier(self) -> str:
-        if re.fullmatch(r"[A-Za-z]\w{0,199}", self.name, re.ASCII):
-            return self.name
-        letters = unicodedata.normalize("NFKD", self.name).encode("ascii", "ignore").decode()
-        word = "_".join(re.findall(r"[A-Za-z0-9]+", letters))[:48]
-        return word if word[:1].isalpha() else f"filter_{word}".rstrip("_")
+        return identifier(self.name)
 
     @property
     def remarks(self) -> list[str]:

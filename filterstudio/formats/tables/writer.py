@@ -14,6 +14,7 @@ from filterstudio.formats.files import FileError
 from filterstudio.formats.recording import Recording
 from filterstudio.formats.tables.cells import NUMBER, as_text
 from filterstudio.formats.tables.reader import ArrayTable, SheetTable, Table
+from filterstudio.formats.workbooks import new_sheet
 
 WORKBOOK_ROWS = 1_048_576
 Row = Sequence[str | float]
@@ -107,11 +108,7 @@ def _write_text(path: Path, rows: Iterable[Row], delimiter: str, *, decimal_comm
 
 
 def _write_workbook(path: Path, rows: Iterable[Row]) -> None:
-    from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
-
-    book = Workbook(write_only=True)
-    page = book.create_sheet()
 
     def cell_of(value: str | float) -> Any:
         if not isinstance(value, str) or NUMBER.fullmatch(value):
@@ -120,11 +117,9 @@ def _write_workbook(path: Path, rows: Iterable[Row]) -> None:
         cell.data_type = "s"  # not a formula, whatever it starts with
         return cell
 
-    try:
+    with path.open("wb") as file, new_sheet(file) as page:
         for row in rows:
             page.append([cell_of(value) for value in row])
-    finally:
-        book.save(path)
 
 
 def _write_array(
