@@ -3,6 +3,7 @@
 import importlib.util
 import json
 import os
+import runpy
 import shutil
 from pathlib import Path
 
@@ -29,6 +30,16 @@ def need(tool):
         (pytest.fail if os.environ.get("FILTERSTUDIO_REQUIRE_TOOLS") else pytest.skip)(
             f"{tool} is not installed"
         )
+
+
+def cortex_m():
+    """The function beside the checkout that runs a C header on an emulated core."""
+    script = ROOT.parent / "shared" / "peers" / "cortex_m.py"
+    if not script.exists():
+        pytest.skip("the Cortex-M runner is not beside this checkout")
+    for tool in ("arm-none-eabi-gcc", "qemu-system-arm"):
+        need(tool)
+    return runpy.run_path(str(script))["run"]
 
 
 def passband(low, high, **rest):

@@ -118,6 +118,7 @@ def test_cmsis_tables_run_in_the_library(tmp_path, made, form, kind):
         [float(word.strip(" \nf")) for word in re.search(r"= \{(.*?)\}", text, re.S)[1].split(",")]
     ).astype(dtype)
     defined = {name: int(value) for name, value in re.findall(r"#define f_(\w+) (\d+)", text)}
+    text = re.sub(r"#if f_HELIUM.*?#e(lse|ndif)", "", text, flags=re.S)
     instance, init, run = (
         re.search(pattern, text)[1]
         for pattern in (r"(arm\w+) instance", r"(arm\w+_init_\w+)\(", r"(arm\w+)\(&state->instance, in")
