@@ -27,6 +27,7 @@ from filterstudio.engine.processing.samples import as_array
 from filterstudio.engine.processing.signals import Filtering
 from filterstudio.engine.progress import Progress
 from filterstudio.engine.spec import Spec
+from filterstudio.engine.special.coefficients import MAX_POLES
 from filterstudio.engine.validation import validate
 
 if TYPE_CHECKING:
@@ -59,8 +60,19 @@ class Design:
 
     @property
     def sos(self) -> Array | None:
-        """Second-order sections in scipy's layout; None for an FIR filter not entered as sections."""
-        return self.filter.sos.copy() if self.filter.runs_as_sections else None
+        """Second-order sections in scipy's layout; None for an FIR filter not entered as sections.
+
+        A comb runs as its `polynomials`, and has sections only up to order 1,024.
+        """
+        filter = self.filter
+        has_sections = filter.runs_as_sections or (not filter.is_fir and filter.order <= MAX_POLES)
+        return filter.sos.copy() if has_sections else None
+
+    @property
+    def polynomials(self) -> tuple[Array, Array] | None:
+        """`b` and `a` of a comb, or of an IIR filter above order 2 that was entered so; otherwise None."""
+        pair = self.filter.polynomials
+        return None if pair is None else (pair[0].copy(), pair[1].copy())
 
     @property
     def kernel(self) -> Array | None:

@@ -1,4 +1,4 @@
-"""The interface of a filter. `engine.forms` holds its four forms: taps, sections, roots and a cascade."""
+"""The interface of a filter. `engine.forms` holds its forms, such as taps, sections and roots."""
 
 from abc import ABC, abstractmethod
 
@@ -75,8 +75,29 @@ class Filter(ABC):
 
     @property
     def runs_as_sections(self) -> bool:
-        """Whether sections, and not taps, are the form to run and to show."""
+        """Whether sections, and not taps or one difference equation, are the form to run and to show."""
         return not self.is_fir
+
+    @property
+    def polynomials(self) -> tuple[Array, Array] | None:
+        """b and a, of a recursive filter that was given so."""
+        return None
+
+    @property
+    def most_repeated(self) -> int:
+        """A bound on how many poles can act as one multiple pole, which dies away more slowly."""
+        if len(self.stages) > 1:
+            return sum(stage.most_repeated for stage in self.stages)
+        return len(self.feedback_poles)
+
+    @property
+    def coefficients(self) -> Array:
+        """All of them, in the form that runs."""
+        if len(self.stages) > 1:
+            return np.concatenate([stage.coefficients for stage in self.stages])
+        if self.runs_as_sections:
+            return self.sos.ravel()
+        return self.taps if self.taps is not None else np.concatenate(self.polynomials or ())
 
     @property
     def has_quick_sections(self) -> bool:

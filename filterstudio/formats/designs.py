@@ -9,6 +9,8 @@ from filterstudio.engine.analysis.report import Optimality
 from filterstudio.engine.arrays import frozen
 from filterstudio.engine.design import Design
 from filterstudio.engine.errors import SpecError
+from filterstudio.engine.filter import Filter
+from filterstudio.engine.forms.comb import Comb
 from filterstudio.engine.forms.taps import MAX_ROOT_ORDER
 from filterstudio.engine.method import Family, Outcome
 from filterstudio.engine.methods import METHODS
@@ -35,6 +37,8 @@ def outcome_to_dict(outcome: Outcome) -> dict[str, Any]:
     filter = outcome.filter
     as_sections = filter.has_quick_sections and filter.order <= MAX_ROOT_ORDER  # past that the spec holds it
     forms = {"taps": filter.taps, "sos": filter.sos if as_sections else None}
+    if isinstance(filter, Comb):
+        forms = {"b": filter.b, "a": filter.a}
     if outcome.plane:
         forms = {"kernel": outcome.plane.kernel}
     notes: dict[str, Any] = {"facts": dict(outcome.facts), "warnings": list(outcome.warnings)}
@@ -51,7 +55,7 @@ def outcome_from_dict(data: Any, spec: Spec) -> Outcome | None:
     """The saved filter; None where the spec itself holds it, in the form that the user gave."""
     if holds_its_filter(spec):
         return None
-    forms = ("kernel",) if METHODS[spec.method].family.is_planar else ("taps", "sos")
+    forms = ("kernel",) if METHODS[spec.method].family.is_planar else ("taps", "sos", "a")
     if not isinstance(data, dict) or not any(form in data for form in forms):
         raise SpecError(forms[0], f"the saved design has no `{'` or `'.join(forms)}`.")
     notes = data.get("notes", {})
@@ -65,15 +69,20 @@ def outcome_from_dict(data: Any, spec: Spec) -> Outcome | None:
         validate(typed, METHODS["kernel"])
         made = METHODS["kernel"].design(typed, Progress())
         return dataclasses.replace(made, facts=tuple((key, str(fact)) for key, fact in facts.items()))
-    filter = (
-        from_sections(frozen(values.sections(data["sos"], "sos")))
-        if "sos" in data
-        else from_polynomials(frozen(values.coefficients(data["taps"], "taps")), frozen([1.0]))
-    )
+    filter = _saved_filter(data)
     labelled = tuple((key, str(fact)) for key, fact in facts.items())
     return Outcome(
         filter, labelled, tuple(map(str, warnings)), _optimality_from_dict(notes.get("optimality"))
     )
+
+
+def _saved_filter(data: dict[str, Any]) -> Filter:
+    if "sos" in data:
+        return from_sections(frozen(values.sections(data["sos"], "sos")))
+    if "taps" in data:
+        return from_polynomials(frozen(values.coefficients(data["taps"], "taps")), frozen([1.0]))
+    b, a = (frozen(values.coefficients(data.get(key), key)) for key in "ba")
+    return from_polynomials(b, a)
 
 
 def _optimality_from_dict(data: Any) -> Optimality | None:

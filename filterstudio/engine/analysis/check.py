@@ -78,7 +78,7 @@ def check(filter: Filter, spec: Spec, progress: Progress, *, recursive: bool | N
         pole_radius=filter.pole_radius,
         linear_phase_type=symmetry[0] if symmetry else None,
         peak_gain=peak[1],
-        multiplies=sum(map(_multiplies, filter.stages)),
+        multiplies=int(np.count_nonzero(~np.isin(filter.coefficients, (0, 1, -1)))),
         warnings=_stability_warnings(filter),
         all_pass=bool(np.ptp(magnitude.values) <= 1e-8 * peak[1]),
         one_sided=recursive,
@@ -126,11 +126,6 @@ def measure_band(
         worst_frequency=spec.frequency(worst),
         met=met,
     )
-
-
-def _multiplies(stage: Filter) -> int:
-    coefficients = stage.sos if stage.taps is None or stage.runs_as_sections else stage.taps
-    return int(np.count_nonzero((coefficients != 0) & (coefficients != 1) & (coefficients != -1)))
 
 
 def _stability_warnings(filter: Filter) -> tuple[str, ...]:

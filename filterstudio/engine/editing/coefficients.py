@@ -1,14 +1,29 @@
 """Changing one coefficient of a filter."""
 
+import numpy as np
+
 from filterstudio.engine.arrays import frozen
 from filterstudio.engine.errors import FilterStudioError
 from filterstudio.engine.filter import Filter
 from filterstudio.engine.forms import polynomial
+from filterstudio.engine.forms.comb import Comb
 from filterstudio.engine.special.coefficients import from_polynomials, from_sections
 
 
+def comb_terms(comb: Comb) -> list[tuple[int, float, float]]:
+    """Each lag that is used, with its b and its a."""
+    b, a = (np.pad(part, (0, comb.order + 1 - len(part))) for part in comb.polynomials)
+    return [(lag, float(b[lag]), float(a[lag])) for lag in np.flatnonzero((b != 0) | (a != 0)).tolist()]
+
+
 def with_coefficient(filter: Filter, row: int, column: int, value: complex, *, keep_symmetry: bool) -> Filter:
-    """Set tap `row`, or that entry of the sections."""
+    """Set tap `row`, or that entry of the sections or of a comb's terms."""
+    if isinstance(filter, Comb):
+        table = np.array(
+            [np.pad(part, (0, filter.order + 1 - len(part))) for part in filter.polynomials], complex
+        )
+        table[column, comb_terms(filter)[row][0]] = value
+        return from_polynomials(frozen(table[0]), frozen(table[1]))
     if filter.taps is None or filter.runs_as_sections:
         rows = filter.sos.astype(complex)
         rows[row, column] = value

@@ -8,6 +8,7 @@ from typing import Any
 from filterstudio.engine.editing import rates
 from filterstudio.engine.editing.bands import band_like
 from filterstudio.engine.filter import Filter
+from filterstudio.engine.forms.comb import Comb
 from filterstudio.engine.forms.roots import Roots
 from filterstudio.engine.method import Family
 from filterstudio.engine.methods import METHODS
@@ -170,6 +171,8 @@ def _entered_options(name: str, filter: Filter | None) -> dict[str, Any]:
         return {"b": (1.0,)}
     if filter.taps is not None and not filter.runs_as_sections:
         return {"b": tuple(filter.taps.tolist())}
+    if isinstance(filter, Comb):
+        return {"b": tuple(filter.b.tolist()), "a": tuple(filter.a.tolist())}
     return {"sos": tuple(map(tuple, filter.sos.tolist()))}
 
 

@@ -55,6 +55,11 @@ def _powers(omega: Floats, count: int) -> Complexes:
     return powers
 
 
+def never_zero(values: Complexes) -> Complexes:
+    """For a divisor that is evaluated on one of its roots."""
+    return np.where(values == 0, 1e-17, values)
+
+
 def support(coefficients: Array) -> slice:
     """The stretch between the leading and trailing coefficients that are zero or mere rounding."""
     sizes = np.abs(coefficients)

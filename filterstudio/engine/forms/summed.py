@@ -65,7 +65,7 @@ class Summed(Filter):
     def response(self, omega: Floats) -> Complexes:
         return np.sum(
             [
-                polynomial.evaluate(b, omega) / _never_zero(polynomial.evaluate(a, omega))
+                polynomial.evaluate(b, omega) / polynomial.never_zero(polynomial.evaluate(a, omega))
                 for b, a in self._pairs
             ],
             axis=0,
@@ -78,14 +78,10 @@ class Summed(Filter):
                 [polynomial.evaluate(own, omega) for own in (part, part * np.arange(len(part)))]
                 for part in pair
             )
-            slope += (ramped_b - b * ramped_a / _never_zero(a)) / _never_zero(a)
-        return response, (slope / _never_zero(response)).real
+            slope += (ramped_b - b * ramped_a / polynomial.never_zero(a)) / polynomial.never_zero(a)
+        return response, (slope / polynomial.never_zero(response)).real
 
     def impulse(self, length: int) -> Array:
         from scipy.signal import lfilter
 
         return np.sum([lfilter(b, a, np.eye(1, length)[0]) for b, a in self._pairs], axis=0)
-
-
-def _never_zero(values: Complexes) -> Complexes:
-    return np.where(values == 0, 1e-17, values)

@@ -8,6 +8,7 @@ import numpy as np
 from filterstudio.engine.filter import Filter
 from filterstudio.engine.fir.ideal import sin_pi
 from filterstudio.engine.forms.cascade import in_series
+from filterstudio.engine.forms.comb import Comb
 from filterstudio.engine.forms.roots import Roots
 from filterstudio.engine.forms.sections import Sections
 from filterstudio.engine.forms.taps import Taps
@@ -26,6 +27,8 @@ def shifted(filter: Filter, fraction: float) -> Filter:
             stages.append(Taps(stage.values * turns(len(stage.values))))
         elif isinstance(stage, Sections):
             stages.append(Sections(stage.sos * np.tile(turns(3), 2)))
+        elif isinstance(stage, Comb) and fraction % 1 == 0:
+            stages.append(Comb(*((part * turns(len(part))).real for part in stage.polynomials)))
         else:
             roots, turn = Roots.of(stage), turns(2)[1]
             log_gain = roots.log_gain + 1j * math.pi * fraction * roots.delay
@@ -41,6 +44,8 @@ def scaled(filter: Filter, factor: float) -> Filter:
         rows = first.sos.copy()
         rows[-1, :3] *= factor
         return in_series(Sections(rows), *rest)
+    if isinstance(first, Comb):
+        return in_series(Comb(first.b * factor, first.a), *rest)
     roots = Roots.of(first)
     return in_series(
         Roots(roots.zeros, roots.feedback_poles, roots.log_gain + cmath.log(factor), roots.delay), *rest

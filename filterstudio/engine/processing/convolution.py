@@ -80,6 +80,16 @@ class _Direct(_Convolved):
         return result
 
 
+class SparseConvolution(_Convolved):
+    def _read(self, start: int, stop: int, progress: Progress) -> Array:
+        history = len(self._taps) - 1
+        block = self.source.read(start - history, stop, progress)
+        result = np.zeros((self.channels, stop - start), block.dtype)
+        for lag in np.flatnonzero(self._taps).tolist():
+            result += self._taps[lag] * block[:, history - lag : block.shape[1] - lag]
+        return result
+
+
 class _RunningSum(_Convolved):
     """The sum starts afresh in each block, so rounding cannot build up over a long signal."""
 

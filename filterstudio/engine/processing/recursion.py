@@ -1,11 +1,15 @@
 """IIR filtering of any stretch of a signal, without holding what came before it."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from filterstudio.engine.arrays import Array
 from filterstudio.engine.filter import Filter
+from filterstudio.engine.forms.comb import Comb
+from filterstudio.engine.processing.convolution import SparseConvolution
 from filterstudio.engine.processing.samples import Derived, Samples
 from filterstudio.engine.progress import Progress
 
@@ -17,9 +21,13 @@ def ringing(filter: Filter, down_to: float) -> int:
     """How many samples the response takes to fall to this share of its size, with room for repeated poles."""
     if filter.is_fir:
         return filter.order
-    return filter.order + math.ceil(
-        (math.log(down_to) - len(filter.feedback_poles)) / math.log(filter.pole_radius)
-    )
+    return filter.order + math.ceil((math.log(down_to) - filter.most_repeated) / math.log(filter.pole_radius))
+
+
+def _through_sections(sos: Array, x: Array, state: Array) -> tuple[Array, Array]:
+    from scipy.signal import sosfilt
+
+    return sosfilt(sos, x, zi=state)
 
 
 class Recursive(Derived):
@@ -33,14 +41,17 @@ class Recursive(Derived):
         self._memory = min(ringing(filter, 1e-18), _QUICK_MEMORY if quick else math.inf)
         is_complex = source.is_complex or not filter.is_real
         super().__init__(source, frames, is_complex=is_complex, overlap=int(min(self._memory, _STRIDE)))
-        self._sos = filter.sos.copy()  # sosfilt refuses a read-only array
-        self._rest = np.zeros((len(self._sos), source.channels, 2))
+        self._step: Callable[[Array, Array], tuple[Array, Array]]
+        if isinstance(filter, Comb):
+            self.source = SparseConvolution(source, filter.b, frames)
+            self._step, self._rest = filter.feed_back, np.zeros((source.channels, len(filter.a) - 1))
+        else:
+            self._step = partial(_through_sections, filter.sos.copy())  # sosfilt refuses a read-only array
+            self._rest = np.zeros((len(filter.sos), source.channels, 2))
         self._cursor: tuple[int, Array] = 0, self._rest
         self._states: dict[int, Array] = {0: self._rest}
 
     def _read(self, start: int, stop: int, progress: Progress) -> Array:
-        from scipy.signal import sosfilt
-
         stores = self._memory > _STRIDE
         position, state = max(start - int(self._memory), 0), self._rest
         if stores:
@@ -53,7 +64,7 @@ class Recursive(Derived):
             end = min((position // _STRIDE + 1) * _STRIDE, stop) if stores else stop
             if end <= start:
                 progress.step("Running up to the place", position / start)
-            output, state = sosfilt(self._sos, self.source.read(position, end, progress), zi=state)
+            output, state = self._step(self.source.read(position, end, progress), state)
             # In silence the state would decay into denormal numbers, which are a hundred times slower.
             state[np.abs(state) < 1e-250] = 0
             if end > start:

@@ -75,7 +75,7 @@ class Network:
 
     @property
     def sos(self) -> Array | None:
-        if self.structure != "cascade" or any(len(block.b) > 3 for block in self.blocks):
+        if self.structure != "cascade" or any(max(len(block.b), len(block.a)) > 3 for block in self.blocks):
             return None
         return np.array(
             [np.concatenate([np.pad(part, (0, 3 - len(part))) for part in pair]) for pair in self.pairs]

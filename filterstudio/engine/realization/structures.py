@@ -21,7 +21,7 @@ Pair = tuple[Array, Array]
 def arranged(filter: Filter, how: Realizing) -> Network:
     structure = how.structure
     if structure == "auto":
-        structure = "cascade" if filter.runs_as_sections else "fir-direct"
+        structure = "cascade" if filter.runs_as_sections else "fir-direct" if filter.is_fir else "direct-1"
     if structure in _FIR_FORMS or (structure in FORMS and filter.is_fir):
         if filter.taps is None:
             raise SpecError(
@@ -31,17 +31,23 @@ def arranged(filter: Filter, how: Realizing) -> Network:
         return Network(structure, (Block(frozen(taps), np.empty(0), _FIR_FORMS.get(structure, structure)),))
     if structure == "parallel" and filter.is_fir:
         raise SpecError("structure", "an FIR filter has no partial fractions; choose an FIR structure.")
-    if filter.order > MAX_FACTORED_ORDER and (structure == "parallel" or filter.is_fir):
+    factors_all = structure == "parallel" or (structure == "cascade" and not filter.runs_as_sections)
+    if filter.order > MAX_FACTORED_ORDER and factors_all:
         raise SpecError("structure", f"is limited to order {MAX_FACTORED_ORDER:,}; choose the automatic one.")
-    pairs = partial_fractions(filter) if structure == "parallel" else _in_series(filter)
     if structure in FORMS:
-        b, a = (reduce(np.convolve, parts) for parts in zip(*pairs, strict=True))
-        pairs = [(b, a)]
+        pairs = [filter.polynomials or _multiplied_out(_in_series(filter))]
+    else:
+        pairs = partial_fractions(filter) if structure == "parallel" else _in_series(filter)
     scaling = ("none" if how.numbers == "float64" else "peak") if how.scaling == "auto" else how.scaling
     form = structure if structure in FORMS else how.section_form
     if scaling == "none" or not filter.is_stable:
         return Network(structure, tuple(_block(b, a, form) for b, a in pairs))
     return _scaled(structure, pairs, form, _Norm(filter, scaling))
+
+
+def _multiplied_out(pairs: list[Pair]) -> Pair:
+    b, a = (reduce(np.convolve, parts) for parts in zip(*pairs, strict=True))
+    return b, a
 
 
 def _block(b: Array, a: Array, form: str, entry_shift: int = 0) -> Block:
@@ -56,8 +62,8 @@ def _block(b: Array, a: Array, form: str, entry_shift: int = 0) -> Block:
 def _in_series(filter: Filter) -> list[Pair]:
     pairs: list[Pair] = []
     for stage in filter.stages:
-        if len(filter.stages) > 1 and stage.taps is not None and not stage.runs_as_sections:
-            pairs.append((stage.taps, np.ones(1)))
+        if len(filter.stages) > 1 and not stage.runs_as_sections:
+            pairs.append(stage.polynomials or (stage.impulse(stage.order + 1), np.ones(1)))
         else:
             pairs += [(row[:3], row[3:]) for row in stage.sos]
     return pairs

@@ -1,15 +1,17 @@
 """A filter entered as its coefficients."""
 
-import cmath
+import contextlib
+from functools import reduce
 
 import numpy as np
 
 from filterstudio.engine.arrays import Array, frozen
 from filterstudio.engine.errors import SpecError
 from filterstudio.engine.filter import Filter
-from filterstudio.engine.forms import polynomial
+from filterstudio.engine.forms import exact, polynomial
 from filterstudio.engine.forms.cascade import Cascade
-from filterstudio.engine.forms.roots import Roots
+from filterstudio.engine.forms.comb import MAX_COMB_ORDER, Comb, is_sparse_denominator, is_sparse_numerator
+from filterstudio.engine.forms.polynomials import Polynomials
 from filterstudio.engine.forms.sections import Sections
 from filterstudio.engine.forms.taps import MAX_TAPS, Taps
 from filterstudio.engine.method import (
@@ -23,9 +25,11 @@ from filterstudio.engine.method import (
 )
 from filterstudio.engine.progress import Progress
 from filterstudio.engine.spec import BAND_RESPONSES, Spec
+from filterstudio.engine.units import counted
 
 MAX_POLES = 1024
 _LONGEST_FACTORED_NUMERATOR = 41  # a longer one stays as taps, which need no root finding
+_MOST_MULTIPLIED_OUT = 32
 _SIZE_RANGE = (1e-100, 1e100)
 
 
@@ -34,11 +38,35 @@ def _design(spec: Spec, _: Progress) -> Outcome:
     if sos is not None:
         if b is not None or a is not None:
             raise SpecError("sos", "give either `sos`, or `b` and `a`, not both.")
-        return Outcome(from_sections(frozen(sos)))
+        return _entered_sections(frozen(sos))
     if b is None:
         raise SpecError("b", "is missing; give `b` (and `a` for an IIR filter), or `sos`.")
-    denominator = frozen((1.0,) if a is None else a)
-    return Outcome(from_polynomials(frozen(b), denominator), warnings=_rounding_warnings(denominator))
+    return _entered_polynomials(frozen(b), frozen((1.0,) if a is None else a))
+
+
+def _entered_polynomials(b: Array, a: Array) -> Outcome:
+    _check_sizes(b, "b")
+    _check_denominator(a, "a")
+    a, facts = np.trim_zeros(a, "b"), []
+    is_real = not (np.iscomplexobj(b) or np.iscomplexobj(a))
+    if is_real and (reduced := exact.cancelled(np.trim_zeros(b, "b"), a)) is not None:
+        facts.append(
+            ("Cancelled", f"{counted(len(a) - len(reduced[1]), 'pole')}, by zeros in the same place")
+        )
+        b, a = reduced
+    filter = from_polynomials(b, a)
+    return Outcome(filter, tuple(facts), _rounding_warnings(a, filter))
+
+
+def _entered_sections(sos: Array) -> Outcome:
+    """The rows are kept as they are, unless they are integrators and combs that make an FIR filter."""
+    sections = from_sections(sos)
+    if not sections.is_stable and len(sos) <= _MOST_MULTIPLIED_OUT:
+        b, a = (reduce(np.convolve, half) for half in (sos[:, :3], sos[:, 3:]))
+        with contextlib.suppress(SpecError):
+            if (whole := _entered_polynomials(b, a)).filter.is_fir:
+                return whole
+    return Outcome(sections)
 
 
 def _check_sizes(values: Array, field: str) -> None:
@@ -64,29 +92,32 @@ def from_sections(sos: Array) -> Sections:
 
 
 def from_polynomials(b: Array, a: Array, field: str = "b") -> Filter:
+    """Nothing is cancelled here, since a structure does have the poles that its zeros hide."""
     _check_sizes(b, field)
     _check_denominator(a, "a")
-    b, a = b / a[0], np.trim_zeros(a / a[0], "b")
+    a = np.trim_zeros(a, "b")
     if len(b) > MAX_TAPS:
         raise SpecError(field, f"has {len(b):,} coefficients; the limit is {MAX_TAPS:,}.")
-    if len(a) - 1 > MAX_POLES:
-        raise SpecError("a", f"has order {len(a) - 1:,}; the limit is {MAX_POLES:,}.")
     if len(a) == 1:
-        return Taps(b)
+        return Taps(b / a[0])
     if max(len(a), len(b)) <= 3:
-        return Sections([[*b, *[0] * (3 - len(b)), *a, *[0] * (3 - len(a))]])
-    poles = polynomial.find_roots(a)
+        return Sections([np.concatenate([np.pad(part, (0, 3 - len(part))) for part in (b, a)])])
+    if is_sparse_denominator(a):
+        return Comb(b, a) if is_sparse_numerator(b) else Cascade(Taps(b), Comb(np.ones(1), a))
+    if len(a) - 1 > MAX_POLES:
+        raise SpecError(
+            "a", f"has order {len(a) - 1:,}; the limit is {MAX_POLES:,}, or {MAX_COMB_ORDER:,} for a comb."
+        )
     if len(b) > max(len(a), _LONGEST_FACTORED_NUMERATOR):
-        return Cascade(Taps(b), Roots([], poles))
-    kept = polynomial.support(b)
-    return Roots(polynomial.find_roots(b[kept]), poles, cmath.log(b[kept.start]), kept.start)
+        return Cascade(Taps(b / a[0]), Polynomials(a[:1], a))
+    return Polynomials(b, a)
 
 
-def _rounding_warnings(a: Array) -> tuple[str, ...]:
-    if len(a) <= 3:
+def _rounding_warnings(a: Array, filter: Filter) -> tuple[str, ...]:
+    if len(a) <= 3 or isinstance(filter.stages[-1], Comb):
         return ()
     # The median keeps a lone pole on the circle, which is exact, from passing for a cluster.
-    nearest = np.median(np.abs(polynomial.evaluate(a, np.angle(np.roots(a)) + 1e-5)))
+    nearest = np.median(np.abs(polynomial.evaluate(a, np.angle(filter.feedback_poles) + 1e-5)))
     if np.finfo(float).eps * np.sum(np.abs(a)) < 1e-4 * nearest:
         return ()
     return (

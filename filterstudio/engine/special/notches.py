@@ -1,4 +1,4 @@
-"""Notches: one, several at once, a comb for mains hum, and one with linear phase."""
+"""Notches: one, several at once, combs, and one with linear phase."""
 
 import math
 
@@ -6,11 +6,13 @@ import numpy as np
 
 from filterstudio.engine.arrays import Complexes, Floats
 from filterstudio.engine.errors import SpecError
+from filterstudio.engine.forms.comb import MAX_COMB_ORDER
 from filterstudio.engine.forms.roots import Roots, exact_conjugates
 from filterstudio.engine.forms.sections import Sections
 from filterstudio.engine.forms.taps import Taps
-from filterstudio.engine.method import Family, Kind, Parameter
+from filterstudio.engine.method import Family, Kind, Outcome, Parameter
 from filterstudio.engine.spec import Spec
+from filterstudio.engine.special.coefficients import from_polynomials
 from filterstudio.engine.special.common import centred_offsets, inner_omega, needed, special
 
 MAX_NOTCHES = 100
@@ -100,6 +102,30 @@ def _linear_phase(spec: Spec) -> Taps:
     return Taps((offsets == 0) - tone / (tone @ wave))
 
 
+def _feedback_comb(spec: Spec) -> Outcome:
+    """A first-order high-pass or low-pass whose delay is D samples long, so that it repeats D times."""
+    omega, width = inner_omega(spec, "spacing"), inner_omega(spec, "width")
+    delay = round(2 * math.pi / omega)
+    if delay > MAX_COMB_ORDER:
+        raise SpecError(
+            "spacing", f"this needs a delay of {delay:,} samples, and the limit is {MAX_COMB_ORDER:,}."
+        )
+    if delay * width >= 2 * math.pi:
+        raise SpecError("width", "the teeth would run into each other; make it less than their spacing.")
+    k = math.tan(delay * width / 4)
+    b, a = np.zeros((2, delay + 1))
+    b[[0, -1]] = (k, k) if spec.get("teeth") == "peaks" else (1, -1)
+    a[[0, -1]] = 1 + k, k - 1
+    reached = spec.frequency(2 * math.pi / delay)
+    warnings = []
+    if not math.isclose(reached, spec.get("spacing"), rel_tol=1e-9):
+        warnings.append(
+            f"The delay is whole samples, so the teeth are {spec.describe_frequency(reached)} apart; "
+            "the mains-hum comb has any spacing."
+        )
+    return Outcome(from_polynomials(b, a), (("Delay line", f"{delay:,} samples"),), tuple(warnings))
+
+
 def _mains(spec: Spec) -> float:
     return 50.0 if spec.nyquist > 60 else spec.nyquist / 10
 
@@ -135,6 +161,22 @@ METHODS = (
             needed("width", "Width", Kind.FREQUENCY, _WIDTH_HELP, lambda spec: _mains(spec) / 25),
         ),
         _comb,
+    ),
+    special(
+        "feedback-comb", "Feedback comb", Family.NOTCH,
+        "A notch or a peak at DC and at every multiple of one frequency, for three multiplies.",
+        (
+            needed(
+                "spacing", "Spacing", Kind.FREQUENCY, "Between the teeth. It should divide the sample rate.",
+                lambda spec: spec.nyquist / 12,
+            ),
+            needed("width", "Width", Kind.FREQUENCY, _WIDTH_HELP, 0.01),
+            Parameter(
+                "teeth", "Teeth", Kind.CHOICE, "Notches take a periodic signal out, and peaks keep it alone.",
+                choices=(("notches", "Notches"), ("peaks", "Peaks")),
+            ),
+        ),
+        _feedback_comb,
     ),
     special(
         "fir-notch", "Linear-phase notch", Family.NOTCH,

@@ -11,6 +11,7 @@ from filterstudio.engine.realization.settings import Realizing
 from filterstudio.formats.exports.subject import Format, Subject, c_comment, c_float, wrapped
 
 _MOST_TAPS, _MOST_SECTIONS = 65534, 127
+_TOO_LONG = f"CMSIS-DSP takes taps, or up to {_MOST_SECTIONS} sections; export a C header."
 _HEADER = """\
 {comment}
 #ifndef FILTERSTUDIO_@_H
@@ -103,7 +104,9 @@ _STORE = {
 
 def _prepare(design: Design, how: Realizing) -> Realizing:
     """The library has one arithmetic for each type."""
-    as_sections = design.filter.runs_as_sections or how.structure == "cascade"
+    as_sections = design.filter.runs_as_sections or not design.filter.is_fir or how.structure == "cascade"
+    if as_sections and len(design.filter.feedback_poles) > 2 * _MOST_SECTIONS:
+        raise FilterStudioError(_TOO_LONG)
     how = how.changed(structure="cascade" if as_sections else "fir-direct")
     if not how.is_fixed:
         return how.changed(
@@ -159,9 +162,7 @@ def _fir(subject: Subject, kind: str, sample: str) -> _Routine:
 def _cascade(subject: Subject, kind: str, sample: str) -> _Routine:
     made, blocks = subject.made, _coefficients(subject)
     if made.network.sos is None or len(blocks) > _MOST_SECTIONS:
-        raise FilterStudioError(
-            f"CMSIS-DSP takes taps, or up to {_MOST_SECTIONS} sections; export a C header."
-        )
+        raise FilterStudioError(_TOO_LONG)
     rows = np.array([[*np.pad(b, (0, 3 - len(b))), *np.pad(a, (0, 2 - len(a)))] for b, a in blocks])
     order = "b0, b1, b2, -a1, -a2"
     if kind == "q15":

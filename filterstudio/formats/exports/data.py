@@ -134,12 +134,14 @@ def _coe(subject: Subject, radix: int) -> str:
 
 def _for_sox(design: Design, how: Realizing) -> Realizing:
     """SoX clips between its effects, so the sections are scaled."""
-    return how.changed(structure="auto", scaling="peak")
+    return how.changed(structure="auto" if design.filter.is_fir else "cascade", scaling="peak")
 
 
 def _sox(subject: Subject) -> str:
     effects = []
     for b, a in subject.made.stages:
+        if len(a) > 3:
+            raise FilterStudioError("SoX has no effect with a long feedback; export a script or a C header.")
         if len(b) <= 3:
             effects += [
                 "biquad",

@@ -6,7 +6,9 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QTabWidget, QVBo
 from filterstudio.controller.workbench import Workbench
 from filterstudio.engine import summary
 from filterstudio.engine.design import Design
+from filterstudio.engine.editing.coefficients import comb_terms
 from filterstudio.engine.errors import FilterStudioError
+from filterstudio.engine.forms.comb import Comb
 from filterstudio.engine.methods import METHODS
 from filterstudio.engine.number_lists import format_list, parse_list
 from filterstudio.ui.plots.root_table import RootTable
@@ -91,6 +93,12 @@ class ReportPane(QFrame):
     def _show_coefficients(self, design: Design) -> None:
         if len(design.filter.stages) > 1 and not design.filter.has_quick_sections:
             self.coefficients.show_rows(("",), 1, lambda _: ["Long taps in series with roots: see the spec."])
+            return
+        if isinstance(design.filter, Comb):
+            terms = comb_terms(design.filter)
+            self.coefficients.show_rows(
+                ("n", "b[n]", "a[n]"), len(terms), lambda n: format_list(terms[n]).split()
+            )
             return
         taps, sos = design.filter.taps, design.sos
         if sos is not None:
