@@ -25,7 +25,7 @@ from filterstudio.engine.plane import PlaneFilter
 from filterstudio.engine.processing.images import ImageFiltering, filter_array, require_size
 from filterstudio.engine.processing.samples import as_array
 from filterstudio.engine.processing.signals import Filtering
-from filterstudio.engine.progress import Progress
+from filterstudio.engine.progress import Progress, search_time
 from filterstudio.engine.spec import Spec
 from filterstudio.engine.special.coefficients import MAX_POLES
 from filterstudio.engine.validation import validate
@@ -240,7 +240,7 @@ def run_design(spec: Spec, progress: Progress, saved: Outcome | None = None) -> 
     method = METHODS[spec.method]
     usable = _order_as_taps(_without_implied_symmetry(spec)) if method.family is Family.FIR else spec
     ignored = validate(usable, method)
-    outcome = saved or method.design(usable, progress)
+    outcome = saved or _designed(usable, method, progress)
     progress.step("Checking against the spec")
     if outcome.plane:
         report = check_plane(outcome.plane, spec, progress)
@@ -249,6 +249,20 @@ def run_design(spec: Spec, progress: Progress, saved: Outcome | None = None) -> 
     warnings = (*report.warnings, *peak_warnings(spec, report), *outcome.warnings, *ignored)
     told: dict[str, Any] = {"warnings": warnings, "facts": outcome.facts, "optimality": outcome.optimality}
     return Design(spec, outcome, dataclasses.replace(report, **told))
+
+
+def _designed(spec: Spec, method: Method, progress: Progress) -> Outcome:
+    """A filter of a given size takes as long as it takes. A search for the least one does not."""
+    size_key = {Family.FIR: "taps", Family.IIR: "order"}.get(method.family)
+    if size_key is None or not method.declares(size_key) or spec.get(size_key) is not None:
+        return method.design(spec, progress)
+    remedy = f"give `{size_key}` yourself, widen a transition or loosen a tolerance"
+    with search_time(progress, "bands", remedy) as limit:
+        outcome = method.design(spec, limit)
+    if not limit.was_cut_short:
+        return outcome
+    warning = "The search was cut short, so a shorter filter may meet the spec too."
+    return dataclasses.replace(outcome, warnings=(*outcome.warnings, warning))
 
 
 def _checked(filter: Filter, spec: Spec, method: Method, progress: Progress) -> Report:

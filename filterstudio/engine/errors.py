@@ -31,3 +31,7 @@ class UnstableExportError(FilterStudioError):
 
 class Cancelled(Exception):
     """Unwinds work that nobody waits for any longer."""
+
+
+class OutOfTime(Exception):
+    """Unwinds a search whose time is up."""

@@ -36,6 +36,7 @@ from filterstudio.engine.spec import BAND_RESPONSES, Response, Spec
 _FLOOR = 1e-10  # below this error any filter is as good as the optimum
 _ROUNDING = 2e-14
 _MOST_UNSTEADY = 64
+_RESERVE_SECONDS = 3.0
 
 
 def length_formula(tighter: float, looser: float, width: float) -> float:
@@ -128,9 +129,11 @@ class _Designer:
 
     def _despite_rounding(self, found: int) -> int:
         """Where doubles cannot hold the optimum, the error no longer falls steadily with the length."""
-        meeting = []
+        meeting: list[int] = []
         for parity in usable_parities(self._spec):
             for length in lengths_of((parity,), is_odd(self._spec), found + 4)[::-1][:_MOST_UNSTEADY]:
+                if not self._progress.has_time_for(_RESERVE_SECONDS):
+                    return min(meeting, default=found)
                 outcome = self._at_length(length)
                 if check(outcome.filter, self._spec, self._progress).meets_spec:
                     meeting.append(length)

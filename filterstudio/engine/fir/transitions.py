@@ -11,7 +11,7 @@ from filterstudio.engine.fir.linear_phase import Layout, is_odd, usable_parities
 from filterstudio.engine.mask import mask_of
 from filterstudio.engine.spec import Spec
 
-_CORNER_ERROR = 0.28  # Bernstein's constant: the best fit to a corner is off by this, times slope over taps
+CORNER_ERROR = 0.28  # Bernstein's constant: the best fit to a corner is off by this, times slope over taps
 
 
 @dataclass(frozen=True)
@@ -88,7 +88,7 @@ def estimate_length(spec: Spec, formula: Formula, corner_cost: float = 1.0) -> i
                 shares = [min(share / transition.size, 1.0) for share in (min(allowed), max(allowed))]
                 need = formula(shares[0], shares[1], transition.width)
             if not transition.jump:
-                need = min(need, corner_cost * _CORNER_ERROR * transition.bend / min(allowed))
+                need = min(need, corner_cost * CORNER_ERROR * transition.bend / min(allowed))
             needs.append(need)
         estimates.append(max(needs))
     return math.ceil(min(*estimates, 1e18))

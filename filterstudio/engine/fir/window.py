@@ -22,6 +22,7 @@ from filterstudio.engine.progress import Progress
 from filterstudio.engine.spec import BAND_RESPONSES, CUTOFF_RESPONSES, Spec
 
 Facts = list[tuple[str, str]]
+_SECONDS_PER_WINDOW = 4.0
 
 
 def _design(spec: Spec, progress: Progress) -> Outcome:
@@ -39,7 +40,7 @@ def _design(spec: Spec, progress: Progress) -> Outcome:
         checked_layout(spec, length)
         fit = min(fits, key=lambda fit: fit.tune(length)[1])
     else:
-        (length, fit), *others = _shortest_first(fits)
+        (length, fit), *others = _shortest_first(fits, progress)
         if others:
             facts.append(("Next shortest", ", ".join(f"{f.window.label} {n:,}" for n, f in others[:3])))
     if fit.window.name == "kaiser":
@@ -58,7 +59,7 @@ def _by_cutoff(spec: Spec, window: Window) -> Outcome:
     return _outcome(Taps(layout.mirrored(half / (gain or 1.0))), window, value, [])
 
 
-def _shortest_first(fits: list[WindowFit]) -> list[tuple[int, WindowFit]]:
+def _shortest_first(fits: list[WindowFit], progress: Progress) -> list[tuple[int, WindowFit]]:
     fits = sorted(fits, key=lambda fit: fit.estimate)
     if fits[0].estimate > 1.03 * MAX_TAPS:
         refuse_length(fits[0].estimate, MAX_TAPS)
@@ -67,7 +68,11 @@ def _shortest_first(fits: list[WindowFit]) -> list[tuple[int, WindowFit]]:
         best = min((length for length, _ in found), default=MAX_TAPS)
         # A short search is cheap, and its result is worth showing even when it does not win.
         most = min(2 * best + 16 if best < LONG else math.ceil(1.1 * best), MAX_TAPS)
-        if (fit is fits[0] or fit.estimate <= 1.1 * most) and (length := fit.least_length(most)):
+        if fit is not fits[0] and fit.estimate > 1.1 * most:
+            continue
+        if found and not progress.has_time_for(_SECONDS_PER_WINDOW):
+            break
+        if length := fit.least_length(most):
             found.append((length, fit))
     if not found:
         assert fits[0].search is not None

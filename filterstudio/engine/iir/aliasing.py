@@ -32,11 +32,11 @@ def candidates(
     With each come its stretch, and whether it had to be designed to tighter limits than the spec's.
     """
     for order in orders:
-        progress.step(f"Trying order {order}")
         plain = family.build(order, demands.levels)
         scale = demands.scale(plain, at_passband=at_passband)
         analog = shape(plain, scale)
-        if _excess(analog, mask, order)[0] <= 1 + SLACK:
+        progress.trying(f"order {len(analog.poles)}")
+        if _excess(analog, mask, order, progress)[0] <= 1 + SLACK:
             yield analog, scale, False
         for prototype in (plain, *_tightened(family, demands, order)):
             for share in (0.0, 0.02, 0.15, 0.5):
@@ -44,7 +44,7 @@ def candidates(
                 ends = [demands.scale(prototype, at_passband=side) for side in (at_passband, not at_passband)]
                 scale = ends[0] ** (1 - share) * ends[1] ** share
                 analog = shape(prototype, scale)
-                _, excess, overshoot = _excess(analog, mask, order)
+                _, excess, overshoot = _excess(analog, mask, order, progress)
                 if excess <= 1:
                     yield analog.scaled(-math.log(overshoot)), scale, True
 
@@ -63,14 +63,16 @@ def _tightened(family: PrototypeFamily, demands: Demands, order: int) -> Iterato
                 yield prototype
 
 
-def _excess(analog: Analog, mask: tuple[Limits, ...], order: int) -> tuple[float, float, float]:
+def _excess(
+    analog: Analog, mask: tuple[Limits, ...], order: int, progress: Progress
+) -> tuple[float, float, float]:
     """The error over the tolerance as it is and with the peak scaled to the gain, and that scale."""
     try:
         aliases = Aliases(analog)
     except SpecError:
         return math.inf, math.inf, 1.0
     spread = np.sin(np.linspace(0, math.pi / 2, 48 + 12 * order)) ** 2
-    gains = [np.abs(aliases.response(b.low + (b.high - b.low) * spread)) for b in mask]
+    gains = [np.abs(aliases.response(b.low + (b.high - b.low) * spread, progress)) for b in mask]
     overshoot = max(float(gain.max()) / b.gain[0] for b, gain in zip(mask, gains, strict=True) if b.passes)
 
     def excess(divisor: float) -> float:

@@ -18,6 +18,7 @@ _FASTEST_ROOT = 400.0  # in rad/sample; the number of aliases to sum grows with 
 _DOUBLINGS = 5
 _UNRESOLVED = 1e-13  # a zero that aliasing moves by less than this stays where it is
 _MOST_ITERATIONS = 300
+_TERMS_AT_ONCE = 4096
 
 
 class Aliases:
@@ -35,14 +36,20 @@ class Aliases:
                 "transform", "a root lies over 100 times past Nyquist; raise the rate or use bilinear."
             )
 
-    def response(self, omega: Floats) -> Complexes:
-        log_scale, value, _ = self.at(1j * omega, with_slope=False)
-        return np.exp(np.minimum(log_scale, 600)) * value
+    def response(self, omega: Floats, progress: Progress) -> Complexes:
+        parts, reach = [], float(np.abs(omega).max())
+        for part in np.array_split(omega, 1 + len(omega) * len(self._analog.poles) // _TERMS_AT_ONCE):
+            progress.check()
+            log_scale, value, _ = self.at(1j * part, with_slope=False, reach=reach)
+            parts.append(np.exp(np.minimum(log_scale, 600)) * value)
+        return np.concatenate(parts)
 
-    def at(self, s: Complexes, *, with_slope: bool = True) -> tuple[Floats, Complexes, Complexes]:
+    def at(
+        self, s: Complexes, *, with_slope: bool = True, reach: float = 0.0
+    ) -> tuple[Floats, Complexes, Complexes]:
         """Return the logarithm of a common factor, and H and dH/ds without it."""
         analog = self._analog
-        weights = _extrapolating_weights(max(self._fastest, np.abs(s).max()), analog.relative_degree)
+        weights = _extrapolating_weights(max(self._fastest, reach, np.abs(s).max()), analog.relative_degree)
         points = s[:, None] + 2j * math.pi * (np.arange(len(weights)) - len(weights) // 2)
         logarithms = analog.log_at(points)
         log_scale = logarithms.real.max(axis=1)
@@ -94,7 +101,7 @@ def impulse_invariant(analog: Analog, progress: Progress) -> Roots:
                 loose = ~np.isin(zeros.conj(), zeros)
                 zeros[loose] = exact_conjugates(zeros[loose], within)
         omega = np.concatenate([np.linspace(-3, 3, 32), np.angle(poles) + 1e-7])
-        wanted = aliases.response(omega)
+        wanted = aliases.response(omega, progress)
         top = int(np.abs(wanted).argmax())
         shape = Roots(zeros, poles, 0, int(analog.relative_degree > 1))
         result = shape.matching(omega[top], complex(wanted[top]))

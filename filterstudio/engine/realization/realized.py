@@ -16,7 +16,7 @@ from filterstudio.engine.filter import Filter
 from filterstudio.engine.mask import mask_of
 from filterstudio.engine.processing.recursion import ringing
 from filterstudio.engine.processing.samples import as_array
-from filterstudio.engine.progress import Progress
+from filterstudio.engine.progress import Progress, search_time
 from filterstudio.engine.realization.faults import Remedy, Trial
 from filterstudio.engine.realization.network import Cost, Network
 from filterstudio.engine.realization.quantising import rounded
@@ -169,12 +169,18 @@ def fewest_bits(design: Design, how: Realizing, progress: Progress) -> int:
         raise FilterStudioError("The spec has no tolerances to meet; give its bands some.")
     if not design.report.meets_spec:
         raise FilterStudioError("The design misses its spec before any rounding; mend that first.")
-    how = how.changed(numbers="fixed", fraction_bits=None, accumulator_bits=64)
+    with search_time(progress, "coefficient_bits", "try wider coefficients yourself") as limit:
+        return _fewest_bits(
+            design, how.changed(numbers="fixed", fraction_bits=None, accumulator_bits=64), limit
+        )
+
+
+def _fewest_bits(design: Design, how: Realizing, progress: Progress) -> int:
     network, mask = arranged(design.filter, how), mask_of(design.spec, recursive=design.report.one_sided)
     omega = np.concatenate([np.linspace(limits.low, limits.high, 48)[limits.relative :] for limits in mask])
     least, most = RANGES["coefficient_bits"]
     for bits in range(least, most + 1):
-        progress.step(f"Trying {bits} bits", bits / most)
+        progress.trying(f"{bits} bits")
         try:
             filter = rounded(network, how.changed(coefficient_bits=bits))[0].as_filter()
         except SpecError as error:

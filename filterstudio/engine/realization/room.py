@@ -6,7 +6,7 @@ from filterstudio.engine.design import Design, run_design
 from filterstudio.engine.errors import FilterStudioError, SpecError
 from filterstudio.engine.method import Family
 from filterstudio.engine.methods import METHODS
-from filterstudio.engine.progress import Progress
+from filterstudio.engine.progress import Progress, search_time
 from filterstudio.engine.realization.realized import realized
 from filterstudio.engine.realization.settings import Realizing
 from filterstudio.engine.spec import Spec
@@ -28,10 +28,11 @@ def with_room(design: Design, how: Realizing, progress: Progress) -> Spec:
     if METHODS[design.spec.method].family is Family.IIR:
         return design.spec.with_options(match="neither")
     step = 2 * (1 + design.order // 400)
-    for taps in range(design.order + 1 + step, design.order + 2 + step * _TRIES, step):
-        progress.step(f"Trying {taps:,} taps")
-        with contextlib.suppress(SpecError):  # a half-band filter cannot have every length
-            longer = run_design(design.spec.with_options(taps=taps), progress)
-            if realized(longer, how, progress).coefficient_report.meets_spec:
-                return longer.spec
+    with search_time(progress, "taps", "add taps yourself, or use more bits") as limit:
+        for taps in range(design.order + 1 + step, design.order + 2 + step * _TRIES, step):
+            limit.trying(f"{taps:,} taps")
+            with contextlib.suppress(SpecError):  # a half-band filter cannot have every length
+                longer = run_design(design.spec.with_options(taps=taps), limit)
+                if realized(longer, how, limit).coefficient_report.meets_spec:
+                    return longer.spec
     raise FilterStudioError(f"Up to {taps:,} taps miss the spec with these coefficients too; use more bits.")

@@ -1,6 +1,12 @@
+import itertools
+import time
+
 import pytest
 
 import filterstudio
+from filterstudio.engine.design import run_design
+from filterstudio.engine.fir import least_length
+from filterstudio.engine.progress import Progress
 from tests.support import lowpass, passband, stopband
 
 METHODS = ["equiripple", "least-squares", "window", "frequency-sampling"]
@@ -67,3 +73,45 @@ def test_a_length_of_our_choosing_has_a_type_that_works(method, symmetry, wanted
 )
 def test_what_cannot_be_done_is_refused_with_the_remedy(spec, words):
     assert words in refusal(spec)
+
+
+ENDLESS = {
+    "method": "window",
+    "window": "gaussian",
+    "fs": 8000,
+    "bands": [stopband(0, 1100, attenuation_db=120), passband(1550, 4000, ripple_db=0.001)],
+}
+
+
+def test_a_search_that_runs_out_of_time_says_how_far_it_came(monkeypatch):
+    clock = itertools.count()
+    monkeypatch.setattr(time, "thread_time", lambda: float(next(clock)))
+    with pytest.raises(filterstudio.SpecError, match=r"stopped after .* at [\d,]+ taps; give `taps`"):
+        filterstudio.design(lowpass("equiripple"))
+    assert filterstudio.design(lowpass("equiripple", taps=51)).report.meets_spec
+
+
+def test_a_search_that_is_short_of_time_settles_for_what_it_has_found(monkeypatch):
+    least = filterstudio.design(lowpass("equiripple"))
+    monkeypatch.setattr(least_length, "_CHECK_SECONDS_PER_TAP", 1.0)
+    hurried = filterstudio.design(lowpass("equiripple"))
+    assert hurried.report.meets_spec and hurried.order >= least.order
+    assert "cut short" in hurried.report.warnings[0] and not least.report.warnings
+
+
+def test_a_window_that_meets_at_many_lengths_is_not_tried_at_each(monkeypatch):
+    monkeypatch.setattr(time, "thread_time", lambda: 0.0)
+    trials = []
+    design = run_design(filterstudio.Spec.from_dict(ENDLESS), Progress(lambda _, text: trials.append(text)))
+    assert design.report.meets_spec and len(trials) < 400
+
+
+def test_a_corner_that_asks_for_many_taps_does_not_defeat_the_exchange():
+    bands = [
+        {"edges": [0, 141.8], "gain": [10, 5], "ripple_db": 0.005},
+        stopband(173.3, 299.9, attenuation_db=80),
+        {"edges": [321.5, 500], "gain": 10, "deviation": 0.247},
+    ]
+    steps, spec = [], {"method": "equiripple", "fs": 1000, "bands": bands, "taps": 1501}
+    design = run_design(filterstudio.Spec.from_dict(spec), Progress(lambda _, text: steps.append(text)))
+    assert design.report.meets_spec and design.report.peak_gain < 10.5 and len(steps) < 40

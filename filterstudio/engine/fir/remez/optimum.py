@@ -19,10 +19,12 @@ from filterstudio.engine.fir.remez.extrema import survey
 from filterstudio.engine.fir.remez.levelled import Levelled
 from filterstudio.engine.fir.remez.problem import Points, Problem
 from filterstudio.engine.fir.remez.start import first_reference
-from filterstudio.engine.fir.transitions import narrowest, transitions_of
+from filterstudio.engine.fir.transitions import CORNER_ERROR, narrowest, transitions_of
 from filterstudio.engine.progress import Progress
 
 _TAME = 1.02
+_DB_PER_TAP_RADIAN = 14.6 / (2 * math.pi)  # Kaiser's rule for an equiripple transition
+_HOPELESS_DB = 200.0
 
 
 @dataclass(frozen=True)
@@ -41,10 +43,14 @@ class Solver:
 
     def solve(self, problem: Problem, *, capped: bool) -> Solution:
         with np.errstate(all="ignore"):
+            if (widths := _widths_beside_a_corner(problem)) is not None:
+                fit = self._with_narrow_gaps(problem, widths, capped=capped)
+                return Solution(fit, fit.upper <= self._floor, True)
             first = self._at_useful_length(problem, capped)
             if first.lower > self._stop.hopeless or self._is_final(first, capped):
                 return Solution(first, first.upper <= self._floor, False)
-            fits = [first, self._with_narrow_gaps(problem)]
+            steps = transitions_of([zone.piece for zone in problem.zones], problem.layout)
+            fits = [first, self._with_narrow_gaps(problem, [narrowest(steps)] * len(problem.zones))]
             if not capped and not self._is_final(fits[1], capped):
                 fits.append(self._at_useful_length(problem, True))
         usable = [fit for fit in fits if self._is_tame(fit)] if capped else fits
@@ -117,13 +123,15 @@ class Solver:
         fit = exchange(Levelled(bounded, reference, self._progress), self._progress, self._stop)
         return dataclasses.replace(fit, history=(*free.history, *fit.history))
 
-    def _with_narrow_gaps(self, problem: Problem) -> Fit:
-        """Stretch the bands until no gap is wider than the one that sets the error."""
+    def _with_narrow_gaps(self, problem: Problem, widest: list[float], *, capped: bool = False) -> Fit:
+        """Stretch the bands until no gap is wider than its entry in `widest`, in rad/sample.
+
+        The last entry is for the gaps at DC and Nyquist.
+        """
         layout, pieces = problem.layout, [zone.piece for zone in problem.zones]
-        transitions = transitions_of(pieces, layout)
-        width = min(narrowest(transitions) / math.pi, 0.25)
+        *widths, outer = (min(width / math.pi, 0.25) for width in widest)
         edges = [[piece.low, piece.high] for piece in pieces]
-        for before, after in pairwise(edges):
+        for (before, after), width in zip(pairwise(edges), widths, strict=True):
             spare = max(after[0] - before[1] - width, 0) / 2
             before[1], after[0] = before[1] + spare, after[0] - spare
         for end, index in ((0, 0), (1, -1)):
@@ -133,18 +141,45 @@ class Solver:
                 if math.pi * end in layout.forced_zeros
                 else not (piece.slope or piece.ramp)
             )
-            inset = 0.0 if is_smooth else min(width / 2, abs(edges[index][end] - end))
+            inset = 0.0 if is_smooth else min(outer / 2, abs(edges[index][end] - end))
             edges[index][end] = abs(end - inset)
         zones = [
             dataclasses.replace(z, piece=z.piece.stretched(*span))
             for z, span in zip(problem.zones, edges, strict=True)
         ]
-        fit = self._at_useful_length(Problem(zones, layout), False)
+        fit = self._at_useful_length(Problem(zones, layout), capped)
         if fit.upper == math.inf:
             return fit
         original = problem.at_length(fit.problem.layout.length)
         found = survey(original, first_reference(original), Amplitude(original.layout, fit.half))
         return dataclasses.replace(fit, problem=original, lower=0.0, upper=found.largest)
+
+
+def _widths_beside_a_corner(problem: Problem) -> list[float] | None:
+    """How wide each gap may be, where a corner in the wanted gain sets the error and all are far too wide.
+
+    A corner's error falls only as 1/length. At such a length the optimum's gain in an ordinary gap is beyond
+    double precision, and an exchange would spend all its iterations finding that out.
+    """
+    length, zones = problem.layout.length, problem.zones
+    transitions = transitions_of([zone.piece for zone in zones], problem.layout)
+    corners = [
+        CORNER_ERROR * corner.bend / length * zones[corner.bands[0]].weight
+        for corner in transitions
+        if not corner.jump and corner.width * length < 1
+    ]
+    steps = [step for step in transitions if step.jump]
+    if not corners or not steps:
+        return None
+    widths, db_per_radian = [math.pi] * len(zones), _DB_PER_TAP_RADIAN * length
+    for step in steps:
+        first, second = step.bands
+        ripple = max(corners) / math.sqrt(zones[first].weight * zones[second].weight)
+        needed = max(20 * math.log10(step.jump / ripple), 20) / db_per_radian
+        if (step.width - needed) * db_per_radian < _HOPELESS_DB:
+            return None
+        widths[first if first != second else -1] = needed
+    return [min(width, max(width for width in widths if width < math.pi)) for width in widths]
 
 
 def _peak_between_bands(fit: Fit) -> float:
