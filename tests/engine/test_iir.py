@@ -219,3 +219,27 @@ def test_unequal_tolerances_get_an_order_below_which_no_edges_work(method, bands
         band | ({"ripple_db": ripple} if band["gain"] else {"attenuation_db": attenuation}) for band in bands
     ]
     assert design.order < filterstudio.design({"method": method, "bands": strictest}).order
+
+
+@given(
+    st.sampled_from(["butterworth", "chebyshev1", "chebyshev2", "elliptic"]),
+    st.floats(-5.7, -4.4),
+    st.floats(1.1, 3),
+    st.floats(-2.5, 0),
+    st.booleans(),
+)
+def test_a_least_order_design_near_dc_leaves_room_for_its_own_rounding(method, place, width, ripple, high):
+    edge = 10**place
+    if high:
+        bands = [stopband(0, edge, attenuation_db=70), passband(edge * width, 1, ripple_db=10**ripple)]
+    else:
+        bands = [passband(0, edge, ripple_db=10**ripple), stopband(edge * width, 1, attenuation_db=70)]
+    design = filterstudio.design({"method": method, "bands": bands})
+    assert design.report.meets_spec
+    with mpmath.workdps(50):
+        z = mpmath.expjpi(-mpmath.mpf(edge * width if high else edge))
+        gain = mpmath.fprod(
+            abs((b0 + b1 * z + b2 * z * z) / (1 + a1 * z + a2 * z * z))
+            for b0, b1, b2, _, a1, a2 in design.sos.tolist()
+        )
+        assert -20 * mpmath.log10(gain) <= 1.001 * 10**ripple

@@ -25,7 +25,7 @@ from filterstudio.engine.iir.parameters import (
     TRANSFORM,
 )
 from filterstudio.engine.iir.prototype import Levels, PrototypeFamily
-from filterstudio.engine.iir.spare_room import with_room
+from filterstudio.engine.iir.spare_room import despite_rounding, with_room
 from filterstudio.engine.iir.transforms import BandTransform, Bilinear
 from filterstudio.engine.mask import mask_of
 from filterstudio.engine.method import Family, Method, Outcome
@@ -50,9 +50,13 @@ def classical_method(name: str, label: str, summary: str, family: PrototypeFamil
 
 
 def _design(family: PrototypeFamily, spec: Spec, progress: Progress) -> Outcome:
-    if spec.get("match") == "neither" and not spec.response.uses_cutoff:
-        return with_room(spec, partial(_design, family, progress=progress))
-    return _Designer(family, spec, progress).design()
+    def design(spec: Spec) -> Outcome:
+        return _Designer(family, spec, progress).design()
+
+    if spec.response.uses_cutoff:
+        return design(spec)
+    outcome = with_room(spec, design) if spec.get("match") == "neither" else design(spec)
+    return despite_rounding(spec, outcome, design, progress) if spec.get("order") is None else outcome
 
 
 class _Designer:
