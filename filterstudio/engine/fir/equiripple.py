@@ -19,6 +19,7 @@ from filterstudio.engine.fir.linear_phase import (
     is_odd,
     taps_parameter,
     usable_parities,
+    with_exact_zeros,
 )
 from filterstudio.engine.fir.parameters import CAP_TRANSITIONS, MAX_FITTED_TAPS
 from filterstudio.engine.fir.remez.exchange import Iteration, Stop
@@ -115,10 +116,10 @@ class _Designer:
             return solver.solve(half_band.inner(layout.length), capped=False), half_band
         return solver.solve(problem, capped=capped), None
 
-    @staticmethod
-    def _taps(layout: Layout, solution: Solution, half_band: HalfBand | None) -> Taps:
+    def _taps(self, layout: Layout, solution: Solution, half_band: HalfBand | None) -> Taps:
         half = half_band.half_taps(solution.fit.half) if half_band else solution.fit.half
-        return Taps(layout.mirrored(np.pad(half, (0, len(layout.offsets) - len(half)))))
+        half = np.pad(half, (0, len(layout.offsets) - len(half)))
+        return Taps(layout.mirrored(with_exact_zeros(self._spec, layout, half)))
 
     def _least_length(self) -> int:
         estimate = estimate_length(self._spec, length_formula)

@@ -17,6 +17,7 @@ from filterstudio.engine.fir.linear_phase import (
     is_odd,
     taps_parameter,
     usable_parities,
+    with_exact_zeros,
 )
 from filterstudio.engine.fir.parameters import CAP_TRANSITIONS, MAX_FITTED_TAPS
 from filterstudio.engine.fir.squares.constraints import TooShort, constraints_of, count_conditions
@@ -57,7 +58,7 @@ def _at_length(spec: Spec, length: int, progress: Progress) -> Outcome:
         facts.append(("Normal equations", "Singular; regularised"))
     if solution.held_down:
         facts.append(("Between the bands", "Gain held down"))
-    return Outcome(Taps(layout.mirrored(half)), tuple(facts))
+    return Outcome(Taps(layout.mirrored(with_exact_zeros(spec, layout, half))), tuple(facts))
 
 
 def _squared_error(layout: Layout, bands: list[Piece], weights: list[float], half: Floats) -> float:

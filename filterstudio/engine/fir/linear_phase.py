@@ -1,5 +1,6 @@
 """The four types of linear-phase FIR filter, and which of them can make a response."""
 
+import dataclasses
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -118,6 +119,21 @@ def _is_whole_hilbert(spec: Spec) -> bool:
     """The ideal response itself, jumps and all, which only a minimax fit or a tolerance cannot follow."""
     whole = spec.response is Response.HILBERT and spec.bands[0].edges == (0, spec.nyquist)
     return whole and not spec.has_tolerances and spec.method != "equiripple"
+
+
+def with_exact_zeros(spec: Spec, layout: Layout, half: Floats) -> Floats:
+    """An odd type whose bands mirror about half of Nyquist has every other tap zero.
+
+    Those taps hold only the part of the amplitude that does not mirror, so no error grows without them.
+    """
+    is_free = not any(map(spec.get, ("flat", "nulls"))) and spec.get("stopband_slope") != "1/f"
+    if layout.type != 3 or spec.response is Response.DIFFERENTIATOR or not is_free or not spec.bands:
+        return half
+    for band, image in zip(spec.bands, spec.bands[::-1], strict=True):
+        mirrors = abs(band.edges[0] + image.edges[1] - spec.nyquist) <= 1e-12 * spec.nyquist
+        if not mirrors or band != dataclasses.replace(image, edges=band.edges, gain=image.gain[::-1]):
+            return half
+    return np.where(layout.offsets % 2 == 0, 0.0, half)
 
 
 def usable_parities(spec: Spec) -> tuple[int, ...]:

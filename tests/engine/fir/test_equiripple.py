@@ -210,3 +210,18 @@ def test_the_least_length_is_least_also_where_the_optimum_cannot_be_held(start, 
     assert not any(
         filterstudio.design(spec | {"taps": n}).report.meets_spec for n in range(25, len(design.taps))
     )
+
+
+@pytest.mark.parametrize("method", ["equiripple", "least-squares"])
+def test_a_hilbert_filter_with_a_mirrored_band_has_exact_zero_taps(method):
+    spec = {
+        "method": method,
+        "fs": 22050,
+        "taps": 257,
+        "response": "hilbert",
+        "bands": [passband(530, 10495)],
+    }
+    design = filterstudio.design(spec)
+    assert not design.taps[::2].any() and design.report.multiplies == 128
+    assert design.report.bands[0].achieved_deviation < 1e-8
+    assert filterstudio.design(spec | {"bands": [passband(530, 10000)], "taps": 41}).taps[2] != 0
