@@ -7,7 +7,9 @@ from hypothesis import strategies as st
 from scipy import ndimage, signal, special
 
 from filterstudio import FilterStudioError, design, images, operate
-from tests.support import lowpass, passband, stopband
+from filterstudio.engine.editing.draft import Draft
+from filterstudio.engine.spec import Response
+from tests.support import lowpass, passband, starting_spec, stopband
 
 DISC = [passband(0, 0.3), stopband(0.55, 1, weight=3)]
 NOISE = np.random.default_rng(0).random((37, 45))
@@ -216,3 +218,26 @@ def test_filtering_the_luminance_leaves_the_colour():
     result, luma = blur.apply_to_image(scene, luminance=True), [0.299, 0.587, 0.114]
     np.testing.assert_allclose(np.diff(result, axis=2), np.diff(scene, axis=2), atol=1e-9)
     np.testing.assert_allclose(result @ luma, blur.apply_to_image(scene @ luma), atol=1e-9)
+
+
+def test_a_peak_between_the_bands_is_warned_of_and_can_be_capped():
+    bands = [
+        stopband(0, 0.0625, attenuation_db=30),
+        passband(0.125, 0.25, ripple_db=1),
+        stopband(0.5, 1, attenuation_db=30),
+    ]
+    spec = {"method": "least-squares-2d", "size": 61, "bands": bands, "exact_dc": True}
+    free, capped = design(spec), design(spec | {"cap_transitions": True})
+    assert 0.25 < free.report.peak_between_bands < 0.5 and "cap_transitions" in free.report.warnings[0]
+    peaks = [np.abs(np.fft.rfft2(made.kernel, (1024, 1024))).max() for made in (free, capped)]
+    assert peaks[0] > 50 and peaks[1] < 1.03
+    assert capped.report.meets_spec and not capped.report.warnings
+    assert capped.kernel.sum() == pytest.approx(0, abs=1e-6)
+
+
+@pytest.mark.parametrize("shape", ["lowpass", "highpass", "bandpass", "bandstop"])
+@pytest.mark.parametrize("size", [21, 61])
+def test_the_default_least_squares_shapes_meet_their_specs(shape, size):
+    spec = Draft(starting_spec("least-squares-2d")).with_shape(Response(shape)).spec
+    report = design(spec.with_options(size=(size, size))).report
+    assert report.meets_spec and not report.warnings

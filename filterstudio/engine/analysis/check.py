@@ -13,7 +13,7 @@ from filterstudio.engine.progress import Progress
 from filterstudio.engine.spec import Band, Spec
 
 Found = tuple[float, float]  # a frequency in rad/sample, and what was measured there
-_PEAK_MARGIN = 1.01  # a gain between the bands counts as a peak when it passes theirs by this factor
+PEAK_MARGIN = 1.01  # a gain between the bands counts as a peak when it passes theirs by this factor
 
 
 class _Magnitude:
@@ -83,7 +83,7 @@ def check(filter: Filter, spec: Spec, progress: Progress, *, recursive: bool | N
         all_pass=bool(np.ptp(magnitude.values) <= 1e-8 * peak[1]),
         one_sided=recursive,
         _filter=filter,
-        peak_between_bands=spec.frequency(peak[0]) if between and peak[1] > _PEAK_MARGIN * usual else None,
+        peak_between_bands=spec.frequency(peak[0]) if between and peak[1] > PEAK_MARGIN * usual else None,
     )
 
 

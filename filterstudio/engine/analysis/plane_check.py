@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from filterstudio.engine.analysis.check import Found, measure_band
+from filterstudio.engine.analysis.check import PEAK_MARGIN, Found, measure_band
 from filterstudio.engine.analysis.report import Report
 from filterstudio.engine.arrays import Array, Floats
 from filterstudio.engine.mask import Limits, mask_of
@@ -17,6 +17,23 @@ from filterstudio.engine.spec import Response, Spec
 Score = Callable[[Array, Array, Floats], Floats]  # from the two frequencies and the magnitude there
 _CANDIDATES = 8
 _AROUND = np.linspace(-1, 1, 7)
+
+
+def is_peak_on_grid(values: Floats) -> Array:
+    padded = np.pad(values, 1, constant_values=-np.inf)
+    neighbours = padded[2:, 1:-1], padded[:-2, 1:-1], padded[1:-1, 2:], padded[1:-1, :-2]
+    return values >= np.max(neighbours, axis=0)
+
+
+def plane_ceiling(spec: Spec) -> float:
+    """The largest gain that a band asks for. A derivative's ramp counts up to where the next band starts."""
+    mask, regions = mask_of(spec.with_response(Response.BANDS), recursive=False), Regions.of(spec)
+    ends = [*(limits.low for limits in mask[1:]), math.pi]
+    reach = [
+        min(end * max(regions.aspect, 1.0), math.pi) if regions.shape != "fan" else math.pi for end in ends
+    ]
+    gains = (max(limits.gain) * end ** sum(regions.ramps) for limits, end in zip(mask, reach, strict=False))
+    return max(gains, default=1.0)
 
 
 class _Plane:
@@ -38,11 +55,7 @@ class _Plane:
     def highest(self, score: Score, outline: tuple[Floats, Floats]) -> tuple[float, float, float]:
         """The two frequencies and the score there. `outline` is where the score's region ends."""
         from_grid = score(self.vertical, self.horizontal, self._magnitude)
-        padded = np.pad(from_grid, 1, constant_values=-np.inf)
-        is_peak = (from_grid >= np.maximum(padded[2:, 1:-1], padded[:-2, 1:-1])) & (
-            from_grid >= np.maximum(padded[1:-1, 2:], padded[1:-1, :-2])
-        )
-        peaks = np.flatnonzero(is_peak & (from_grid > -np.inf))
+        peaks = np.flatnonzero(is_peak_on_grid(from_grid) & (from_grid > -np.inf))
         rows, columns = np.unravel_index(
             peaks[np.argsort(from_grid.flat[peaks])[-_CANDIDATES:]], from_grid.shape
         )
@@ -99,7 +112,10 @@ def check_plane(plane: PlaneFilter, spec: Spec, progress: Progress) -> Report:
             )
         )
     verdicts = [band.met for band in bands if band.met is not None]
-    peak = measured.highest(lambda _, __, magnitude: magnitude, (np.empty(0), np.empty(0)))[2]
+    *where, peak = measured.highest(lambda _, __, magnitude: magnitude, (np.empty(0), np.empty(0)))
+    usual = plane_ceiling(spec) + max((band.achieved_deviation for band in bands), default=0.0)
+    # Inside a band the gain is at most `usual`, so a peak that stands out is outside them all.
+    stands_out = bool(bands) and peak > PEAK_MARGIN * usual
     return Report(
         all(verdicts) if verdicts else None,
         tuple(bands),
@@ -109,6 +125,7 @@ def check_plane(plane: PlaneFilter, spec: Spec, progress: Progress) -> Report:
         peak,
         plane.multiplies,
         causal=False,
+        peak_between_bands=spec.frequency(float(regions.place(*np.array(where)))) if stands_out else None,
     )
 
 

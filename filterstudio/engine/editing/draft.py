@@ -212,6 +212,9 @@ def _shaped(spec: Spec, shape: Response, by_cutoff: bool, transitions: list[tupl
         low, high = transitions[0]
         if 2 * high + (high - low) < nyquist:
             transitions = [(low, high), (2 * high, 2 * high + (high - low))]
+        elif METHODS[spec.method].family.is_planar:
+            # A kernel is too small for a narrow transition, and peaks in one that is wider than the other.
+            transitions = [(0.1 * nyquist, 0.35 * nyquist), (0.5 * nyquist, 0.75 * nyquist)]
         else:
             transitions = [(low / 4, low / 4 + min(high - low, low / 4)), (low, high)]
     transitions = transitions[: len(shape.pattern) - 1]

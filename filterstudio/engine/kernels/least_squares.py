@@ -4,9 +4,12 @@ import math
 
 import numpy as np
 
+from filterstudio.engine.analysis.plane_check import is_peak_on_grid, plane_ceiling
 from filterstudio.engine.arrays import Floats
 from filterstudio.engine.errors import SpecError
 from filterstudio.engine.fir.linear_phase import Layout
+from filterstudio.engine.fir.parameters import CAP_TRANSITIONS
+from filterstudio.engine.fir.squares.solution import multipliers_of
 from filterstudio.engine.fir.weights import band_weights
 from filterstudio.engine.kernels.common import (
     ASPECT,
@@ -26,6 +29,10 @@ from filterstudio.engine.spec import BAND_RESPONSES, CUTOFF_RESPONSES, Response,
 
 MAX_SIZE = 63
 _RIDGE = 1e-13
+_CAPPED_RIDGE = 1e-9  # the cuts are solved through the inverse, which must keep some digits
+_POINTS_PER_TAP = 8
+_CAP_SLACK = 1.003
+_MOST_CUTTING_ROUNDS = 60
 
 
 def _design(spec: Spec, progress: Progress) -> Outcome:
@@ -51,11 +58,17 @@ def _design(spec: Spec, progress: Progress) -> Outcome:
         optimize=True,
     )
     matrix = matrix.reshape(projections.size, -1)
-    matrix.flat[:: len(matrix) + 1] += _RIDGE * math.pi**2 * max(weights)
+    is_capped = bool(spec.get("cap_transitions")) and CAP_TRANSITIONS.applies(spec)
+    matrix.flat[:: len(matrix) + 1] += (_CAPPED_RIDGE if is_capped else _RIDGE) * math.pi**2 * max(weights)
     at_dc = np.outer(_basis(first, np.zeros(1)), _basis(second, np.zeros(1))).ravel()
     solution, pull = np.linalg.solve(matrix, np.column_stack([projections.ravel(), at_dc])).T
     if spec.get("exact_dc"):
         solution = solution + pull * (_dc_gain(spec) - at_dc @ solution) / (at_dc @ pull)
+    if is_capped:
+        moves = np.linalg.inv(matrix)
+        if spec.get("exact_dc"):
+            moves -= np.outer(pull, pull) / (at_dc @ pull)
+        solution = _capped(solution, moves, spec, (first, second), progress)
     quarter = np.zeros((len(first.offsets), len(second.offsets)))
     quarter[-first.terms :, -second.terms :] = solution.reshape(projections.shape)
     return made(
@@ -63,6 +76,35 @@ def _design(spec: Spec, progress: Progress) -> Outcome:
             [first.mirrored(column) for column in np.array([second.mirrored(row) for row in quarter]).T]
         ).T
     )
+
+
+def _capped(
+    free: Floats, moves: Floats, spec: Spec, layouts: tuple[Layout, Layout], progress: Progress
+) -> Floats:
+    """As in 1-D, each round makes an inequality of every peak that is too high between the bands.
+
+    `moves` takes a force on the coefficients to the change that costs the bands least.
+    """
+    regions, bands = Regions.of(spec), bands_of(spec)
+    up, across = (np.linspace(0, math.pi, max(_POINTS_PER_TAP * layout.length, 128)) for layout in layouts)
+    between = ~np.any([regions.holds(band, up[:, None], across) for band in bands], axis=0)
+    rows, columns = _basis(layouts[0], up), _basis(layouts[1], across)
+    ceiling, solution, cuts = plane_ceiling(spec), free, np.empty((0, len(free)))
+    for _ in range(_MOST_CUTTING_ROUNDS):
+        progress.step("Capping the gain between the bands")
+        gain = rows @ solution.reshape(rows.shape[1], -1) @ columns.T
+        size = np.where(between, np.abs(gain), 0.0)
+        i, j = np.nonzero(is_peak_on_grid(size) & (size > ceiling * _CAP_SLACK))
+        if len(i) == 0:
+            break
+        signed = rows[i] * np.sign(gain[i, j])[:, None]
+        cuts = np.vstack([cuts, np.einsum("pi,pj->pij", signed, columns[j]).reshape(len(i), -1)])
+        pulls = moves @ cuts.T
+        multipliers = multipliers_of(cuts, pulls, cuts @ free - ceiling)
+        if multipliers is None:
+            break
+        solution, cuts = free - pulls @ multipliers, cuts[multipliers > 0]
+    return solution
 
 
 def _cosines(omega: Floats, count: int) -> Floats:
@@ -115,6 +157,7 @@ METHOD = Method(
             applies=lambda spec: spec.response.is_quadrature,
         ),
         CLEARANCE,
+        CAP_TRANSITIONS,
         Parameter(
             "exact_dc", "Exact DC", Kind.FLAG,
             "Give a flat area exactly the first band's gain, so brightness is kept.",

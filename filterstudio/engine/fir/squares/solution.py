@@ -60,6 +60,20 @@ def solve(
     return Solution(fit.capped(gaps) if gaps.is_cap else fit.half, singular, held_down)
 
 
+def multipliers_of(cuts: Floats, moves: Floats, excess: Floats) -> Floats | None:
+    """How far to go back along each column of `moves` so that no row of `cuts` is in excess.
+
+    These are Lagrange multipliers of inequalities, so none is negative. None if nothing is left to move.
+    """
+    from scipy.optimize import nnls
+
+    sizes, axes = np.linalg.eigh(cuts @ moves)
+    if sizes[-1] <= 0:
+        return None
+    roots = np.sqrt(np.maximum(sizes, 1e-14 * sizes[-1]))
+    return nnls((axes * roots).T, axes.T @ excess / roots, maxiter=50 * len(cuts))[0]
+
+
 class _Fit:
     def __init__(
         self,
@@ -118,9 +132,7 @@ class _Fit:
         return bool(np.all(np.abs(self.peaks(self.half, gaps)[1]) <= limit))
 
     def capped(self, gaps: Gaps) -> Floats:
-        """Each round makes an inequality of every peak that is too high; multipliers may not be negative."""
-        from scipy.optimize import nnls
-
+        """Each round makes an inequality of every peak that is too high."""
         half, cuts = self.half, np.empty((0, len(self.half)))
         for _ in range(_MOST_CUTTING_ROUNDS):
             self._progress.step("Capping the gain between the bands")
@@ -130,11 +142,8 @@ class _Fit:
                 break
             cuts = np.vstack([cuts, self._layout.basis(omega[over]) * np.sign(gain[over])[:, None]])
             moves = self._step(cuts.T * self._to_taps)
-            sizes, axes = np.linalg.eigh(cuts @ moves)
-            if sizes[-1] <= 0:
-                break  # the exact conditions leave nothing to move
-            roots = np.sqrt(np.maximum(sizes, 1e-14 * sizes[-1]))
-            excess = cuts @ self.half - gaps.ceiling
-            multipliers = nnls((axes * roots).T, axes.T @ excess / roots, maxiter=50 * len(cuts))[0]
+            multipliers = multipliers_of(cuts, moves, cuts @ self.half - gaps.ceiling)
+            if multipliers is None:
+                break
             half, cuts = self._constraints.project(self.half - moves @ multipliers), cuts[multipliers > 0]
         return half
