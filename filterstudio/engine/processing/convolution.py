@@ -8,10 +8,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from filterstudio.engine.arrays import Array
 from filterstudio.engine.errors import FilterStudioError
+from filterstudio.engine.processing.outliers import convolved_in_layers
 from filterstudio.engine.processing.samples import Derived, InMemory, Samples
 from filterstudio.engine.progress import Progress
 
 MAX_ONE_FFT = 1 << 23  # frames times channels
+_LONGEST_UNROLLED = 11  # numpy's direct sum is far quicker up to here
 _FFT_COST = 5.0  # of each point and each halving, in the direct sum's multiplies
 
 
@@ -29,7 +31,7 @@ def _section_size(taps: int, frames: int) -> int:
 def cheapest(taps: int, frames: int, channels: int) -> FirMethod:
     size = _section_size(taps, frames)
     costs = {
-        FirMethod.DIRECT: frames * (taps + 12.0 * (taps > 11) * 3),  # numpy unrolls only short sums
+        FirMethod.DIRECT: frames * (taps + (36.0 if taps > _LONGEST_UNROLLED else 0.0)),
         FirMethod.SECTIONED: _FFT_COST * math.ceil(frames / (size - taps + 1)) * size * math.log2(size) + 1e5,
     }
     if (frames + taps) * channels <= MAX_ONE_FFT // 8:
@@ -39,7 +41,7 @@ def cheapest(taps: int, frames: int, channels: int) -> FirMethod:
 
 def convolved(source: Samples, taps: Array, frames: int, method: FirMethod, progress: Progress) -> Samples:
     if method is FirMethod.AUTO:
-        if len(taps) > 2 and np.all(taps == taps[0]):
+        if len(taps) > _LONGEST_UNROLLED and np.all(taps == taps[0]):
             return _RunningSum(source, taps, frames)
         method = cheapest(len(taps), frames, source.channels)
     if method is not FirMethod.FFT:
@@ -52,10 +54,14 @@ def convolved(source: Samples, taps: Array, frames: int, method: FirMethod, prog
 
     is_complex = source.is_complex or np.iscomplexobj(taps)
     forward, back = (fft.fft, fft.ifft) if is_complex else (fft.rfft, fft.irfft)
-    size = fft.next_fast_len(max(source.frames + len(taps) - 1, frames), real=True)
-    return InMemory(
-        back(forward(source.read(0, source.frames, progress), size) * forward(taps, size), size)[:, :frames].T
-    )
+    history = len(taps) - 1
+    size = fft.next_fast_len(history + frames, real=True)
+    spectrum = forward(taps, size)
+
+    def convolve(block: Array) -> Array:
+        return back(forward(block, size) * spectrum, size)[:, history : history + frames]
+
+    return InMemory(convolved_in_layers(source.read(-history, frames, progress), len(taps), convolve).T)
 
 
 class _Convolved(Derived):
@@ -91,13 +97,18 @@ class SparseConvolution(_Convolved):
 
 
 class _RunningSum(_Convolved):
-    """The sum starts afresh in each block, so rounding cannot build up over a long signal."""
+    """Each window is the end of one run of its length and the start of the next.
+
+    Nothing is subtracted, so a sample leaves no rounding behind once it has left the window.
+    """
 
     def _read(self, start: int, stop: int, progress: Progress) -> Array:
-        length = len(self._taps)
+        length, count = len(self._taps), stop - start
         block = self.source.read(start - length, stop, progress)
-        changes = np.cumsum(block[:, length:] - block[:, :-length], axis=1)
-        return (changes + block[:, :length].sum(axis=1, keepdims=True)) * self._taps[0]
+        runs = np.pad(block, ((0, 0), (0, -count % length))).reshape(self.channels, -1, length)
+        sums = np.cumsum(runs[:, 1:], axis=2)
+        sums[:, :, :-1] += np.cumsum(runs[:, :-1, :0:-1], axis=2)[:, :, ::-1]
+        return sums.reshape(self.channels, -1)[:, :count] * self._taps[0]
 
 
 class _Sectioned(_Convolved):
@@ -113,21 +124,26 @@ class _Sectioned(_Convolved):
         return max(super().block_frames // hop, 1) * hop
 
     def _read(self, start: int, stop: int, progress: Progress) -> Array:
+        block = self.source.read(start - len(self._taps) + 1, stop, progress)
+        if not self.may_hold_any_value:
+            return self._convolve(block)
+        return convolved_in_layers(block, len(self._taps), self._convolve)
+
+    def _convolve(self, block: Array) -> Array:
         from scipy import fft
 
         forward, back = (fft.fft, fft.ifft) if self.is_complex else (fft.rfft, fft.irfft)
-        history, size = len(self._taps) - 1, _section_size(len(self._taps), stop - start - 2)
+        history = len(self._taps) - 1
+        count = block.shape[1] - history
+        size = _section_size(len(self._taps), count - 2)
         hop = size - history
         if size not in self._spectra:
             self._spectra[size] = forward(self._taps, size)
-        block = self.source.read(start - history, stop, progress)
-        if missing := -(stop - start) % hop:
+        if missing := -count % hop:
             block = np.pad(block, ((0, 0), (0, missing)))
         spectra = forward(sliding_window_view(block, size, axis=1)[:, ::hop])
         spectra *= self._spectra[size]
-        return back(spectra, size, overwrite_x=True)[:, :, history:].reshape(self.channels, -1)[
-            :, : stop - start
-        ]
+        return back(spectra, size, overwrite_x=True)[:, :, history:].reshape(self.channels, -1)[:, :count]
 
 
 class Polyphase(Derived):

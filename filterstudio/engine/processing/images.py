@@ -15,6 +15,7 @@ from filterstudio.engine.errors import FilterStudioError, SpecError
 from filterstudio.engine.kernels.lifting import Lift
 from filterstudio.engine.opencv import load_opencv
 from filterstudio.engine.plane import Effect, PlaneFilter
+from filterstudio.engine.processing.outliers import find_marker
 from filterstudio.engine.progress import Progress
 
 Area = tuple[range, range]  # rows and columns
@@ -23,6 +24,7 @@ _STRIP_PIXELS = 1 << 20
 _STRIPS_AHEAD = 2
 _MOST_TILED_HALO = 46  # past this its tiles are larger
 _LONGEST_DIRECT_SUM = 129
+_LEAST_BY_FFT = 50  # taps, from which OpenCV may use a DFT
 _MOST_CANNY_PIXELS = 120_000_000
 
 
@@ -96,6 +98,12 @@ def with_halo(image: Array, area: Area, shape: tuple[int, ...], border: Border) 
     return image
 
 
+def _goes_by_fft(plane: PlaneFilter) -> bool:
+    if plane.factors is not None:
+        return max(plane.shape) > _LONGEST_DIRECT_SUM
+    return math.prod(plane.shape) >= _LEAST_BY_FFT
+
+
 class ImageRun:
     """`image` is (rows, columns, channels). Results are floating point, on the image's own scale.
 
@@ -115,6 +123,11 @@ class ImageRun:
         self._edges: Array | None = None
         is_plain = plane.effect is Effect.LINEAR and plane.factors is None and not self._by_luminance
         self._rounds = may_round and is_plain and image.dtype == np.uint8 and np.abs(plane.kernel).sum() < 128
+        if _goes_by_fft(plane) and (place := find_marker(image)) is not None:
+            raise FilterStudioError(
+                f"The pixel in row {place[0]}, column {place[1]} is {image[place]:.3g}, which marks missing "
+                "data. A kernel this large would spread it over the picture; fill it first."
+            )
 
     @property
     def whole(self) -> Area:

@@ -19,6 +19,8 @@ class Samples(ABC):
     What is read must not be written to: it may be the signal's own memory.
     """
 
+    may_hold_any_value = True  # unlike integer audio, which need not be searched for overload markers
+
     def __init__(self, frames: int, channels: int, *, is_complex: bool = False, overlap: int = 0) -> None:
         self.frames, self.channels, self.is_complex = frames, channels, is_complex
         self.overlap = overlap  # how many frames a read costs beyond those it returns
@@ -73,7 +75,7 @@ class Derived(Samples):
             is_complex=source.is_complex if is_complex is None else is_complex,
             overlap=source.overlap + overlap,
         )
-        self.source = source
+        self.source, self.may_hold_any_value = source, source.may_hold_any_value
 
 
 def require_finite(block: Array, start: int) -> Array:
@@ -96,10 +98,14 @@ class InMemory(Samples):
 
 
 def as_array(signal: ArrayLike) -> Array:
+    has_masked_rows = isinstance(signal, list | tuple) and any(map(np.ma.isMaskedArray, signal))
     try:
-        samples = np.asarray(signal)
+        samples = np.ma.array(signal) if has_masked_rows else np.asanyarray(signal)
     except ValueError:
         raise FilterStudioError("The signal's rows differ in length; give a rectangular array.") from None
     if samples.ndim == 0 or samples.dtype.kind not in "biufc":
         raise FilterStudioError("The signal must be an array of numbers, with time along axis 0.")
-    return samples
+    if np.ma.is_masked(samples):
+        index = int(np.argwhere(np.ma.getmaskarray(samples))[0, 0])
+        raise FilterStudioError(f"Sample {index} is masked; remove or fill it before filtering.")
+    return np.asarray(samples)

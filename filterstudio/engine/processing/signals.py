@@ -14,6 +14,7 @@ from filterstudio.engine.filter import Filter
 from filterstudio.engine.forms.polynomial import symmetry
 from filterstudio.engine.processing.convolution import FirMethod, Polyphase, convolved
 from filterstudio.engine.processing.dft_mask import masked
+from filterstudio.engine.processing.outliers import WithoutMarkers
 from filterstudio.engine.processing.rearranged import Affine, Excerpt, Extended, Reversed, Stuffed, Thinned
 from filterstudio.engine.processing.recursion import Recursive, ringing
 from filterstudio.engine.processing.samples import Samples
@@ -98,6 +99,9 @@ def filtered(
 ) -> Samples:
     """The output, which is computed as it is read. `quick` may cut a long memory short."""
     require_stable(filter)
+    reaches_all = not filter.is_fir or how.mode is Mode.DFT_MASK
+    if reaches_all and source.may_hold_any_value:
+        source = WithoutMarkers(source)
     return _Runner(filter, spec, how, progress, quick).output(source)
 
 
@@ -167,19 +171,30 @@ class _Runner:
         return Excerpt(Reversed(self._one_pass(Reversed(forward), length, stuff=False)), lead, frames)
 
     def _one_pass(self, source: Samples, frames: int, *, stuff: bool) -> Samples:
-        """A steady start takes the first value out before, and puts the filter's answer to it back after."""
+        """A steady start takes the first value out before, and puts the filter's answer to it back after.
+
+        An FIR filter is led in by that value instead, which then reaches no further than any other.
+        """
+        if self._how.is_steady and self._filter.is_fir:
+            up = self._how.interpolate if stuff else 1
+            lead = -(-self._filter.order // up)
+            source = Extended(source, lead, 0, mirrored=False)
+            result = self._through_stages(self._stuffed(source) if stuff else source, frames + lead * up)
+            return Excerpt(result, lead * up, frames)
         first = source.read(0, 1, self._progress) if self._how.is_steady else None
         if first is not None:
             source = Affine(source, 1.0, -first)
-        if stuff:
-            source = self._stuffed(source)
+        source = self._through_stages(self._stuffed(source) if stuff else source, frames)
+        if first is None:
+            return source
+        gain = self._filter.response(np.zeros(1))[0]
+        return Affine(source, 1.0, first * (gain.real if self._filter.is_real else gain))
+
+    def _through_stages(self, source: Samples, frames: int) -> Samples:
         for stage in self._filter.stages:
             if stage.taps is None:
                 source = Recursive(source, stage, frames, quick=self._quick)
             else:
                 method = FirMethod.SECTIONED if self._quick else self._how.fir_method
                 source = convolved(source, stage.taps, frames, method, self._progress)
-        if first is None:
-            return source
-        gain = self._filter.response(np.zeros(1))[0]
-        return Affine(source, 1.0, first * (gain.real if self._filter.is_real else gain))
+        return source

@@ -51,6 +51,7 @@ class _Decoded(Samples):
         self._dtype, self._scale = (
             ("float64", 1.0) if not bits else ("int16", 2.0**-15) if bits <= 16 else ("int32", 2.0**-31)
         )
+        self.may_hold_any_value = not bits
         self._finalizer = weakref.finalize(self, _close, sound, file)
 
     @property
