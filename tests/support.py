@@ -7,7 +7,9 @@ import runpy
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
+import soundfile
 
 from filterstudio import design
 from filterstudio.controller.starting import starting_entry, with_suitable_bands
@@ -69,3 +71,39 @@ def starting_spec(method, fs=48000):
     draft = starting_entry(fs).draft
     draft = with_suitable_bands(draft.switched_to(method, design(draft.spec).filter))
     return draft.by_cutoff(True).spec if method == "bessel" else draft.spec  # none is sharp enough for bands
+
+
+TELEPHONE = {
+    "method": "equiripple",
+    "fs": 8000,
+    "taps": 228,
+    "bands": [
+        stopband(0, 200, attenuation_db=60),
+        passband(300, 3400, ripple_db=0.5),
+        stopband(3500, 4000, attenuation_db=60),
+    ],
+}
+
+
+def tones(frequencies, rate, level=0.25):
+    """A column for each tone, at least two seconds long. They fade in, so as not to overshoot."""
+    n = np.arange(max(int(2 * rate), 16_000))[:, None]
+    fade = np.sin(np.pi / 2 * np.minimum(8 * n / len(n), 1)) ** 2
+    return level * fade * np.cos(2 * np.pi / rate * np.asarray(frequencies) * n)
+
+
+def tone_gains(output, frequencies, rate, level=0.25):
+    """For each column of filtered `tones`, its gain and the RMS of all else, from the settled middle."""
+    n, gains, rests = np.arange(2 * len(output) // 5, 3 * len(output) // 5), [], []
+    for column, frequency in zip(output.T, frequencies, strict=True):
+        angle = 2 * np.pi * frequency / rate * n
+        basis = np.column_stack([np.cos(angle), np.sin(angle)])
+        weights = np.linalg.lstsq(basis, column[n], rcond=1e-7)[0]
+        gains.append(np.hypot(*weights) / level)
+        rests.append(np.sqrt(np.mean((column[n] - basis @ weights) ** 2)))
+    return np.array(gains), np.array(rests)
+
+
+def gains_in_file(path, frequencies):
+    output, rate = soundfile.read(path, always_2d=True)
+    return tone_gains(output, frequencies, rate)[0]

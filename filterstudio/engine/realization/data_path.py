@@ -22,14 +22,18 @@ LOUD = 0.89  # -1 dBFS, where nothing may overflow
 _SHORTEST, _LONGEST = 1 << 12, 1 << 17
 _WORK_PER_TONE = 1 << 22  # multiplies
 _MOST_WORK_PER_TONE = 1 << 28
-_MOST_TONES = 12
-# Places within a band. They are no simple fractions, since a tone of short period rounds alike each time.
-_PLACES = (0.4871, 0.0137, 0.9893)
+_MOST_TONES = 32
+_MOST_RESONANCES = 9
+_UNTRIED = 2.0  # a tone between those that are tried can be changed by this much more
+# Places in a band. They are no simple fractions, since a tone of short period rounds alike each time.
+_MIDDLE = 0.4871
+_IN_A_PASSBAND = (0.0593, 0.1709, 0.3137, 0.7219, 0.8867)
+_FROM_THE_EDGE = (0.0011, 0.0073, 0.031)  # as shares of the edge's frequency
 
 
 @dataclass(frozen=True)
 class StrayTone:
-    """A quiet tone whose gain is outside its band's limits."""
+    """A quiet tone whose gain can be outside its band's limits."""
 
     omega: float
     gain: float
@@ -57,19 +61,24 @@ def measure(
     if work * length > _MOST_WORK_PER_TONE:
         return None
     quiet = QUIET / max(1.0, peak_gain / 2)
-    noise, strays = 0.0, []
-    for omega, limits in _tones(mask, filter):
+    noise, stray = 0.0, None
+    resolution = 1 / machine.full_scale / quiet if machine.fixed else 0.0
+    for limits, omega in _tones(mask, filter):
         progress.step("Measuring the rounding noise")
-        tone = _tone(omega, length)
-        error, is_silent = _error(machine, quiet * tone, progress)
-        noise = max(noise, math.sqrt(np.mean(error**2)) if np.isfinite(error).all() else math.inf)
-        if limits is not None and noise < math.inf:
-            wanted = complex(filter.response(np.array([omega]))[0])
-            gain = 0.0 if is_silent else abs(wanted + _at_tone(error, omega, length) / quiet)
-            resolution = 1 / machine.full_scale / quiet if machine.fixed else 0.0
-            if _is_outside(limits, omega, gain, abs(wanted), resolution):
-                strays.append(StrayTone(omega, gain, abs(wanted)))
-    stray = next(iter(strays), None)
+        runs = [_error(machine, quiet * _tone(place, length), progress) for place in omega]
+        if not all(np.isfinite(error).all() for error, _ in runs):
+            return DataPath(math.inf, 0.0)
+        noise = max(noise, *(math.sqrt(np.mean(error**2)) for error, _ in runs))
+        if limits is None or stray is not None:
+            continue
+        wanted, silent = np.abs(filter.response(omega)), np.array([is_silent for _, is_silent in runs])
+        if limits.passes and silent.any():
+            stray = StrayTone(omega[silent][0], 0.0, wanted[silent][0])
+        else:
+            change = max(
+                _at_tone(error, place, length) for (error, _), place in zip(runs, omega, strict=True)
+            )
+            stray = _stray(limits, omega, wanted, _UNTRIED * change / quiet, resolution)
     if not machine.fixed:
         return DataPath(noise, 0.0, stray)
     overflows = any(
@@ -79,21 +88,31 @@ def measure(
     return DataPath(noise, _dead_band(machine), stray, overflows)
 
 
-def _tones(mask: tuple[Limits, ...], filter: Filter) -> list[tuple[float, Limits | None]]:
-    """Passbands come first, in case there are too many bands."""
-    bands = sorted((limits for limits in mask if limits.deviation), key=lambda limits: not limits.passes)
-    tones: list[tuple[float, Limits | None]] = [
-        (limits.low + place * (limits.high - limits.low), limits) for limits in bands for place in _PLACES
-    ]
-    return tones[:_MOST_TONES] or [(omega, None) for omega in _resonances(filter)]
+def _tones(mask: tuple[Limits, ...], filter: Filter) -> list[tuple[Limits | None, Floats]]:
+    """Some across each band, and several just inside each edge, where the poles are sharpest."""
+    found: list[tuple[Limits | None, Floats]] = []
+    for limits in sorted(
+        (limits for limits in mask if limits.deviation), key=lambda limits: not limits.passes
+    ):
+        width = limits.high - limits.low
+        places = (_MIDDLE, *_IN_A_PASSBAND) if limits.passes else (_MIDDLE,)
+        omega = [limits.low + place * width for place in places]
+        for edge, inward in ((limits.low, 1), (limits.high, -1)):
+            if 0 < edge < math.pi:
+                omega += [edge + inward * share * min(edge, 10 * width) for share in _FROM_THE_EDGE]
+            else:
+                omega.append(edge + inward * _FROM_THE_EDGE[1] * width)
+        if sum(len(tones) for _, tones in found) < _MOST_TONES:
+            found.append((limits, np.array(omega)))
+    return found or [(None, np.array(_resonances(filter)))]
 
 
 def _resonances(filter: Filter) -> list[float]:
     """Where the values inside a structure peak: at its sharpest poles, or at either end."""
     poles = filter.feedback_poles[filter.feedback_poles.imag > 0]
-    sharpest = poles[np.argsort(-np.abs(poles))][: _MOST_TONES - 3]
+    sharpest = poles[np.argsort(-np.abs(poles))][:_MOST_RESONANCES]
     lowest = max((1 - filter.pole_radius) / 8, 1e-9) if len(filter.feedback_poles) else 0.01
-    return [*np.angle(sharpest).tolist(), lowest, _PLACES[0] * math.pi, math.pi - lowest]
+    return [*np.angle(sharpest).tolist(), lowest, _MIDDLE * math.pi, math.pi - lowest]
 
 
 def _tone(omega: float, length: int) -> Floats:
@@ -120,21 +139,30 @@ def _in_double_precision(network: Network, x: Floats) -> Floats:
     return x
 
 
-def _at_tone(error: Floats, omega: float, length: int) -> complex:
-    """The error's complex amplitude at the tone; 0 if too few periods fit to tell it from a drift."""
+def _at_tone(error: Floats, omega: float, length: int) -> float:
+    """The error's amplitude at the tone. With too few periods to tell, all of it but its mean."""
     if min(omega, math.pi - omega) * len(error) < 4 * math.pi:
-        return 0j
+        return math.sqrt(2) * float(error.std())
     window = np.hanning(len(error))
     wave = np.exp(-1j * omega * np.arange(length - len(error), length))
-    return complex(2 * (error * window) @ wave / window.sum())
+    return float(abs(2 * (error * window) @ wave / window.sum()))
 
 
-def _is_outside(limits: Limits, omega: float, gain: float, wanted: float, resolution: float) -> bool:
-    """Only what the data's rounding adds counts here; the coefficients are judged by themselves."""
-    at = np.array([omega])
+def _stray(
+    limits: Limits, omega: Floats, wanted: Floats, change: float, resolution: float
+) -> StrayTone | None:
+    """Rounding locks on to a tone erratically, so the largest change in a band may meet any tone in it.
+
+    Only what the data's rounding adds counts here; the coefficients are judged by themselves.
+    """
     slack = resolution + SLACK * (limits.deviation or 0.0)
-    low, high = min(limits.lower(at)[0], wanted), max(limits.upper(at)[0], wanted)
-    return not low - slack <= gain <= high + slack
+    room_above = np.maximum(limits.upper(omega) - wanted, 0)
+    room_below = np.maximum(wanted - limits.lower(omega), 0) if limits.passes else np.full(len(omega), np.inf)
+    for room, sign in ((room_below, -1), (room_above, 1)):
+        if change > room.min() + slack:
+            index = int(room.argmin())
+            return StrayTone(omega[index], max(wanted[index] + sign * change, 1e-30), wanted[index])
+    return None
 
 
 def _fir_noise(machine: Machine) -> float:

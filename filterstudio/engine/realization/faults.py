@@ -74,8 +74,8 @@ class Trial:
         if path.stray is not None:
             where = self.spec.describe_frequency(float(f"{self.spec.frequency(path.stray.omega):.3g}"))
             change = float(decibels(path.stray.gain) - decibels(path.stray.wanted))
-            result = f"{change:+.3g} dB off" if path.stray.gain else "as zeros"
-            faults.append(f"A quiet tone at {where} comes out {result}.")
+            result = f"can come out {change:+.2g} dB off" if path.stray.gain else "comes out as zeros"
+            faults.append(f"A quiet tone near {where} {result}.")
         if path.dead_band > max(QUIET * self._tolerance(passbands_only=True), 2.0 ** (2 - how.data_bits)):
             steps = min(path.dead_band, 1.0) * 2 ** (how.data_bits - 1)
             faults.append(f"The dead band, in which the output sticks, is {steps:,.0f} LSB.")
