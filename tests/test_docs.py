@@ -1,4 +1,4 @@
-"""The manual's examples run."""
+"""The manual's examples run, and print what it says."""
 
 import json
 import re
@@ -14,36 +14,30 @@ from filterstudio import cli
 from tests.support import ROOT, lowpass, write_json
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+# A Python example stands alone, and is followed by what it prints.
+EXAMPLE = re.compile(r"```(python|json|sh)\n(.*?)```(?:\s*```text\n(.*?)```)?", re.S)
 BLOCKS = [
     pytest.param(*found.groups(), id=f"{page.name}-{n}")
     for page in PAGES
-    for n, found in enumerate(
-        re.finditer(r"```(python|json|sh)\n(.*?)```", page.read_text(encoding="utf-8"), re.S)
-    )
+    for n, found in enumerate(EXAMPLE.finditer(page.read_text(encoding="utf-8")))
     if found[1] != "sh" or found[2].startswith("filterstudio")
 ]
 
 
-@pytest.mark.parametrize(("language", "text"), BLOCKS)
-def test_an_example(language, text, tmp_path, monkeypatch):
+@pytest.mark.parametrize(("language", "text", "printed"), BLOCKS)
+def test_an_example(language, text, printed, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    spec, notch = (
-        lowpass(fs=48000, match="neither"),
-        {"method": "notch", "fs": 48000, "frequency": 12000, "width": 4},
-    )
+    spec = lowpass(fs=48000, match="neither")
+    notch = {"method": "notch", "fs": 48000, "frequency": 12000, "width": 4}
+    for name, content in (("spec", spec), ("lowpass", spec), ("notch", notch)):
+        write_json(tmp_path / f"{name}.json", content)
     if language == "json":
         assert filterstudio.design(json.loads(text)).report.meets_spec is not False
     elif language == "python":
         (tmp_path / "example.py").write_text(text, encoding="utf-8")
-        given = {
-            "filterstudio": filterstudio,
-            "d": filterstudio.design(spec),
-            "notch": filterstudio.design(notch),
-        }
-        assert runpy.run_path("example.py", given)["d"].report.meets_spec
+        runpy.run_path("example.py")
+        assert capsys.readouterr().out == printed
     else:
-        for name, content in (("spec", spec), ("lowpass", spec), ("notch", notch)):
-            write_json(tmp_path / f"{name}.json", content)
         soundfile.write("voice.wav", filterstudio.signals.generate("chirp", seconds=0.2), 48000)
         Image.fromarray(filterstudio.images.generate("scene")[:60, :60]).save("photo.png")
         for line in text.splitlines():

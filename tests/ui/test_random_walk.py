@@ -11,10 +11,13 @@ from PySide6.QtCore import QEvent, QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QComboBox, QLineEdit, QToolButton
 
-from filterstudio import images, signals
+from filterstudio import Design, images, signals
+from filterstudio.controller.frame import Frame
 from filterstudio.ui.plots.pane import Plot
 
 STEPS = int(os.environ.get("FILTERSTUDIO_WALK", "250"))
+SPARE_WIDGETS = 200  # a list's pop-up is made when it is first opened
+SPARE_DESIGNS, MOST_FRAMES = 12, 8  # the comparison's rows; the overlays
 WORDS = ["0", "1", "2", "7", "31", "0.1", "0.45", "60", "900", "3k", "7.5k", "", "-1", "x", "1e400"]
 COMMANDS = [
     "undo",
@@ -29,6 +32,17 @@ COMMANDS = [
     "cancel",
     "redesign",
 ]
+
+
+def alive(kind):
+    gc.collect()
+    return sum(type(thing) is kind for thing in gc.get_objects())
+
+
+def live_widgets():
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    gc.collect()
+    return len(QApplication.allWidgets())
 
 
 def resident_mib():
@@ -86,7 +100,14 @@ def test_no_walk_breaks_the_window_and_undo_leads_back(user, tmp_path, caplog):
         lambda: window.tabs.setCurrentIndex(dice.randrange(window.tabs.count())): 2,
         lambda: window.files.open_paths([dice.choice(files)]): 0.5,
     }
-    memory = []
+    # What is built once, on first use, is no leak.
+    user.drop(*files[:2])
+    for method in ("least-squares-2d", "window", "equiripple", "elliptic"):
+        user.workbench.set_method(method)
+        for index in range(window.tabs.count()):
+            window.tabs.setCurrentIndex(index)
+            user.settle()
+    widgets, memory = live_widgets(), []
     for step in range(STEPS):
         dice.choices(list(actions), list(actions.values()))[0]()
         for _ in range(dice.choice([1, 1, 8])):
@@ -102,8 +123,11 @@ def test_no_walk_breaks_the_window_and_undo_leads_back(user, tmp_path, caplog):
     user.settle()
     assert user.document.project.entries == start and user.verdict == "Meets spec"
     assert not caplog.records, caplog.text
+    assert live_widgets() < widgets + SPARE_WIDGETS
+    assert alive(Frame) <= MOST_FRAMES and alive(Design) <= len(user.designer.remembered) + SPARE_DESIGNS
     settled = memory[len(memory) // 2 :]
-    assert not settled or settled[-1] < settled[0] + 150
+    if len(settled) > 1:  # only a long walk can tell growth from warming up
+        assert settled[-1] < settled[0] + 150
     # The window is closed in the middle of this.
     user.document.edit_spec(
         "long", lambda spec: spec.from_dict(spec.to_dict() | {"method": "equiripple", "taps": 4001})
