@@ -80,7 +80,7 @@ class Realizer(QObject):
     @property
     def has_settings(self) -> bool:
         """Whether what is exported is anything but the design itself."""
-        return self.how != Realizing()
+        return self.how.numbers != "float64" or self.how.structure != "auto"
 
     @property
     def is_building(self) -> bool:

@@ -152,15 +152,18 @@ class Applied:
             remark += f": its peak of {peak_db:+.3g} dB acts as {2 * peak_db:+.3g} dB"
         elif self.spec.cutoff:
             remark += ", at the cutoff too"
-        if (self.report.meets_spec is False or abs(peak_db) >= _NOTABLE_GAIN_DB) and self.can_match_spec:
+        if self.can_match_spec:
             return [f"{remark}.", "Match the spec (--match-spec) designs each pass for half."]
         return [f"{remark}."]
 
     @property
     def can_match_spec(self) -> bool:
-        """Whether `match_spec` would change what runs."""
-        is_offered = self.how.mode is Mode.ZERO_PHASE and not self.how.match_spec
-        return is_offered and self.spec == self.design.spec and _each_pass(self.design) != self.spec
+        """Whether two passes depart from the spec in a way that `match_spec` would mend."""
+        if self.how.mode is not Mode.ZERO_PHASE or self.how.match_spec or self.spec != self.design.spec:
+            return False
+        has_gain = abs(float(decibels(self.design.report.peak_gain))) >= _NOTABLE_GAIN_DB
+        departs = self.report.meets_spec is False or has_gain or bool(self.spec.get("boost_db"))
+        return departs and _each_pass(self.design) != self.spec
 
 
 def applied(
