@@ -39,7 +39,7 @@ def _parser(name: str, description: str) -> Parser:
         else:
             group.add_argument(flag, action="store_true", default=None, help=text)
     group.add_argument(
-        "--fewest-bits", action="store_true", help="The least width at which the coefficients meet the spec."
+        "--fewest-bits", action="store_true", help="The least coefficient width that meets the spec."
     )
     return parser
 

@@ -14,7 +14,7 @@ from filterstudio.engine.mask import mask_of
 from filterstudio.engine.method import Family
 from filterstudio.engine.methods import METHODS
 from filterstudio.engine.progress import Progress
-from filterstudio.engine.realization.realized import fewest_bits
+from filterstudio.engine.realization.realized import coefficient_widths
 from filterstudio.engine.realization.settings import Realizing
 from filterstudio.engine.realization.structures import arranged
 from filterstudio.engine.spec import Spec
@@ -103,7 +103,7 @@ def candidate(spec: Spec, progress: Progress) -> Candidate:
         delays += [delay, design.filter.evaluate(edges[[0, -1]])[1]] * limits.passes
     passing, bands, bits = np.concatenate(delays), design.report.bands, None
     with contextlib.suppress(FilterStudioError):
-        bits = fewest_bits(design, Realizing(), progress)
+        bits = next(coefficient_widths(design, Realizing(), progress))
     return Candidate(
         spec.method,
         design,

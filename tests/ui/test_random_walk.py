@@ -58,7 +58,7 @@ def test_no_walk_breaks_the_window_and_undo_leads_back(user, tmp_path, caplog):
     Image.fromarray(images.generate("scene")[::4, ::4]).save(files[1])
     files[2].write_text("radix=10;\ncoefdata=1,2,1;")
     files[3].write_text("{")
-    start = user.document.project.entries
+    start, other_designs, other_frames = user.document.project.entries, alive(Design), alive(Frame)
     user.document.rename("Edited")  # or the first file would take the starting filter's place
 
     def one_of(kind, parent):
@@ -124,7 +124,8 @@ def test_no_walk_breaks_the_window_and_undo_leads_back(user, tmp_path, caplog):
     assert user.document.project.entries == start and user.verdict == "Meets spec"
     assert not caplog.records, caplog.text
     assert live_widgets() < widgets + SPARE_WIDGETS
-    assert alive(Frame) <= MOST_FRAMES and alive(Design) <= len(user.designer.remembered) + SPARE_DESIGNS
+    assert alive(Frame) - other_frames <= MOST_FRAMES
+    assert alive(Design) - other_designs <= len(user.designer.remembered) + SPARE_DESIGNS
     settled = memory[len(memory) // 2 :]
     if len(settled) > 1:  # only a long walk can tell growth from warming up
         assert settled[-1] < settled[0] + 150

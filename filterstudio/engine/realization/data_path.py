@@ -11,7 +11,7 @@ import numpy as np
 
 from filterstudio.engine.arrays import Floats
 from filterstudio.engine.filter import Filter
-from filterstudio.engine.mask import SLACK, Limits
+from filterstudio.engine.mask import Limits
 from filterstudio.engine.processing.recursion import ringing
 from filterstudio.engine.progress import Progress
 from filterstudio.engine.realization.network import Network
@@ -24,7 +24,8 @@ _WORK_PER_TONE = 1 << 22  # multiplies
 _MOST_WORK_PER_TONE = 1 << 28
 _MOST_TONES = 32
 _MOST_RESONANCES = 9
-_UNTRIED = 2.0  # a tone between those that are tried can be changed by this much more
+_AS_NOISE = 0.1  # passing a limit by less than this share of the tolerance is judged only as noise
+_UNTRIED = 1.25  # a tone between those that are tried can be changed by this much more
 # Places in a band. They are no simple fractions, since a tone of short period rounds alike each time.
 _MIDDLE = 0.4871
 _IN_A_PASSBAND = (0.0593, 0.1709, 0.3137, 0.7219, 0.8867)
@@ -155,7 +156,7 @@ def _stray(
 
     Only what the data's rounding adds counts here; the coefficients are judged by themselves.
     """
-    slack = resolution + SLACK * (limits.deviation or 0.0)
+    slack = resolution + _AS_NOISE * (limits.deviation or 0.0)
     room_above = np.maximum(limits.upper(omega) - wanted, 0)
     room_below = np.maximum(wanted - limits.lower(omega), 0) if limits.passes else np.full(len(omega), np.inf)
     for room, sign in ((room_below, -1), (room_above, 1)):

@@ -1,6 +1,9 @@
 """A design built as one structure in one number format, and judged by the design's own spec."""
 
+import contextlib
 import dataclasses
+import itertools
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -25,6 +28,7 @@ from filterstudio.engine.realization.simulation import Machine, Simulation
 from filterstudio.engine.realization.structures import arranged
 
 _NOTABLE_DEPARTURE = 0.01
+_MOST_SPARE_WIDTHS = 4
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -103,7 +107,10 @@ class Realization:
         return Simulation(output / machine.full_scale, ideal, overflows, clipped, cycle)
 
     def fewest_bits(self, progress: Progress | None = None) -> int:
-        """The least width at which this structure's coefficients meet the spec."""
+        """The least coefficient width at which this structure meets the spec.
+
+        If its data are too narrow for any to, it is the least at which the coefficients alone do.
+        """
         return fewest_bits(self.design, self.how, progress or Progress())
 
     def _channel(self, x: ArrayLike) -> Array:
@@ -163,19 +170,29 @@ def _judged(filter: Filter, design: Design, progress: Progress) -> Report:
 
 
 def fewest_bits(design: Design, how: Realizing, progress: Progress) -> int:
-    """Every width is tried from the least up, since one more bit can make a filter worse."""
+    """More coefficient bits leave more margin for the data's rounding, but only the first few do."""
+    how = how.changed(numbers="fixed", fraction_bits=None)
+    with search_time(progress, "coefficient_bits", "try wider coefficients yourself") as limit:
+        widths = coefficient_widths(design, how, limit)
+        least = next(widths)
+        with contextlib.suppress(FilterStudioError):
+            for bits in itertools.chain([least], itertools.islice(widths, _MOST_SPARE_WIDTHS)):
+                if realized(design, how.changed(coefficient_bits=bits), limit).report.meets_spec:
+                    return bits
+        return least
+
+
+def coefficient_widths(design: Design, how: Realizing, progress: Progress) -> Iterator[int]:
+    """Those at which the coefficients meet the spec; after the last comes an error.
+
+    Every width is tried from the least up, since one more bit can make a filter worse.
+    """
     design.require_one_dimension()
     if design.report.meets_spec is None:
         raise FilterStudioError("The spec has no tolerances to meet; give its bands some.")
     if not design.report.meets_spec:
         raise FilterStudioError("The design misses its spec before any rounding; mend that first.")
-    with search_time(progress, "coefficient_bits", "try wider coefficients yourself") as limit:
-        return _fewest_bits(
-            design, how.changed(numbers="fixed", fraction_bits=None, accumulator_bits=64), limit
-        )
-
-
-def _fewest_bits(design: Design, how: Realizing, progress: Progress) -> int:
+    how = how.changed(numbers="fixed", fraction_bits=None, accumulator_bits=64)
     network, mask = arranged(design.filter, how), mask_of(design.spec, recursive=design.report.one_sided)
     omega = np.concatenate([np.linspace(limits.low, limits.high, 48)[limits.relative :] for limits in mask])
     least, most = RANGES["coefficient_bits"]
@@ -194,7 +211,7 @@ def _fewest_bits(design: Design, how: Realizing, progress: Progress) -> int:
             not any(limits.violated(omega, gain).any() for limits in mask)
             and _judged(filter, design, progress).meets_spec
         ):
-            return bits
+            yield bits
     raise FilterStudioError(
         f"Even {most} bits miss the spec; leave room for rounding in the design, or use the cascade."
     )
