@@ -22,7 +22,9 @@ from filterstudio.engine.design import Design
 from filterstudio.engine.errors import FilterStudioError, RateMismatchError
 from filterstudio.engine.kernels.lifting import Lift
 from filterstudio.engine.processing.convolution import FirMethod
+from filterstudio.engine.processing.gaps import Gaps
 from filterstudio.engine.processing.images import Border, ImageFiltering, Signed
+from filterstudio.engine.processing.rearranged import Padding
 from filterstudio.engine.processing.signals import Filtering, Mode
 from filterstudio.engine.progress import Progress
 from filterstudio.formats.files import FileError, guard_named_files, reason, same_file
@@ -49,6 +51,9 @@ def _parser() -> Parser:
         action=argparse.BooleanOptionalAction,
         help="as if the first value had always been there",
     )
+    add("--padding", choices=list(map(str, Padding)), help="of the ends, for zero phase; odd by default")
+    add("--pad-length", type=int, metavar="N", help="by default, three times the filter's length")
+    add("--gaps", choices=list(map(str, Gaps)), help="what to do about missing samples; refuse by default")
     add("--tail", action="store_true", help="go on until the filter has rung out")
     add("--fir-method", choices=list(map(str, FirMethod)), help="by default, whichever is cheapest")
     add("--decimate", type=int, metavar="M", help="keep one sample in M")

@@ -23,6 +23,8 @@ from filterstudio.engine.filter import Filter
 from filterstudio.engine.forms.cascade import Cascade
 from filterstudio.engine.lazy import cached_property
 from filterstudio.engine.methods import METHODS
+from filterstudio.engine.processing.gaps import Gaps
+from filterstudio.engine.processing.rearranged import Padding
 from filterstudio.engine.processing.samples import InMemory, Samples, as_array
 from filterstudio.engine.processing.signals import Filtering, Mode, delay_remarks, filtered, require_stable
 from filterstudio.engine.progress import Progress
@@ -86,6 +88,9 @@ class Applied:
     def notes(self) -> tuple[str, ...]:
         """Sentences for the user: what was changed, what the mode does, and whether the spec is missed."""
         notes = [*self.changes, *self._mode_remarks()]
+        is_padded = self.how.mode is Mode.ZERO_PHASE and self.how.is_steady
+        if not is_padded and (self.how.padding is not Padding.ODD or self.how.pad_length is not None):
+            notes.append("The padding is for zero phase with a steady start, and was not used.")
         if self.aliasing:
             notes.append(self.aliasing)
         if self.report.meets_spec is False:
@@ -98,8 +103,11 @@ class Applied:
         return np.abs(Design(self.spec, outcome, self.design.report).response(f))
 
     def apply(self, x: ArrayLike) -> Array:
-        """Filter along axis 0, in double precision."""
-        samples, progress = as_array(x), Progress()
+        """Filter along axis 0, in double precision. Under `gaps`, a masked array gives a masked array."""
+        samples, progress = as_array(x, keep_mask=self.how.gaps is not Gaps.REFUSE), Progress()
+        if isinstance(samples, np.ma.MaskedArray):
+            widened = samples.astype(np.result_type(samples, float))
+            return np.ma.masked_invalid(self.apply(np.ma.filled(widened, np.nan)))
         if samples.size == 0:
             is_complex = np.iscomplexobj(samples) or not self.design.filter.is_real
             return samples.astype(complex if is_complex else float)

@@ -165,7 +165,8 @@ class Design:
         **options
             ``mode`` (``causal``, ``delay-compensated``, ``zero-phase`` or ``dft-mask``), ``match_spec``,
             ``steady_start``, ``tail``, ``fir_method`` (``auto``, ``direct``, ``fft`` or ``sectioned``),
-            ``decimate``, ``interpolate`` and ``keep_coefficients``.
+            ``padding`` (``odd``, ``even`` or ``constant``), ``pad_length``, ``gaps`` (``refuse``, ``bridge``
+            or ``split``), ``decimate``, ``interpolate`` and ``keep_coefficients``.
 
             ``fs`` is the rate of `x`, for which the filter is redesigned as for a file. It is the design's
             rate by default. But a filter that passes nothing above 1 / ``interpolate`` of its Nyquist is
@@ -179,7 +180,7 @@ class Design:
         Raises
         ------
         FilterStudioError
-            If the filter is not stable, or `x` holds anything but finite numbers.
+            If the filter is not stable, or `x` holds anything but finite numbers and `gaps` is not given.
         """
         if self.plane:
             return self.apply_to_image(x, **options)

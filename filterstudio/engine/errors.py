@@ -21,6 +21,10 @@ class RateMismatchError(FilterStudioError):
     """Fixed coefficients met a signal of another sample rate."""
 
 
+class GapError(FilterStudioError):
+    """A sample is missing, and the user has not said what to do about it."""
+
+
 class NoStableInverseError(FilterStudioError):
     """Only an approximate inverse is to be had."""
 

@@ -8,6 +8,7 @@ from filterstudio.engine import values
 from filterstudio.engine.generator import KINDS, Recipe
 from filterstudio.engine.processing.samples import InMemory, Samples
 
+MAX_VALUES = 1 << 25  # in a signal that is held in memory
 SAMPLE_FORMATS = {
     "keep": "",
     "pcm16": "PCM_16",

@@ -16,8 +16,7 @@ from filterstudio.formats.audio.reader import Audio, read_audio
 from filterstudio.formats.audio.writer import CONTAINERS, write_audio
 from filterstudio.formats.files import FileError, replacing, same_file
 from filterstudio.formats.kinds import ARRAY_SUFFIXES, AUDIO_SUFFIXES, TABLE_SUFFIXES, FileKind, kind_of
-from filterstudio.formats.recording import Reading, Recording, Saved, Saving
-from filterstudio.formats.tables.arrays import MAX_VALUES
+from filterstudio.formats.recording import MAX_VALUES, Reading, Recording, Saved, Saving
 from filterstudio.formats.tables.reader import read_array, read_sheet
 from filterstudio.formats.tables.sheets import text_sheet, workbook_sheet
 from filterstudio.formats.tables.writer import write_table

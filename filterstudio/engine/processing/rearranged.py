@@ -1,12 +1,19 @@
 """Signals that are other signals shifted, cut, extended or combined."""
 
 from collections.abc import Sequence
+from enum import StrEnum
 
 import numpy as np
 
 from filterstudio.engine.arrays import Array
 from filterstudio.engine.processing.samples import Derived, Samples
 from filterstudio.engine.progress import Progress
+
+
+class Padding(StrEnum):
+    ODD = "odd"  # turned half a circle about the end, which keeps its value and its slope
+    EVEN = "even"  # mirrored
+    CONSTANT = "constant"
 
 
 class Excerpt(Derived):
@@ -34,6 +41,10 @@ class Channels(Derived):
     def _read(self, start: int, stop: int, progress: Progress) -> Array:
         return self.source.read(start, stop, progress)[self._which]
 
+    def with_gaps(self, progress: Progress) -> Array | None:
+        values = self.source.with_gaps(progress)
+        return None if values is None else values[:, self._which]
+
 
 class Affine(Derived):
     """Times a gain, plus a constant for each channel."""
@@ -56,11 +67,11 @@ class Difference(Derived):
 
 
 class Extended(Derived):
-    """Continued at both ends: by its last value, or turned half a circle about each end."""
+    """Continued at both ends."""
 
-    def __init__(self, source: Samples, before: int, after: int, *, mirrored: bool) -> None:
+    def __init__(self, source: Samples, before: int, after: int, padding: Padding = Padding.CONSTANT) -> None:
         super().__init__(source, source.frames + before + after)
-        self._before, self._mirrored = before, mirrored
+        self._before, self._padding = before, padding
 
     def _read(self, start: int, stop: int, progress: Progress) -> Array:
         source, last = self.source, self.source.frames - 1
@@ -69,8 +80,9 @@ class Extended(Derived):
         for end, low, high in ((0, start, min(stop, 0)), (last, max(start, last + 1), stop)):
             if low < high:
                 part = np.repeat(source.read(end, end + 1, progress), high - low, axis=1)
-                if self._mirrored:
-                    part = 2 * part - source.read(2 * end - high + 1, 2 * end - low + 1, progress)[:, ::-1]
+                if self._padding is not Padding.CONSTANT:
+                    mirrored = source.read(2 * end - high + 1, 2 * end - low + 1, progress)[:, ::-1]
+                    part = 2 * part - mirrored if self._padding is Padding.ODD else mirrored
                 parts.insert(len(parts) if low > end else 0, part)
         return np.hstack(parts) if len(parts) > 1 else parts[0]
 

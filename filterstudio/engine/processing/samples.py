@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from filterstudio.engine.arrays import Array
-from filterstudio.engine.errors import FilterStudioError
+from filterstudio.engine.errors import FilterStudioError, GapError
 from filterstudio.engine.progress import Progress
 
 _BLOCK_SAMPLES = 1 << 17
+GAP_REMEDY = "fill it, or set `gaps` to bridge or split (--gaps)"
 
 
 class Samples(ABC):
@@ -38,6 +39,10 @@ class Samples(ABC):
         if first < last:
             block[:, first - start : last - start] = self._read(first, last, progress)
         return block
+
+    def with_gaps(self, progress: Progress) -> Array | None:
+        """All of it as (frames, channels), if it has the NaN or infinity that `read` refuses."""
+        return None
 
     @property
     def block_frames(self) -> int:
@@ -81,23 +86,28 @@ class Derived(Samples):
 def require_finite(block: Array, start: int) -> Array:
     if not np.isfinite(block).all():
         frame = start + int(np.argmin(np.isfinite(block).all(axis=0)))
-        raise FilterStudioError(f"Sample {frame} is NaN or infinite; remove or fill it before filtering.")
+        raise GapError(f"Sample {frame} is NaN or infinite; {GAP_REMEDY}.")
     return block
 
 
 class InMemory(Samples):
-    def __init__(self, values: Array) -> None:
-        """`values` is (frames, channels)."""
+    def __init__(self, values: Array, *, keeps_gaps: bool = False, gap_problem: str = "") -> None:
+        """`values` is (frames, channels). `gap_problem` names the first gap as its file has it."""
         super().__init__(*values.shape, is_complex=values.dtype.kind == "c")
-        self.values = values
+        self.values, self._keeps_gaps, self._gap_problem = values, keeps_gaps, gap_problem
 
     def _read(self, start: int, stop: int, progress: Progress) -> Array:
-        return require_finite(
-            np.ascontiguousarray(self.values[start:stop].T, complex if self.is_complex else float), start
-        )
+        block = np.ascontiguousarray(self.values[start:stop].T, complex if self.is_complex else float)
+        if self._gap_problem and not np.isfinite(block).all():
+            raise GapError(self._gap_problem)
+        return block if self._keeps_gaps else require_finite(block, start)
+
+    def with_gaps(self, progress: Progress) -> Array | None:
+        return None if np.isfinite(self.values).all() else self.values
 
 
-def as_array(signal: ArrayLike) -> Array:
+def as_array(signal: ArrayLike, *, keep_mask: bool = False) -> Array:
+    """A masked sample is refused, unless the caller will treat it as a gap."""
     has_masked_rows = isinstance(signal, list | tuple) and any(map(np.ma.isMaskedArray, signal))
     try:
         samples = np.ma.array(signal) if has_masked_rows else np.asanyarray(signal)
@@ -105,7 +115,9 @@ def as_array(signal: ArrayLike) -> Array:
         raise FilterStudioError("The signal's rows differ in length; give a rectangular array.") from None
     if samples.ndim == 0 or samples.dtype.kind not in "biufc":
         raise FilterStudioError("The signal must be an array of numbers, with time along axis 0.")
+    if keep_mask and np.ma.isMaskedArray(samples):
+        return samples
     if np.ma.is_masked(samples):
         index = int(np.argwhere(np.ma.getmaskarray(samples))[0, 0])
-        raise FilterStudioError(f"Sample {index} is masked; remove or fill it before filtering.")
+        raise GapError(f"Sample {index} is masked; {GAP_REMEDY}.")
     return np.asarray(samples)

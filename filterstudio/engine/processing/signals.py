@@ -1,5 +1,6 @@
 """Running a filter over a signal, in any of the ways that it can be run."""
 
+import dataclasses
 import math
 from dataclasses import dataclass
 from enum import StrEnum
@@ -9,15 +10,25 @@ import numpy as np
 
 from filterstudio.engine import values
 from filterstudio.engine.analysis.grid import dense_magnitude
+from filterstudio.engine.arrays import Array
 from filterstudio.engine.errors import FilterStudioError, SpecError
 from filterstudio.engine.filter import Filter
 from filterstudio.engine.forms.polynomial import symmetry
 from filterstudio.engine.processing.convolution import FirMethod, Polyphase, convolved
 from filterstudio.engine.processing.dft_mask import masked
+from filterstudio.engine.processing.gaps import Gaps, bridged, run_by_run, with_gaps_restored
 from filterstudio.engine.processing.outliers import WithoutMarkers
-from filterstudio.engine.processing.rearranged import Affine, Excerpt, Extended, Reversed, Stuffed, Thinned
+from filterstudio.engine.processing.rearranged import (
+    Affine,
+    Excerpt,
+    Extended,
+    Padding,
+    Reversed,
+    Stuffed,
+    Thinned,
+)
 from filterstudio.engine.processing.recursion import Recursive, ringing
-from filterstudio.engine.processing.samples import Samples
+from filterstudio.engine.processing.samples import InMemory, Samples
 from filterstudio.engine.progress import Progress
 from filterstudio.engine.spec import Spec
 from filterstudio.engine.units import counted
@@ -45,16 +56,23 @@ class Filtering:
     decimate: int = 1
     interpolate: int = 1
     match_spec: bool = False  # with zero phase, design each pass for half of the spec's decibels
+    padding: Padding = Padding.ODD  # of the ends, for zero phase with a steady start
+    pad_length: int | None = None
+    gaps: Gaps = Gaps.REFUSE
 
     @staticmethod
     def of(**given: Any) -> "Filtering":
         values.check_keys(given, Filtering.__dataclass_fields__)
         read: dict[str, Any] = {}
         for key, value in ((key, value) for key, value in given.items() if value is not None):
-            if kind := {"mode": Mode, "fir_method": FirMethod}.get(key):
+            if kind := {"mode": Mode, "fir_method": FirMethod, "padding": Padding, "gaps": Gaps}.get(key):
                 read[key] = kind(values.choice(value, key, list(map(str, kind))))
             elif key in ("steady_start", "tail", "match_spec"):
                 read[key] = values.flag(value, key)
+            elif key == "pad_length":
+                if values.integer(value, key) < 0:
+                    raise SpecError(key, f"must not be negative, not {value:g}.")
+                read[key] = int(value)
             elif 1 <= values.integer(value, key) <= MAX_FACTOR:
                 read[key] = int(value)
             else:
@@ -99,10 +117,27 @@ def filtered(
 ) -> Samples:
     """The output, which is computed as it is read. `quick` may cut a long memory short."""
     require_stable(filter)
+    if how.gaps is not Gaps.REFUSE and (gappy := source.with_gaps(progress)) is not None:
+        return _across_gaps(gappy, filter, spec, how, progress)
     reaches_all = not filter.is_fir or how.mode is Mode.DFT_MASK
     if reaches_all and source.may_hold_any_value:
         source = WithoutMarkers(source)
     return _Runner(filter, spec, how, progress, quick).output(source)
+
+
+def _across_gaps(gappy: Array, filter: Filter, spec: Spec, how: Filtering, progress: Progress) -> Samples:
+    how, is_split = dataclasses.replace(how, gaps=Gaps.REFUSE), how.gaps is Gaps.SPLIT
+
+    def one_run(run: Samples, is_last: bool) -> Samples:
+        return filtered(
+            run, filter, spec, dataclasses.replace(how, decimate=1, tail=how.tail and is_last), progress
+        )
+
+    if is_split:
+        output = run_by_run(gappy, how.interpolate, one_run, progress)[:: how.decimate]
+    else:
+        output = filtered(InMemory(bridged(gappy)), filter, spec, how, progress).whole(progress)
+    return with_gaps_restored(output, gappy, how.interpolate, how.decimate)
 
 
 def delay_remarks(filter: Filter, how: Filtering) -> list[str]:
@@ -147,14 +182,12 @@ class _Runner:
         assert taps is not None
         if how.is_steady:
             lead = len(taps) // how.interpolate + 1
-            source, advance = Extended(source, lead, lead, mirrored=False), advance + lead * how.interpolate
+            source, advance = Extended(source, lead, lead), advance + lead * how.interpolate
         return Polyphase(source, taps, how.interpolate, how.decimate, advance, -(-frames // how.decimate))
 
     def _forward(self, source: Samples, frames: int, advance: int) -> Samples:
         if self._how.is_steady:
-            source = Extended(
-                source, 0, -(-(frames + advance) // self._how.interpolate) - source.frames, mirrored=False
-            )
+            source = Extended(source, 0, -(-(frames + advance) // self._how.interpolate) - source.frames)
         result = self._one_pass(source, frames + advance, stuff=True)
         return Excerpt(result, advance, frames) if advance else result
 
@@ -163,10 +196,11 @@ class _Runner:
         filter, up = self._filter, self._how.interpolate
         lead, length = 0, frames + min(ringing(filter, 1e-18), _QUICK_TAIL if self._quick else _LONGEST_TAIL)
         if self._how.is_steady:
-            pad = min(3 * (filter.order + 1), source.frames - 1)
-            source = Extended(source, pad, pad, mirrored=True)
+            asked = self._how.pad_length
+            pad = min(3 * (filter.order + 1) if asked is None else asked, source.frames - 1)
+            source = Extended(source, pad, pad, self._how.padding)
             lead, length = pad * up, max(source.frames * up, frames + pad * up)
-            source = Extended(source, 0, -(-length // up) - source.frames, mirrored=False)
+            source = Extended(source, 0, -(-length // up) - source.frames)
         forward = self._one_pass(source, length, stuff=True)
         return Excerpt(Reversed(self._one_pass(Reversed(forward), length, stuff=False)), lead, frames)
 
@@ -178,7 +212,7 @@ class _Runner:
         if self._how.is_steady and self._filter.is_fir:
             up = self._how.interpolate if stuff else 1
             lead = -(-self._filter.order // up)
-            source = Extended(source, lead, 0, mirrored=False)
+            source = Extended(source, lead, 0)
             result = self._through_stages(self._stuffed(source) if stuff else source, frames + lead * up)
             return Excerpt(result, lead * up, frames)
         first = source.read(0, 1, self._progress) if self._how.is_steady else None

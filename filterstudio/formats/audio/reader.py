@@ -15,7 +15,7 @@ from filterstudio.engine.processing.samples import Samples, require_finite
 from filterstudio.engine.progress import Progress
 from filterstudio.formats.audio import riff
 from filterstudio.formats.files import FileError, reason
-from filterstudio.formats.recording import Recording
+from filterstudio.formats.recording import MAX_VALUES, Recording
 
 PCM_BITS = {"PCM_S8": 8, "PCM_U8": 8, "PCM_16": 16, "PCM_24": 24, "PCM_32": 32}
 FLOATS = ("FLOAT", "DOUBLE")
@@ -62,7 +62,24 @@ class _Decoded(Samples):
         with self._lock:  # libsndfile crashes if another thread is still reading
             self._finalizer()
 
+    def with_gaps(self, progress: Progress) -> Array | None:
+        if not self.may_hold_any_value:
+            return None
+        for start in range(0, self.frames, self.block_frames):
+            progress.step("Looking for gaps", start / self.frames)
+            if not np.isfinite(self._raw(start, min(start + self.block_frames, self.frames))).all():
+                if self.frames * self.channels > MAX_VALUES:
+                    raise FileError(
+                        self._path, f"has gaps, which are handled in up to {MAX_VALUES:,} samples; cut it."
+                    )
+                return self._raw(0, self.frames).T
+        return None
+
     def _read(self, start: int, stop: int, progress: Progress) -> Array:
+        block = self._raw(start, stop)
+        return require_finite(block, start) if self.may_hold_any_value else block
+
+    def _raw(self, start: int, stop: int) -> Array:
         with self._lock:
             if self.is_closed:
                 raise FileError(self._path, "has been closed; open it again.")
@@ -74,8 +91,7 @@ class _Decoded(Samples):
                 raise FileError(self._path, f"is damaged near sample {start:,}: {_reason(error)}.") from None
         if len(block) < stop - start:
             raise FileError(self._path, f"is cut short at sample {start + len(block):,} of {self.frames:,}.")
-        result = np.multiply(block.T, self._scale, out=np.empty((self.channels, len(block))))
-        return require_finite(result, start) if self._dtype == "float64" else result
+        return np.multiply(block.T, self._scale, out=np.empty((self.channels, len(block))))
 
 
 def _close(sound: Any, file: BinaryIO) -> None:

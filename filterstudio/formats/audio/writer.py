@@ -11,7 +11,7 @@ import numpy as np
 
 from filterstudio.engine.arrays import Array, decibels
 from filterstudio.engine.processing.rearranged import Affine
-from filterstudio.engine.processing.samples import Samples
+from filterstudio.engine.processing.samples import InMemory, Samples
 from filterstudio.engine.progress import Progress
 from filterstudio.formats.audio.encoding import Quantiser
 from filterstudio.formats.audio.reader import FLOATS, PCM_BITS, WAV_ENCODINGS, Audio
@@ -41,6 +41,9 @@ def write_audio(
         raise FileError(path, f"an audio file cannot hold a rate of {rate:g} Hz; save it as a table.")
     if abs(whole_rate - rate) > 1e-9 * rate:
         notes.append(f"An audio file's rate is a whole number, so {rate:.9g} Hz was written as {whole_rate}.")
+    if isinstance(output, InMemory) and output.with_gaps(progress) is not None:
+        output = InMemory(np.nan_to_num(output.values, nan=0.0))
+        notes.append("Audio has no missing values, so the gaps were written as silence.")
     if how.normalise:
         peak = max(np.abs(block).max() for block in output.blocks(progress, "Finding the peak"))
         output = Affine(output, gain := _NORMALISED_PEAK / (peak or _NORMALISED_PEAK))

@@ -10,8 +10,7 @@ import numpy as np
 
 from filterstudio.engine.arrays import Array
 from filterstudio.formats.files import FileError, read_bytes, reason
-
-MAX_VALUES = 1 << 25
+from filterstudio.formats.recording import MAX_VALUES
 
 
 def _too_large(path: Path) -> FileError:
