@@ -39,6 +39,10 @@ def read_bytes(path: Path, most: int) -> bytes:
     return content
 
 
+def cut_short_note(share: float) -> str:
+    return f"The file is cut short: it holds {min(share, 0.99):.0%} of what its header promises."
+
+
 def reason(error: Exception) -> str:
     return " ".join(str(getattr(error, "strerror", None) or error).split()).rstrip(".")
 
@@ -55,15 +59,19 @@ def encoding_of(head: bytes) -> str | None:
     return None if any(byte < 9 or 13 < byte < 26 for byte in head) else "utf-8-sig"
 
 
-def read_text(path: Path) -> str:
+def read_text_bytes(path: Path) -> bytes:
     content = read_bytes(path, MAX_TEXT_BYTES + 1)
-    encoding = encoding_of(content[:512])
-    if encoding is None:
+    if encoding_of(content[:512]) is None:
         raise FileError(path, "is not a text file.")
     if len(content) > MAX_TEXT_BYTES:
         raise FileError(path, f"is larger than the limit of {MAX_TEXT_BYTES >> 20} MiB for text; split it.")
+    return content
+
+
+def read_text(path: Path) -> str:
+    content = read_text_bytes(path)
     try:
-        text = content.decode(encoding)
+        text = content.decode(str(encoding_of(content[:512])))
     except UnicodeDecodeError:
         text = content.decode("cp1252", errors="replace")
     text = text.rstrip("\x1a")
@@ -82,6 +90,15 @@ def same_file(first: Path, second: Path) -> bool:
 def guard_input(source: Path, target: Path, *, overwrite_input: bool) -> None:
     if same_file(source, target) and not overwrite_input:
         raise FileError(target, "is the input; choose another target, or pass overwrite_input=True.")
+
+
+def loss_notes(target: Path, source: Path, lost: tuple[str, ...]) -> tuple[str, ...]:
+    """What an output leaves out is said. It is refused where that would be the only copy."""
+    if not lost:
+        return ()
+    if same_file(target, source):
+        raise FileError(target, f"replacing it would lose {'; '.join(lost)}; save it by another name.")
+    return (f"Not saved in the output: {'; '.join(lost)}.",)
 
 
 def guard_named_files(files: Iterable[str], target: Path) -> None:

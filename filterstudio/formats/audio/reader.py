@@ -14,6 +14,7 @@ from filterstudio.engine.arrays import Array
 from filterstudio.engine.processing.samples import Samples, require_finite
 from filterstudio.engine.progress import Progress
 from filterstudio.formats.audio import riff
+from filterstudio.formats.audio.cut_short import cut_short_notes
 from filterstudio.formats.files import FileError, reason
 from filterstudio.formats.recording import MAX_VALUES, Recording
 
@@ -135,6 +136,7 @@ def read_audio(path: Path, progress: Progress) -> Audio:
             sound.subtype,
             sound.subtype_info,
         )
+        notes = wave.notes if wave else cut_short_notes(file, container)
         tags = {} if sound.format == "RAW" else sound.copy_metadata()
         if subtype not in (*PCM_BITS, *WAV_ENCODINGS):
             file.close()
@@ -156,9 +158,7 @@ def read_audio(path: Path, progress: Progress) -> Audio:
     layout = {1: "mono", 2: "stereo"}.get(count, f"{count} channels")
     description = f"{rate} Hz, {layout}, {kind}, {_duration(frames / rate)}"
     samples = _Decoded(path, sound, file, frames)
-    return Audio(
-        path, samples, rate, names, description, wave.notes if wave else (), container, subtype, wave, tags
-    )
+    return Audio(path, samples, rate, names, description, notes, container, subtype, wave, tags)
 
 
 def _open_plain_wave(file: BinaryIO, wave: riff.Wave) -> Any:

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
-from filterstudio.formats.files import FileError
+import numpy as np
+
+from filterstudio.formats.files import FileError, cut_short_note
 
 PCM, FLOAT, ALAW, ULAW, EXTENSIBLE = 1, 3, 6, 7, 0xFFFE
 UNKNOWN_SIZE = 0xFFFFFFFF
@@ -85,7 +87,31 @@ def read_wave(path: Path, file: BinaryIO) -> Wave | None:
     if len(wave.content(b"fmt ")) < 16 or data is None:
         raise FileError(path, "is cut short or damaged inside its WAV header.")
     _check_format(path, wave)
+    if _fills_low_bits(file, wave):
+        raise FileError(
+            path,
+            f"holds {wave.valid_bits}-bit samples in the low bytes of 4, where WAV wants the high ones; "
+            "convert it with the program that made it.",
+        )
     return wave
+
+
+def _fills_low_bits(file: BinaryIO, wave: Wave) -> bool:
+    """Then the bits that should be empty are not, and the top ones only repeat the sign."""
+    valid, is_padded = wave.valid_bits, wave.fields[0] == PCM and wave.fields[5] == 32
+    if not is_padded or not 8 <= valid <= 24:
+        return False
+    file.seek(wave.data_start)
+    uses_padding = False
+    for start in range(0, wave.data_size - 3, 1 << 20):
+        content = file.read(min(1 << 20, (wave.data_size - start) // 4 * 4))
+        samples = np.frombuffer(content, wave.order + "i4")
+        uses_padding = uses_padding or bool(np.any(samples % (1 << 32 - valid)))
+        if samples.any() and (
+            not uses_padding or samples.min() < -(1 << valid - 1) or samples.max() >> valid > 0
+        ):
+            return False
+    return uses_padding
 
 
 def _is_header(header: bytes) -> bool:
@@ -106,7 +132,7 @@ def _data_size(file: BinaryIO, size: int, before: list[Chunk], end: int, order: 
     if size > left and (size == UNKNOWN_SIZE or size >> 16 == 0x7FFF):  # as streaming writers leave it
         return left, []
     if size > left:
-        return left, [f"The file is cut short: it holds {left / size:.0%} of what its header promises."]
+        return left, [cut_short_note(left / size)]
     if not long_sizes and left > UNKNOWN_SIZE and (left - size) % (1 << 32) < 1 << 16:
         return left - (left - size) % (1 << 32), [
             "It is too long for its header's count; all of it was read."
