@@ -1,6 +1,7 @@
 """Reading images. Each format goes to the library that reads it right."""
 
 import contextlib
+import dataclasses
 import io
 import logging
 import warnings
@@ -13,10 +14,11 @@ from filterstudio.engine.arrays import Array
 from filterstudio.engine.errors import FilterStudioError
 from filterstudio.engine.opencv import load_opencv
 from filterstudio.formats.files import FileError, read_bytes, reason
+from filterstudio.formats.image_metadata import ORIENTATION, read_metadata
 from filterstudio.formats.picture import Picture, quantised
 
 MAX_PIXELS = 250_000_000
-_ORIENTATION, _ICC_PROFILE = 274, 34675
+_ICC_PROFILE = 34675
 _PREMULTIPLIED = 1
 
 logging.getLogger("tifffile").addHandler(logging.NullHandler())
@@ -30,7 +32,8 @@ def read_image(path: Path) -> Picture:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            return _read_tiff(path) if head[:2] in (b"II", b"MM") else _read_with_pillow(path, head)
+            picture = _read_tiff(path) if head[:2] in (b"II", b"MM") else _read_with_pillow(path, head)
+            return dataclasses.replace(picture, metadata=read_metadata(path, head))
     except FilterStudioError:
         raise
     except Exception as error:  # the decoders raise a dozen unrelated types for a damaged file
@@ -61,9 +64,7 @@ def _read_with_pillow(path: Path, head: bytes) -> Picture:
         if image.mode == "CMYK":
             notes.append("CMYK was converted to RGB.")
             converted, profile = _from_cmyk(image, profile)
-            return _picture(
-                path, _pixels(converted, "RGB"), image.getexif().get(_ORIENTATION), profile, notes
-            )
+            return _picture(path, _pixels(converted, "RGB"), image.getexif().get(ORIENTATION), profile, notes)
         if image.mode in ("1", "P") or (image.format == "PNG" and head[24] < 8):
             notes.append(
                 f"Its {'palette' if image.mode == 'P' else 'few levels'} cannot hold a filtered result, "
@@ -83,7 +84,7 @@ def _read_with_pillow(path: Path, head: bytes) -> Picture:
             mode = ("L" if image.mode in ("1", "L", "LA") else "RGB") + "A" * image.has_transparency_data
             pixels = _pixels(image, mode)
         # Pillow has already turned a TIFF upright, and dropped the tag.
-        return _picture(path, pixels, image.getexif().get(_ORIENTATION), profile, notes)
+        return _picture(path, pixels, image.getexif().get(ORIENTATION), profile, notes)
 
 
 def _pixels(image: Any, mode: str) -> Array:
@@ -138,7 +139,7 @@ def _read_tiff(path: Path) -> Picture:
             opaque = 1.0 if pixels.dtype.kind == "f" else np.iinfo(pixels.dtype).max
             alpha = np.where(pixels[:, :, -1:] > 0, pixels[:, :, -1:] / opaque, 1.0)
             pixels[:, :, :-1] = quantised(pixels[:, :, :-1] / alpha, pixels.dtype)[0]
-        orientation, profile = page.tags.valueof(_ORIENTATION), page.tags.valueof(_ICC_PROFILE)
+        orientation, profile = page.tags.valueof(ORIENTATION), page.tags.valueof(_ICC_PROFILE)
         return _picture(path, pixels, orientation, profile, _page_notes(len(file.pages)))
 
 

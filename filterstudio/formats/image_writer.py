@@ -9,9 +9,9 @@ import numpy as np
 
 from filterstudio.engine.arrays import Array
 from filterstudio.engine.progress import Progress
-from filterstudio.formats.files import FileError, reason, replacing
+from filterstudio.formats.files import FileError, loss_notes, reason, replacing
 from filterstudio.formats.kinds import IMAGE_SUFFIXES
-from filterstudio.formats.picture import Picture, levels_of, rescaled
+from filterstudio.formats.picture import Metadata, Picture, levels_of, rescaled
 
 _FORMATS = {
     ".png": "PNG",
@@ -22,6 +22,7 @@ _FORMATS = {
     ".bmp": "BMP",
     ".webp": "WEBP",
 }
+_METRES_IN_AN_INCH = 0.0254
 _OPTIONS: dict[str, dict[str, int]] = {
     "JPEG": {"quality": 95, "subsampling": 0},
     "WEBP": {"lossless": True, "exact": True},
@@ -53,20 +54,35 @@ def write_image(path: Path, like: Picture, colour: Array, progress: Progress) ->
     if profile and (name == "BMP" or (name == "WEBP" and colour.shape[2] == 1)):
         notes.append(f"The colour profile was left out, since {name} cannot hold it.")
         profile = None
+    notes += loss_notes(path, like.path, _losses(name, like.metadata))
     pixels = colour if alpha is None else np.dstack([colour, alpha])
     try:
         with replacing(path) as temporary, temporary.open("wb") as file:
             if name == "PNG":
-                _write_png(file, pixels, profile, progress)
+                _write_png(file, pixels, profile, like.metadata, progress)
             else:
-                _write_by_library(file, name, pixels, profile)
+                _write_by_library(file, name, pixels, profile, like.metadata)
             progress.check()
     except ValueError as error:
         raise FileError(path, f"cannot be written as {name}: {reason(error)}.") from None
     return notes
 
 
-def _write_png(file: BinaryIO, pixels: Array, profile: bytes | None, progress: Progress) -> None:
+def _losses(name: str, metadata: Metadata) -> tuple[str, ...]:
+    chunks = {chunk for chunk, _ in metadata.png_chunks} if name != "PNG" else set()
+    is_lost = {
+        "its other pages": metadata.pages > 1,
+        "its DPI": metadata.dpi and name == "WEBP",
+        "its gamma": b"gAMA" in chunks and b"sRGB" not in chunks,
+        "its texts": chunks & {b"tEXt", b"zTXt", b"iTXt"},
+        "its EXIF data": metadata.exif and name in ("TIFF", "BMP"),
+    }
+    return tuple(what for what, lost in is_lost.items() if lost)
+
+
+def _write_png(
+    file: BinaryIO, pixels: Array, profile: bytes | None, metadata: Metadata, progress: Progress
+) -> None:
     """Pillow writes no 16-bit colour, OpenCV no profile or grey with alpha; both copy the whole image."""
 
     def chunk(name: bytes, content: bytes) -> None:
@@ -87,6 +103,12 @@ def _write_png(file: BinaryIO, pixels: Array, profile: bytes | None, progress: P
     )
     if profile:
         chunk(b"iCCP", b"ICC profile\0\0" + zlib.compress(profile))
+    if metadata.dpi:
+        chunk(b"pHYs", struct.pack(">IIB", *(round(dpi / _METRES_IN_AN_INCH) for dpi in metadata.dpi), 1))
+    if metadata.exif:
+        chunk(b"eXIf", metadata.exif.removeprefix(b"Exif\0\0"))
+    for name, content in metadata.png_chunks:
+        chunk(name, content)
     packer, above = zlib.compressobj(4), np.zeros((1, columns * channels * pixels.itemsize), np.uint8)
     step = max((1 << 22) // above.size, 1)
     for first in range(0, rows, step):
@@ -106,7 +128,9 @@ def _write_png(file: BinaryIO, pixels: Array, profile: bytes | None, progress: P
     chunk(b"IEND", b"")
 
 
-def _write_by_library(file: BinaryIO, name: str, pixels: Array, profile: bytes | None) -> None:
+def _write_by_library(
+    file: BinaryIO, name: str, pixels: Array, profile: bytes | None, metadata: Metadata
+) -> None:
     channels = pixels.shape[2]
     pixels = pixels[:, :, 0] if channels == 1 else pixels
     if name == "TIFF":
@@ -120,9 +144,12 @@ def _write_by_library(file: BinaryIO, name: str, pixels: Array, profile: bytes |
             extrasamples=["unassalpha"] if channels in (2, 4) else None,
             compression="zlib",
             iccprofile=profile,
+            resolution=metadata.dpi,
+            resolutionunit="INCH" if metadata.dpi else None,
             metadata=None,
         )
     else:
         from PIL import Image
 
-        Image.fromarray(pixels).save(file, name, icc_profile=profile, **_OPTIONS.get(name, {}))
+        options = {**_OPTIONS.get(name, {}), **({"dpi": metadata.dpi} if metadata.dpi else {})}
+        Image.fromarray(pixels).save(file, name, icc_profile=profile, exif=metadata.exif, **options)

@@ -1,6 +1,6 @@
 """An image in memory."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +9,16 @@ from numpy.typing import DTypeLike
 from filterstudio.engine.arrays import Array
 from filterstudio.engine.kernels.pictures import PICTURES
 from filterstudio.engine.lazy import cached_property
+
+
+@dataclass(frozen=True)
+class Metadata:
+    """What a file says of its picture, to be said again of the filtered one."""
+
+    dpi: tuple[float, float] | None = None  # across and down, once it is upright
+    png_chunks: tuple[tuple[bytes, bytes], ...] = ()  # gamma, primaries and texts, which only PNG holds
+    exif: bytes = b""
+    pages: int = 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +30,7 @@ class Picture:
     notes: tuple[str, ...] = ()
     known_levels: tuple[float, float] | None = None
     synthetic: str | None = None  # which generated picture it is
+    metadata: Metadata = field(default_factory=Metadata)
 
     @property
     def description(self) -> str:
