@@ -1,6 +1,7 @@
 """Reading, generating, measuring and filtering signals. Time runs along axis 0."""
 
 import os
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,12 +15,14 @@ from filterstudio.engine.arrays import Array, Floats
 from filterstudio.engine.design import Design
 from filterstudio.engine.errors import FilterStudioError, SpecError
 from filterstudio.engine.generator import Recipe
+from filterstudio.engine.processing.gaps import Gaps
 from filterstudio.engine.processing.samples import InMemory, as_array, require_finite
 from filterstudio.engine.processing.signals import Filtering
 from filterstudio.engine.progress import Progress
 from filterstudio.formats.files import guard_input, guard_named_files
 from filterstudio.formats.recording import Reading, Saving
 from filterstudio.formats.signal_files import Run, read_recording
+from filterstudio.formats.tables.table import Table
 
 __all__ = [
     "Signal",
@@ -35,6 +38,7 @@ __all__ = [
     "spectrum",
 ]
 PathLike = str | os.PathLike[str]
+Columns = Sequence[str | int] | Mapping[Any, str] | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,15 +49,33 @@ class Signal:
     fs: float | None
     channel_names: tuple[str, ...]
     notes: tuple[str, ...]
+    columns: tuple[tuple[str, str], ...] = ()  # of a table: each title, and time, signal or kept
 
 
-def read(path: PathLike, *, fs: float | None = None, time_column: str | int | None = None) -> Signal:
-    """Read all of an audio file or a table. `fs` and `time_column` correct what a table seems to say."""
-    recording = read_recording(Path(path), Reading.of(fs, time_column))
+def read(
+    path: PathLike,
+    *,
+    fs: float | None = None,
+    time_column: str | int | None = None,
+    columns: Columns = None,
+    resample: bool = False,
+    gaps: str = "refuse",
+) -> Signal:
+    """Read all of an audio file, a table or a recording.
+
+    `fs`, `time_column` and `columns` correct what a table seems to say. `columns` lists the signals, or maps
+    columns to ``time``, ``signal`` or ``kept``. `resample` puts uneven times on an even grid. With `gaps` as
+    ``bridge`` or ``split``, missing samples are NaN, for `Design.apply` to treat likewise.
+    """
+    takes_gaps = Filtering.of(gaps=gaps).gaps is not Gaps.REFUSE
+    recording = read_recording(Path(path), Reading.of(fs, time_column, columns, resample))
     try:
-        return Signal(
-            recording.samples.whole(Progress()), recording.rate, recording.channel_names, recording.notes
-        )
+        source = recording.with_missing_rows() if takes_gaps else recording
+        samples = source.samples.with_gaps(Progress()) if takes_gaps else None
+        if samples is None:
+            samples = source.samples.whole(Progress())
+        roles = zip(source.titles, map(str, source.roles), strict=True) if isinstance(source, Table) else ()
+        return Signal(samples, source.rate, source.channel_names, source.notes, tuple(roles))
     finally:
         recording.close()
 
@@ -65,6 +87,8 @@ def filter_file(
     *,
     fs: float | None = None,
     time_column: str | int | None = None,
+    columns: Columns = None,
+    resample: bool = False,
     keep_coefficients: bool = False,
     sample_format: str = "keep",
     normalise: bool = False,
@@ -80,10 +104,10 @@ def filter_file(
     how, saving, progress = Filtering.of(**filtering), Saving.of(sample_format, normalise, dither), Progress()
     guard_input(Path(source), Path(target), overwrite_input=overwrite_input)
     guard_named_files(design.named_files, Path(target))
-    recording = read_recording(Path(source), Reading.of(fs, time_column))
+    recording = read_recording(Path(source), Reading.of(fs, time_column, columns, resample))
     try:
         run = Run.of(design, recording, how, progress, keep_coefficients=keep_coefficients)
-        return [*recording.notes, *run.save(Path(target), saving, progress).notes]
+        return [*run.source.notes, *run.save(Path(target), saving, progress).notes]
     finally:
         recording.close()
 

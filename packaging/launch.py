@@ -9,4 +9,5 @@ if __name__ == "__main__":
     arguments = sys.argv[1:]
     needs_libraries = not arguments or arguments[0] not in ("design", "methods", "-h", "--help", "--version")
     # -P keeps a folder named filterstudio in the current directory from being imported instead.
-    sys.exit(environment.run(set(), ["-P", "-m", "filterstudio", *arguments], needs_qt=needs_libraries))
+    command = ["-P", "-m", "filterstudio", *arguments]
+    sys.exit(environment.run({"formats"}, command, needs_qt=needs_libraries))

@@ -8,7 +8,7 @@ import environment
 if __name__ == "__main__":
     sys.exit(
         environment.run(
-            {"test"},
+            {"test", "formats"},
             ["-m", "pytest", "--numprocesses=2", *sys.argv[1:]],
             needs_qt=True,
             folder=environment.ROOT,

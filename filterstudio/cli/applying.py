@@ -16,6 +16,7 @@ from filterstudio.cli.common import (
     load_source,
     number,
     progress_on_terminal,
+    reading_of,
     tell,
 )
 from filterstudio.engine.design import Design
@@ -31,8 +32,8 @@ from filterstudio.formats.files import FileError, guard_named_files, reason, sam
 from filterstudio.formats.image_files import PictureRun
 from filterstudio.formats.image_reader import read_image
 from filterstudio.formats.kinds import FileKind, kind_of
-from filterstudio.formats.recording import SAMPLE_FORMATS, Reading, Saved, Saving
-from filterstudio.formats.signal_files import Run, read_recording
+from filterstudio.formats.recording import SAMPLE_FORMATS, Saved, Saving
+from filterstudio.formats.signal_files import Run, read_recording, saved_name
 
 
 def _parser() -> Parser:
@@ -104,7 +105,7 @@ def apply(arguments: list[str]) -> int:
 def _targets(options: argparse.Namespace, design: Design) -> list[Path]:
     output, inputs = Path(options.output), options.inputs
     to_folder = len(inputs) > 1 or output.is_dir() or options.output.endswith(("/", "\\"))
-    targets = [output / source.name for source in inputs] if to_folder else [output]
+    targets = [output / saved_name(source) for source in inputs] if to_folder else [output]
     for name, count in Counter(targets).items():
         if count > 1:
             raise FileError(name, f"{count} inputs would be written here; filter them into separate folders.")
@@ -140,7 +141,7 @@ def _apply_to_signal(
     options: argparse.Namespace,
     progress: Progress,
 ) -> Saved:
-    recording = read_recording(source, Reading(options.fs, options.time_column), progress)
+    recording = read_recording(source, reading_of(options), progress)
     try:
         run = Run.of(design, recording, how, progress, keep_coefficients=options.keep_coefficients)
         saved = run.save(
@@ -150,7 +151,7 @@ def _apply_to_signal(
         )
     finally:
         recording.close()
-    notes = [*recording.notes, *saved.notes]
+    notes = [*run.source.notes, *saved.notes]
     if saved.clipped:
         notes[-1] += " Pass --normalise, or --sample-format float."
     if options.fs and options.fs != recording.rate:

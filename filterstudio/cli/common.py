@@ -15,6 +15,7 @@ from filterstudio.engine.progress import Progress
 from filterstudio.engine.units import parse_number
 from filterstudio.formats.coefficients.layouts import LAYOUTS
 from filterstudio.formats.files import FileError, same_file
+from filterstudio.formats.recording import Reading
 from filterstudio.formats.sources import load
 
 DONE, MISSES_SPEC, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
@@ -65,9 +66,8 @@ def add_source(parser: Parser) -> None:
     parser.add_argument("source", type=Path, metavar="SOURCE", help=SOURCE_HELP)
     parser.add_argument(
         "--layout",
-        choices=LAYOUTS,
         metavar="LAYOUT",
-        help=f"of a table of coefficients: {', '.join(LAYOUTS)}",
+        help=f"of a table of coefficients: {', '.join(LAYOUTS)}, or one that its file offers",
     )
     parser.add_argument(
         "--source-fs", type=_rate, metavar="RATE", help="the sample rate that a file of coefficients is for"
@@ -83,6 +83,14 @@ def add_reading(parser: Parser) -> None:
     parser.add_argument(
         "--time-column", metavar="COLUMN", help="a table's time column: its title, its number, or none"
     )
+    parser.add_argument(
+        "--columns", metavar="LIST", help="the signals, as a,b; or roles, as t=time,a=signal,id=kept"
+    )
+    parser.add_argument("--resample", action="store_true", help="put a table's uneven times on an even grid")
+
+
+def reading_of(options: argparse.Namespace) -> Reading:
+    return Reading.of(options.fs, options.time_column, options.columns, options.resample)
 
 
 def progress_on_terminal(name: str) -> Progress:

@@ -14,6 +14,7 @@ from filterstudio.cli.common import (
     aligned,
     number,
     progress_on_terminal,
+    reading_of,
     refuse_to_overwrite,
     tell,
 )
@@ -25,9 +26,10 @@ from filterstudio.engine.processing.rearranged import Channels
 from filterstudio.engine.processing.samples import Samples
 from filterstudio.engine.progress import Progress
 from filterstudio.formats.files import guard_named_files, replacing
-from filterstudio.formats.recording import Reading, Saving, generated
+from filterstudio.formats.recording import Saving, generated
 from filterstudio.formats.signal_files import read_recording, save_signal
 from filterstudio.formats.sources import load
+from filterstudio.formats.tables.table import Table
 
 _VIEWS = (*map(str, spectra.Scaling), "spectrogram", "analytic", "edges", "range-image")
 
@@ -50,12 +52,15 @@ def analyse(arguments: list[str]) -> int:
         parser.error("--show and -o go together")
     refuse_to_overwrite(options.output, options.input, options.filter)
     progress = progress_on_terminal(options.input.name)
-    recording = read_recording(options.input, Reading(options.fs, options.time_column), progress)
+    recording = read_recording(options.input, reading_of(options), progress)
     rows = [
         ("Holds", recording.description),
         ("Rate", f"{recording.rate:.10g} Hz" if recording.rate else "unknown; give --fs"),
         ("Channels", ", ".join(recording.channel_names)),
     ]
+    if isinstance(recording, Table):
+        roles = zip(recording.titles, recording.roles, strict=True)
+        rows.append(("Columns", ", ".join(f"{title}={role}" for title, role in roles)))
     print(*aligned(rows), *recording.notes, sep="\n")
     if options.show:
         if not 1 <= options.channel <= recording.samples.channels:
@@ -123,7 +128,7 @@ def generate(arguments: list[str]) -> int:
     options = vars(parser.parse_args(arguments))
     output = options.pop("output")
     source = generated(Recipe.of(**options))
-    for note in save_signal(output, source, source.samples, source.rate, Saving(), Progress()).notes:
+    for note in save_signal(output, source, source.samples, Saving(), Progress()).notes:
         tell(note)
     print(f"Wrote {output}")
     return DONE

@@ -11,7 +11,6 @@ from filterstudio.engine.editing.draft import Draft
 from filterstudio.engine.errors import FilterStudioError
 from filterstudio.engine.progress import Progress
 from filterstudio.formats.coefficients.found import Imported
-from filterstudio.formats.coefficients.layouts import LAYOUTS
 from filterstudio.formats.coefficients.reader import SUFFIXES, import_file, import_text
 from filterstudio.formats.project import Entry
 
@@ -45,7 +44,11 @@ class Importer(QObject):
         rate = f"at {fs:.10g} Hz" if fs else "with no sample rate"
         doubt = ["Its layout is not clear."] * (not self.reading.is_likely)
         return " ".join(
-            [f"Read {name} as {LAYOUTS[self.reading.layout][0]}, {rate}.", *doubt, *self.reading.notes]
+            [
+                f"Read {name} as {self.reading.labels[self.reading.layout]}, {rate}.",
+                *doubt,
+                *self.reading.notes,
+            ]
         )
 
     def add(self, source: Path | str, reading: Imported) -> None:

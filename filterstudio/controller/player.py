@@ -13,6 +13,7 @@ from filterstudio.controller.sound_output import SoundOutput, find_device
 from filterstudio.controller.worker import Worker
 from filterstudio.engine.errors import FilterStudioError
 from filterstudio.engine.filter import Filter
+from filterstudio.engine.processing.gaps import without_gaps
 from filterstudio.engine.processing.listening import Mixer, at_rate
 from filterstudio.engine.processing.rearranged import Affine, Channels
 from filterstudio.engine.processing.samples import Samples
@@ -199,7 +200,8 @@ class Player(QObject):
 def _for_the_ear(source: Recording, channel: int) -> tuple[Samples, float]:
     """The channels to play, and their peak in some stretches spread over them. A table has no full scale."""
     is_audio = isinstance(source, Audio)
-    samples = Channels(source.samples, [0, 1] if is_audio and source.samples.channels == 2 else [channel])
+    whole = source.samples if is_audio else without_gaps(source.samples, Progress())
+    samples = Channels(whole, [0, 1] if is_audio and source.samples.channels == 2 else [channel])
     starts = np.unique(np.linspace(0, max(samples.frames - 8192, 0), 48).astype(int)).tolist()
     probe = np.hstack(
         [samples.read(start, min(start + 8192, samples.frames), Progress()) for start in starts]

@@ -17,12 +17,15 @@ from filterstudio.controller.job_queue import JobQueue
 from filterstudio.controller.recovery import Recovery
 from filterstudio.controller.signal_media import SignalMedia
 from filterstudio.controller.starting import starting_entry
+from filterstudio.engine.editing.draft import Draft
 from filterstudio.engine.errors import FilterStudioError
 from filterstudio.engine.progress import Progress
+from filterstudio.engine.spec import Spec
 from filterstudio.formats.coefficients.found import Imported
 from filterstudio.formats.coefficients.reader import holds_coefficients, import_text
 from filterstudio.formats.kinds import FileKind, kind_of
 from filterstudio.formats.parameter_files import read_parameter, with_keys
+from filterstudio.formats.points import fitting_spec, holds_response
 from filterstudio.formats.project import Entry, Project, save_project
 from filterstudio.formats.signal_settings import Panel
 from filterstudio.formats.sources import Source, read_source
@@ -172,6 +175,8 @@ def _recognised(path: Path, as_filter: bool, progress: Progress) -> FileKind | S
     """A filter is read at once. Of a signal or an image, only the kind."""
     progress.step(f"Reading {path.name}")
     kind = kind_of(path)
+    if holds_response(path):
+        return Entry(path.stem, Draft(Spec.from_dict(fitting_spec(path))))
     return read_source(path) if as_filter or kind is FileKind.JSON or holds_coefficients(path) else kind
 
 

@@ -16,12 +16,15 @@ from filterstudio.engine.analysis import detection
 from filterstudio.engine.analysis.inspection import Track, Which
 from filterstudio.engine.design import Design
 from filterstudio.engine.generator import Recipe
+from filterstudio.engine.processing.gaps import Gaps, without_gaps
 from filterstudio.engine.processing.rearranged import Channels, Difference
+from filterstudio.engine.processing.samples import InMemory
 from filterstudio.engine.processing.signals import Filtering, Mode, filtered
 from filterstudio.engine.progress import Progress
 from filterstudio.formats.recording import Generated, Reading, Recording, Saved, Saving, generated
 from filterstudio.formats.signal_files import Run, read_recording
 from filterstudio.formats.signal_settings import SignalSettings
+from filterstudio.formats.tables.columns import Role
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +76,23 @@ class SignalMedia(Media):
 
     def correct(self, reading: Reading) -> None:
         self._read(self.source.path, reading, afresh=False)
+
+    def set_role(self, place: int, role: Role) -> None:
+        """The other columns stay as they are, but for a second time column, which is then kept."""
+        table, reading = self.source, self.settings.reading
+        moves_time = Role.TIME in (role, table.roles[place])
+        roles = {f"#{n + 1}": other for n, other in enumerate(table.roles) if n != place}
+        if table.columns[place].cell is None:  # a channel of another rate takes the place of these
+            roles = {}
+        roles = {name: Role.KEPT if other is role is Role.TIME else other for name, other in roles.items()}
+        roles[f"#{place + 1}"] = role
+        time_column = None if Role.TIME in roles.values() or not table.columns[place].cell else "none"
+        rate, resample = (None, False) if moves_time else (reading.rate, reading.resample)
+        self.correct(Reading.of(rate, time_column, roles, resample))
+
+    def resample(self, path: Path) -> None:
+        """Open a table that was refused for its uneven times."""
+        self._read(path, dataclasses.replace(self._reading, resample=True), afresh=self._starts_afresh)
 
     def generate(self, recipe: Recipe) -> None:
         self._generate(recipe, afresh=not isinstance(self.source, Generated))
@@ -149,17 +169,25 @@ def _save(make_run: Callable[[Progress], Run], path: Path, saving: Saving, progr
 
 
 def _preview(source: Recording, channel: int, run: Run | None, progress: Progress) -> SignalPreview:
-    before = Track(Channels(source.samples, [channel]), source.rate or 1.0)
+    source = run.source if run else source
+    gaps = (
+        source.samples.with_gaps(progress) if run is None or run.applied.how.gaps is not Gaps.REFUSE else None
+    )
+    one = Channels(source.samples, [channel]) if gaps is None else InMemory(gaps[:, [channel]])
+    before = Track(one if gaps is None else without_gaps(one, progress), source.rate or 1.0)
     tracks, notes, detector = {Which.BEFORE: before}, source.notes, None
     if run is None:
         return SignalPreview(tracks, notes)
     design, how = run.applied.design, run.applied.how
+    output = run.applied.over(one, progress)
     after = tracks[Which.AFTER] = Track(
-        run.applied.over(before.samples, progress), before.rate * how.rate_factor
+        output if gaps is None else without_gaps(output, progress), before.rate * how.rate_factor
     )
+    if gaps is not None:
+        notes += ("Gaps are drawn as straight lines, and stay gaps when saved.",)
 
     def aligned(how: Filtering) -> Any:
-        how = dataclasses.replace(how, mode=Mode.COMPENSATED, decimate=1, interpolate=1)
+        how = dataclasses.replace(how, gaps=Gaps.REFUSE, mode=Mode.COMPENSATED, decimate=1, interpolate=1)
         return filtered(before.samples, design.filter, design.spec, how, progress)
 
     if how.decimate == how.interpolate == 1:

@@ -4,7 +4,10 @@ import re
 from enum import Enum
 from pathlib import Path
 
-from filterstudio.formats.files import FileError, encoding_of, read_bytes
+from filterstudio.formats.files import FileError
+from filterstudio.formats.head import Head
+from filterstudio.formats.recordings.registry import recording_format
+from filterstudio.formats.unread import refuse_if_unread
 
 
 class FileKind(Enum):
@@ -13,8 +16,7 @@ class FileKind(Enum):
     IMAGE = "an image"
     TEXT = "a table of numbers"
     WORKBOOK = "a workbook"
-    NPY = "a NumPy array"
-    MAT = "a mat file"
+    RECORDING = "a recording"  # in one of the registry's formats
 
 
 AUDIO_SUFFIXES = (".wav", ".flac", ".aif", ".aiff", ".ogg", ".mp3")
@@ -39,18 +41,14 @@ _IMAGE_STARTS = (b"\x89PNG", b"\xff\xd8\xff", b"II*\0", b"MM\0*", b"II+\0", b"MM
 
 
 def kind_of(path: Path) -> FileKind:
-    head = read_bytes(path, 512)
-    suffix = path.suffix.lower()
-    if head.startswith(b"\x93NUMPY"):
-        return FileKind.NPY
-    encoding = encoding_of(head)
-    if encoding is None and (suffix == ".mat" or head.startswith(b"MATLAB ")):
-        return FileKind.MAT
+    start = Head.of(path)
+    head, suffix = start.content, start.suffix
+    if recording_format(start):
+        return FileKind.RECORDING
+    refuse_if_unread(start)
     if head.startswith(b"PK\3\4"):
         return FileKind.WORKBOOK
-    if head.startswith(b"\xd0\xcf\x11\xe0"):
-        raise FileError(path, "is in an old Office format; save it as xlsx or CSV.")
-    if encoding is None:
+    if not start.is_text:
         if head.startswith(_IMAGE_STARTS) or head[8:12] == b"WEBP":
             return FileKind.IMAGE
         if head.startswith(_AUDIO_STARTS) or suffix in AUDIO_SUFFIXES:
@@ -61,8 +59,6 @@ def kind_of(path: Path) -> FileKind:
     if suffix in AUDIO_SUFFIXES + IMAGE_SUFFIXES:
         named = FileKind.AUDIO if suffix in AUDIO_SUFFIXES else FileKind.IMAGE
         raise FileError(path, f"is not {named.value}, despite its name: it holds text or is cut short.")
-    if suffix in (".json", PROJECT_SUFFIX) or re.match(
-        r"\s*\{(?![\s{]*[-+.\d])", head.decode(encoding, "ignore")
-    ):
+    if suffix in (".json", PROJECT_SUFFIX) or re.match(r"\s*\{(?![\s{]*[-+.\d])", start.text):
         return FileKind.JSON
     return FileKind.TEXT

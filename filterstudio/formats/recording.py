@@ -1,10 +1,14 @@
 """A signal read from a file or generated, and the choices in reading and saving one."""
 
+import csv
+from collections.abc import Mapping
 from dataclasses import dataclass
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
 from filterstudio.engine import values
+from filterstudio.engine.errors import SpecError
 from filterstudio.engine.generator import KINDS, Recipe
 from filterstudio.engine.processing.samples import InMemory, Samples
 
@@ -25,11 +29,31 @@ class Reading:
 
     rate: float | None = None
     time_column: str | None = None  # a title, a number from 1, or "none"
+    columns: tuple[str, ...] = ()  # each a signal's title or number, or `name=role`
+    resample: bool = False
 
     @staticmethod
-    def of(rate: Any = None, time_column: Any = None) -> "Reading":
-        rate = None if rate is None else values.sample_rate(rate, "fs")
-        return Reading(rate, None if time_column is None else str(time_column))
+    def of(
+        rate: Any = None, time_column: Any = None, columns: Any = None, resample: Any = False
+    ) -> "Reading":
+        return Reading(
+            None if rate is None else values.sample_rate(rate, "fs"),
+            None if time_column is None else str(time_column),
+            _column_items(columns),
+            values.flag(resample, "resample"),
+        )
+
+
+def _column_items(columns: Any) -> tuple[str, ...]:
+    if isinstance(columns, Mapping):
+        roles = ("time", "signal", "kept")
+        return tuple(f"{name}={values.choice(role, 'columns', roles)}" for name, role in columns.items())
+    if isinstance(columns, str):
+        columns = next(csv.reader([" ".join(columns.splitlines())[:100_000]], skipinitialspace=True))
+    items = [] if columns is None else columns if isinstance(columns, list | tuple) else [columns]
+    if not all(isinstance(item, str | Integral) for item in items):
+        raise SpecError("columns", "must list titles or numbers, or map each to time, signal or kept.")
+    return tuple(str(item).strip() for item in items)
 
 
 @dataclass(frozen=True)
@@ -54,6 +78,15 @@ class Recording:
     channel_names: tuple[str, ...]
     description: str
     notes: tuple[str, ...]
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        """All that it was read from."""
+        return (self.path,)
+
+    def with_missing_rows(self) -> "Recording":
+        """With a gap wherever its times show that samples are missing."""
+        return self
 
     def close(self) -> None:
         """Let go of the file."""
@@ -81,3 +114,4 @@ class Saved:
     notes: tuple[str, ...] = ()
     clipped: bool = False
     misses_spec: bool = False
+    lost: tuple[str, ...] = ()  # what the input holds and the output does not

@@ -13,7 +13,6 @@ from filterstudio.engine.spec import Spec
 from filterstudio.engine.values import shown
 from filterstudio.formats import designs, project
 from filterstudio.formats.coefficients.found import Imported
-from filterstudio.formats.coefficients.layouts import LAYOUTS
 from filterstudio.formats.coefficients.reader import import_file
 from filterstudio.formats.files import FileError
 from filterstudio.formats.json_files import check_version, read_json
@@ -48,12 +47,12 @@ def load_entry(path: Path, layout: str | None, fs: float | None) -> tuple[Entry,
     source, notes = read_source(path, layout, fs), []
     if isinstance(source, Imported):
         if not source.is_likely:
-            raise FileError(
-                path, f"its layout is not clear; give `layout` as one of {', '.join(source.layouts)}."
-            )
+            readings = "; ".join(f"{name} ({label})" for name, label in source.labels.items())
+            problem = " ".join(["its layout is not clear.", *source.notes[:1]])
+            raise FileError(path, f"{problem} Give `layout` as one of: {readings}.")
         guessed = not source.is_stated and source.layout != "taps"
         notes = [
-            *[f"It was read as {LAYOUTS[source.layout][0]}; `layout` can say otherwise."] * guessed,
+            *[f"It was read as {source.labels[source.layout]}; `layout` can say otherwise."] * guessed,
             *source.notes,
         ]
         source = Entry(path.stem, Draft(source.spec))

@@ -3,7 +3,17 @@
 import contextlib
 import zipfile
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any, BinaryIO
+
+from filterstudio.formats.files import FileError
+
+WORKBOOK_ROWS = 1_048_576
+
+
+def require_room(path: Path, rows: int) -> None:
+    if rows > WORKBOOK_ROWS:
+        raise FileError(path, f"a sheet holds {WORKBOOK_ROWS:,} rows, and these are more; save it as CSV.")
 
 
 @contextlib.contextmanager

@@ -24,11 +24,14 @@ from filterstudio.formats.kinds import (
     FileKind,
 )
 from filterstudio.formats.recording import Saved
+from filterstudio.formats.recordings.registry import RECORDING_SUFFIXES
+from filterstudio.formats.responses.registry import RESPONSE_SUFFIXES
+from filterstudio.formats.signal_files import SAVED_SUFFIXES, saved_name
 from filterstudio.ui.asking import Button, ask_where_to_save
 from filterstudio.ui.wording import for_window
 
-_FILTER_SUFFIXES = (PROJECT_SUFFIX, ".json", *SUFFIXES)
-_SIGNAL_SUFFIXES = (*AUDIO_SUFFIXES, *TABLE_SUFFIXES, *ARRAY_SUFFIXES)
+_FILTER_SUFFIXES = (PROJECT_SUFFIX, ".json", *SUFFIXES, *RESPONSE_SUFFIXES)
+_SIGNAL_SUFFIXES = (*AUDIO_SUFFIXES, *TABLE_SUFFIXES, ".trc", *RECORDING_SUFFIXES)
 
 
 def _pattern(name: str, *suffixes: str) -> str:
@@ -82,7 +85,7 @@ class FileCommands(QObject):
         )
 
     def load_parameter(self, key: str) -> None:
-        pattern = _pattern("Tables and audio", *TABLE_SUFFIXES, ".frd", *AUDIO_SUFFIXES)
+        pattern = _pattern("Tables and audio", *TABLE_SUFFIXES, *RESPONSE_SUFFIXES, *AUDIO_SUFFIXES)
         name, _ = QFileDialog.getOpenFileName(
             self._window, f"Load the {key}", str(self._folder), f"{pattern};;All files (*)"
         )
@@ -142,9 +145,10 @@ class FileCommands(QObject):
         return True
 
     def save_signal(self) -> None:
-        self._save_media(
-            self._workbench.signal, "Save the filtered signal", _pattern("Signals", *_SIGNAL_SUFFIXES)
-        )
+        signal = self._workbench.signal
+        in_kind = [Path(saved_name(signal.path)).suffix] if signal.path and signal.path.suffix else []
+        pattern = _pattern("Signals", *dict.fromkeys([*SAVED_SUFFIXES, *in_kind]))
+        self._save_media(signal, "Save the filtered signal", pattern)
 
     def save_image(self) -> None:
         self._save_media(
@@ -162,7 +166,7 @@ class FileCommands(QObject):
 
     def _save_media(self, media: Media, title: str, pattern: str) -> None:
         if media.can_save:
-            source = media.source.path
+            source = Path(saved_name(media.path)) if media.path else media.source.path
             path = self._ask_to_save(title, f"{source.stem}-filtered{source.suffix}", pattern)
             if path is not None:
                 media.save(path)

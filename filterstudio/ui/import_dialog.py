@@ -6,7 +6,6 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit,
 from filterstudio.controller.importer import Importer
 from filterstudio.engine.errors import FilterStudioError
 from filterstudio.engine.units import parse_number
-from filterstudio.formats.coefficients.layouts import LAYOUTS
 from filterstudio.ui.widgets import Choice, label, show_text
 
 
@@ -18,7 +17,7 @@ class ImportDialog(QDialog):
         self.setMinimumWidth(420)
         self._importer, reading = importer, importer.reading
         assert reading is not None
-        self.layouts = Choice("Layout", ((name, LAYOUTS[name][0]) for name in reading.layouts))
+        self.layouts = Choice("Layout", reading.labels.items())
         self.layouts.show_value(reading.layout)
         self.rate = QLineEdit(
             f"{reading.spec.fs:.10g}" if reading.spec.fs else "", placeholderText="none: any rate"

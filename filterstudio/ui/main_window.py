@@ -1,5 +1,6 @@
 """The main window: the sidebar, the tabs and the status bar."""
 
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt
@@ -12,6 +13,7 @@ from filterstudio.controller.worker import UnexpectedError
 from filterstudio.engine.errors import FilterStudioError, NoStableInverseError
 from filterstudio.engine.operations.registry import OPERATIONS
 from filterstudio.formats.kinds import FileKind
+from filterstudio.formats.tables.timing import UnevenError
 from filterstudio.ui.banner import Banner
 from filterstudio.ui.crash_log import log_path
 from filterstudio.ui.editor.spec_editor import SpecEditor
@@ -150,6 +152,10 @@ class MainWindow(QMainWindow):
             signal.connect(self._enable_commands)
 
     def show_problem(self, error: FilterStudioError) -> None:
+        if isinstance(error, UnevenError):
+            offer = {"Resample it evenly": partial(self.workbench.signal.resample, error.path)}
+            self.banner.announce(f"{error.path.name}: {error.problem.partition(';')[0]}.", "warn", offer)
+            return
         where = f" The details are in {log_path()}." if isinstance(error, UnexpectedError) else ""
         self.banner.add_problem(f"{for_window(error)}{where}")
 

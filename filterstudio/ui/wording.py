@@ -13,7 +13,13 @@ def for_window(error: Exception | str) -> str:
     """Without the command line's flags, with bands counted from one, and controls in place of keys."""
     text = _BAND.sub(lambda found: f"Band {int(found[1]) + 1}:", _FLAG.sub("", str(error)))
     return (
-        text.replace("set cap_transitions", "tick Cap gaps").replace(" (match: neither)", "").replace("`", "")
+        text.replace("set `gaps` to bridge or split", "bridge the gaps, or split at them")
+        .replace("`gaps`", "Options")
+        .replace("`columns`", "Columns")
+        .replace("`resample`", "Resample evenly")
+        .replace("set cap_transitions", "tick Cap gaps")
+        .replace(" (match: neither)", "")
+        .replace("`", "")
     )
 
 

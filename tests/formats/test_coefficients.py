@@ -116,7 +116,14 @@ def test_taps_as_people_have_them(text):
         ("h = [0.2]*5", "computed"),
         ("h = [1 2 1] + 1;", "computed"),
         ("array([1, 2, ..., 2, 1], shape=(2001,))", "left out"),
-        ("float c[5*2] = {1, 2, 1, 0.5, -0.4, 1, 2, 1, 0.6, -0.3};", "sections of five"),
+        ("b = [1 2 1];\nb = [1 1];", "twice"),
+        ("b0 = 0.5\nb1 = 0.25\nb0 = 0.1", "twice"),
+        ("0.1,0.2\n#VALUE!,0.3", "line 2"),
+        ("0.1\n25%\n0.1", "percentage"),
+        ("0.5 0.25 0\n1 (1.05) 0.3", "brackets"),
+        ("const int16_t h[] = {0x12345, 0x1};", "does not fit"),
+        ("biquad1,\nb0=1,\nb1=0.5,\nb2=0,\na1=0.5,\nbiquad2,\nb0=1,", "Section 1 needs"),
+        ("Preamp: loud\nFilter: ON LP Fc 100 Hz", "not usable"),
     ],
 )
 def test_what_would_be_misread_is_refused(text, words):

@@ -102,7 +102,7 @@ def test_what_was_understood_can_be_corrected(tmp_path):
 def test_headers_stay_text_in_a_spreadsheet(tmp_path):
     path = written(tmp_path, "=SUM(A1),@x,note\n3.5,2,=1+1\n1,4,-x\n")
     signals.filter_file(DOUBLE, path, tmp_path / "out.csv")
-    assert (tmp_path / "out.csv").read_text() == "'=SUM(A1),'@x,note\n7.0,4.0,'=1+1\n2.0,8.0,'-x\n"
+    assert (tmp_path / "out.csv").read_text() == "'=SUM(A1),'@x,note\n7.0,4.0,'=1+1\n2.0,8.0,-x\n"
     signals.filter_file(DOUBLE, path, tmp_path / "out.xlsx")
     cell = openpyxl.load_workbook(tmp_path / "out.xlsx").active["A1"]
     assert (cell.value, cell.data_type) == ("=SUM(A1)", "s")

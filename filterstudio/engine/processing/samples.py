@@ -94,12 +94,12 @@ class InMemory(Samples):
     def __init__(self, values: Array, *, keeps_gaps: bool = False, gap_problem: str = "") -> None:
         """`values` is (frames, channels). `gap_problem` names the first gap as its file has it."""
         super().__init__(*values.shape, is_complex=values.dtype.kind == "c")
-        self.values, self._keeps_gaps, self._gap_problem = values, keeps_gaps, gap_problem
+        self.values, self._keeps_gaps, self.gap_problem = values, keeps_gaps, gap_problem
 
     def _read(self, start: int, stop: int, progress: Progress) -> Array:
         block = np.ascontiguousarray(self.values[start:stop].T, complex if self.is_complex else float)
-        if self._gap_problem and not np.isfinite(block).all():
-            raise GapError(self._gap_problem)
+        if self.gap_problem and not np.isfinite(block).all():
+            raise GapError(self.gap_problem)
         return block if self._keeps_gaps else require_finite(block, start)
 
     def with_gaps(self, progress: Progress) -> Array | None:

@@ -1,7 +1,10 @@
 """The ways in which a table of numbers can be a filter, and which of them is likeliest."""
 
+import cmath
 import contextlib
+import dataclasses
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +17,8 @@ from filterstudio.engine.forms.cascade import in_series
 from filterstudio.engine.forms.summed import Summed
 from filterstudio.engine.spec import Spec
 from filterstudio.engine.special.coefficients import MAX_POLES, from_polynomials
-from filterstudio.formats.coefficients.found import Found, Imported, Rows, flattened
+from filterstudio.formats.coefficients import signs
+from filterstudio.formats.coefficients.found import Found, Imported, Rows, flattened, in_rows
 
 Keys = dict[str, Any] | None  # of a spec; None if the table does not have that shape
 
@@ -26,7 +30,12 @@ def _columns(rows: Rows) -> Rows:
 def _sections(rows: Rows) -> Keys:
     flat = flattened(rows)
     fits = len(flat) % 6 == 0 and all(flat[3::6]) and (len(rows) == 1 or set(map(len, rows)) in ({6}, {1}))
-    return {"sos": [flat[n : n + 6] for n in range(0, len(flat), 6)]} if fits else None
+    return {"sos": in_rows(flat, 6)} if fits else None
+
+
+def _fives(rows: Rows, convention: str) -> Keys:
+    flat = flattened(rows)
+    return None if len(flat) % 5 else {"sos": signs.with_a0(in_rows(flat, 5), convention)}
 
 
 def _polynomials(rows: Rows) -> Keys:
@@ -77,6 +86,7 @@ def _blocks(rows: Rows, *, added: bool) -> Keys:
 LAYOUTS: dict[str, tuple[str, Callable[[Rows], Keys]]] = {
     "taps": ("FIR taps", lambda rows: {"b": flattened(rows)}),
     "sos": ("second-order sections", _sections),
+    **{name: (label, partial(_fives, convention=name)) for name, label in signs.LABELS.items()},
     "ba": ("a row b and a row a", _polynomials),
     "ba-columns": ("a column b and a column a", lambda rows: _polynomials(_columns(rows))),
     "zpk": ("zeros, poles and gain", _roots),
@@ -87,12 +97,19 @@ LAYOUTS: dict[str, tuple[str, Callable[[Rows], Keys]]] = {
     "series": ("blocks in series", lambda rows: _blocks(rows, added=False)),
     "parallel": ("blocks in parallel", lambda rows: _blocks(rows, added=True)),
 }
-_ONLY_WHEN_STATED = ("series", "parallel")
+_ONLY_WHEN_STATED = ("series", "parallel", *signs.LABELS)
+_POWERS_OF_TWO = {2**bits for bits in range(6, 33)}
+
+
+def is_unity(sections: Rows) -> bool:
+    """Whether each a0 is 1, or the power of two that stands for 1 among integers."""
+    firsts, is_whole = {row[3] for row in sections}, all(v == round(v.real) for v in flattened(sections))
+    return firsts == {1} or (is_whole and bool(firsts) and all(a0 in _POWERS_OF_TWO for a0 in firsts))
 
 
 def _likeliest(rows: Rows, possible: list[str]) -> str | None:
     flat, widths = flattened(rows), list(map(len, rows))
-    if "sos" in possible and set(widths) == {6} and set(flat[3::6]) == {1} and flat != flat[::-1]:
+    if "sos" in possible and set(widths) == {6} and is_unity(rows) and flat != flat[::-1]:
         return "sos"
     if len(rows) == 1 or set(widths) == {1}:
         return "taps"
@@ -109,9 +126,23 @@ def _likeliest(rows: Rows, possible: list[str]) -> str | None:
 
 
 def interpreted(found: Found, layout: str | None, fs: float | None) -> Imported:
+    if not found.choices or (layout in LAYOUTS and layout not in found.choices):
+        return _in_layout(found, layout, fs)
+    name = values.choice(layout, "layout", found.choices) if layout else next(iter(found.choices))
+    chosen = found.choices[name].found
+    chosen = dataclasses.replace(chosen, fs=chosen.fs or found.fs, notes=(*found.notes, *chosen.notes))
+    read, is_open = _in_layout(chosen, None, fs), bool(found.question) and not layout
+    labels = {name: choice.label for name, choice in found.choices.items()}
+    notes = (found.question, *read.notes) if is_open else read.notes
+    return Imported(read.spec, name, labels, notes, is_stated=True, is_likely=not is_open)
+
+
+def _in_layout(found: Found, layout: str | None, fs: float | None) -> Imported:
     rows = found.rows
     if not any(rows):
         raise FilterStudioError("There are no numbers in it.")
+    if not all(map(cmath.isfinite, flattened(rows))):
+        raise FilterStudioError("A number in it is not finite.")
     stated = values.choice(layout, "layout", LAYOUTS) if layout else found.layout
     offered = [found.layout] if found.layout else [name for name in LAYOUTS if name not in _ONLY_WHEN_STATED]
     readings = {}
@@ -130,5 +161,8 @@ def interpreted(found: Found, layout: str | None, fs: float | None) -> Imported:
     b, a = readings[chosen].get("b"), readings[chosen].get("a")
     if a and b and a[0] != 1 and len(a) == len(b) - 1:
         notes.append(f"The denominator was taken to start at {a[0]:g}; if a leading 1 is implied, add it.")
+    if fs and found.fs and fs != found.fs:
+        notes.append(f"It states a rate of {found.fs:.10g} Hz; {fs:.10g} Hz was used, as asked.")
     spec = Spec.from_dict({"method": "coefficients"} | readings[chosen] | ({"fs": rate} if rate else {}))
-    return Imported(spec, chosen, tuple(readings), tuple(notes), bool(stated), bool(likely))
+    labels = {name: LAYOUTS[name][0] for name in readings}
+    return Imported(spec, chosen, labels, tuple(notes), bool(stated), bool(likely))

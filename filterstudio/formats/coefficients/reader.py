@@ -13,19 +13,22 @@ from filterstudio.engine.errors import FilterStudioError
 from filterstudio.engine.forms.taps import MAX_TAPS
 from filterstudio.engine.number_lists import parse_list
 from filterstudio.engine.progress import Progress
-from filterstudio.formats.coefficients.equalisers import from_equaliser, is_equaliser
+from filterstudio.formats.coefficients.dialects.registry import dialect_of
 from filterstudio.formats.coefficients.found import Found, Imported, Rows
 from filterstudio.formats.coefficients.layouts import interpreted
-from filterstudio.formats.coefficients.text import from_text
+from filterstudio.formats.coefficients.listing import from_listing, with_stated_rate
 from filterstudio.formats.coefficients.variables import from_variables
 from filterstudio.formats.files import read_text, reason
+from filterstudio.formats.head import Head
 from filterstudio.formats.json_files import read_json
 from filterstudio.formats.kinds import FileKind, kind_of
+from filterstudio.formats.recordings import hdf5, matlab, npy
+from filterstudio.formats.recordings.registry import recording_format
+from filterstudio.formats.responses.registry import response_format
 from filterstudio.formats.signal_files import read_recording
-from filterstudio.formats.tables.arrays import read_mat, read_npy
-from filterstudio.formats.tables.sheets import workbook_sheet
+from filterstudio.formats.tables.workbook_sheet import workbook_sheet
 
-SUFFIXES = (".fcf", ".coe", ".h", ".c", ".m", ".py", ".sos", ".npz", ".sox")
+SUFFIXES = (".fcf", ".coe", ".h", ".c", ".m", ".py", ".sos", ".npz", ".sox", ".mif", ".ftr", ".yml", ".yaml")
 _MOST_BYTES = 64 << 20
 _MOST_BYTES_TO_PROBE = 1 << 19
 _PYFDA_UNITS = {"mHz": 1e-3, "Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9}
@@ -34,29 +37,38 @@ _PYFDA_UNITS = {"mHz": 1e-3, "Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9}
 def import_text(text: str, layout: str | None = None, fs: float | None = None) -> Imported:
     if len(text) > _MOST_BYTES:
         raise FilterStudioError(f"Coefficients are limited to {_MOST_BYTES >> 20} MiB of text.")
-    # Line ends, odd spaces, and what a terminal or a chat puts around pasted text.
-    text = re.sub(r"\r\n?", "\n", re.sub("[\xa0\u202f]", " ", text))
-    text = re.sub(r"(?m)\x1b\[[\d;]*m|^```\w*$", "", text)
-    if text.lstrip().startswith(("biquad ", "fir ")):
-        return interpreted(_from_sox(text), layout, fs)
-    return interpreted(from_equaliser(text, fs) if is_equaliser(text) else from_text(text), layout, fs)
+    dialect = dialect_of(text := _tidied(text))
+    found = dialect.read(text, fs) if dialect else from_listing(text)
+    return interpreted(with_stated_rate(found, text), layout, fs)
+
+
+def _tidied(text: str) -> str:
+    """Line ends, odd spaces, and what a terminal or a chat puts around pasted text."""
+    text = re.sub(r"\r\n?", "\n", re.sub("[\xa0\u202f]", " ", text)).replace("−", "-")
+    return re.sub(r"(?m)\x1b\[[\d;]*m|^```\w*$", "", text)
 
 
 def import_file(path: Path, layout: str | None = None, fs: float | None = None) -> Imported:
+    if response := response_format(Head.of(path)):
+        raise FilterStudioError(
+            f"It is {response.name}, not coefficients; name it as a point-fit spec's `points`."
+        )
     match kind_of(path):
         case FileKind.TEXT:
             return import_text(read_text(path), layout, fs)
         case FileKind.WORKBOOK if path.suffix.lower() != ".npz":
             sheet = workbook_sheet(path, Progress())
             return import_text(
-                "\n".join("\t".join(sheet.cells(n)) for n in range(len(sheet.lines))), layout, fs
+                "\n".join(
+                    "\t".join(sheet.filled_cells(n)) for n in range(len(sheet)) if not sheet.is_blank[n]
+                ),
+                layout,
+                fs,
             )
         case FileKind.WORKBOOK:
             found = _from_arrays(_read_npz(path))
-        case FileKind.MAT:
-            found = _from_arrays(read_mat(path))
-        case FileKind.NPY:
-            found = Found(_rows(read_npy(path)))
+        case FileKind.RECORDING:
+            found = _from_recording(path)
         case FileKind.JSON:
             found = _from_arrays(read_json(path))
         case FileKind.AUDIO:
@@ -68,6 +80,16 @@ def import_file(path: Path, layout: str | None = None, fs: float | None = None) 
     return interpreted(found, layout, fs)
 
 
+def _from_recording(path: Path) -> Found:
+    known = recording_format(Head.of(path))
+    assert known is not None
+    if known is npy.FORMAT:
+        return Found(_rows(npy.read_npy(path)))
+    if known is matlab.FORMAT or known is hdf5.FORMAT:
+        return _from_arrays(matlab.read_mat(path) if known is matlab.FORMAT else hdf5.read_hdf5(path))
+    raise FilterStudioError(f"It is {known.name}, not a filter; give a spec, a design or coefficients.")
+
+
 def holds_coefficients(path: Path) -> bool:
     """Whether a table that could be a signal too is better opened as a filter."""
     if path.suffix.lower() in SUFFIXES:
@@ -77,7 +99,7 @@ def holds_coefficients(path: Path) -> bool:
     try:
         read = import_file(path)
     except FilterStudioError:
-        return kind_of(path) is FileKind.TEXT and is_equaliser(read_text(path))
+        return kind_of(path) is FileKind.TEXT and dialect_of(_tidied(read_text(path))) is not None
     if read.layout != "taps":
         return (
             read.is_stated
@@ -159,18 +181,3 @@ def _from_impulse_response(path: Path) -> Found:
         recording.rate,
         ("Its channels differ; the first was taken.",) * differ,
     )
-
-
-def _from_sox(text: str) -> Found:
-    parts = text.replace("biquad", "|biquad").replace("fir", "|fir").split("|")[1:]
-    rows = Rows()
-    for part in parts:
-        numbers = list(parse_list(part.removeprefix("biquad").removeprefix("fir")))
-        if part.startswith("fir"):
-            middle = len(numbers) // 2
-            rows += [numbers if any(numbers[:middle]) else numbers[middle:], [1.0]]
-        else:
-            rows += [numbers[:3], numbers[3:]]
-    if "fir" not in text:
-        return Found([b + a for b, a in zip(rows[::2], rows[1::2], strict=True)], "sos")
-    return Found(rows[:1], "taps") if len(parts) == 1 else Found(rows, "series")

@@ -108,6 +108,10 @@ def _value(text: str, start: int) -> tuple[Rows | None, int]:
     return [[value * factor for value in row] for row in literal(body)], after.end()
 
 
+def _repeated(name: str) -> FilterStudioError:
+    return FilterStudioError(f"{shown(name.strip())} is given twice, with different values; keep one filter.")
+
+
 def assignments(text: str) -> dict[str, Rows]:
     """An array of the filter's that is computed, or changed afterwards, is an error and is never skipped."""
     variables: dict[str, Rows | None] = {}
@@ -133,10 +137,14 @@ def assignments(text: str) -> dict[str, Rows]:
             if rows is None or found["update"] or numbered[1] in variables:
                 variables[numbered[1]] = None
             else:
-                elements.setdefault(numbered[1], {})[int(numbered[2]) - ("(" in (found["index"] or ""))] = (
-                    rows[0][0]
-                )
+                index = int(numbered[2]) - ("(" in (found["index"] or ""))
+                if elements.setdefault(numbered[1], {}).setdefault(index, rows[0][0]) != rows[0][0]:
+                    raise _repeated(numbered[0])
         else:
+            earlier = variables.get(name)
+            is_array = earlier and rows and max(len(flattened(earlier)), len(flattened(rows))) > 1
+            if is_array and earlier != rows and not found["update"] and "(" not in (found["index"] or ""):
+                raise _repeated(name)
             variables[name] = None if found["update"] or "(" in (found["index"] or "") else rows
     for name, own in elements.items():
         own = ({0: 1.0} if role_of(name) == "a" else {}) | own

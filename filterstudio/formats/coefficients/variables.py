@@ -102,6 +102,10 @@ def from_variables(variables: dict[str, Rows]) -> Found:
             return Found(rows, "taps" if _is_list(rows) else layout if in_rows else f"{layout}-columns", fs)
     if "taps" in by_role:
         return Found(by_role["taps"], "taps" if _is_list(by_role["taps"]) else None, fs)
+    if len(lists) == 1 and role_of(next(iter(lists))) == "g":
+        raise FilterStudioError(
+            "It holds only the scale values G, without their sections; save SOS and G in one file."
+        )
     if len(lists) == 1 and "a" not in by_role:
         return Found(next(iter(lists.values())), None, fs)
     names = ", ".join(map(shown, list(variables)[:6])) or "no numbers"

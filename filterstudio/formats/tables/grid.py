@@ -1,193 +1,175 @@
-"""Finding the block of numbers among a sheet's titles, settings and remarks."""
+"""Reading the cells of a sheet's block of numbers into columns."""
 
+import io
 import math
 import re
-from collections import Counter
-from dataclasses import dataclass
+import warnings
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from filterstudio.engine.arrays import Floats
+from filterstudio.engine.arrays import Array, Floats
 from filterstudio.engine.progress import Progress
 from filterstudio.engine.values import shown
 from filterstudio.formats.files import FileError
-from filterstudio.formats.tables.cells import NUMBER, Content, content_of, is_gap, seconds_of
-from filterstudio.formats.tables.sheets import Sheet
+from filterstudio.formats.recording import MAX_VALUES
+from filterstudio.formats.tables.cells import NUMBER, Content, is_gap, seconds_of
+from filterstudio.formats.tables.columns import Column
+from filterstudio.formats.tables.layout import Contents, Layout
+from filterstudio.formats.tables.sheets import spread_out
+from filterstudio.formats.tables.text_sheet import TextSheet
 
-_CHUNK_ROWS = 20_000
-# Negatives in these forms are refused, but they still mark a column of numbers.
-_ACCOUNTING = re.compile(r"^\((.+)\)$|^(.+)-$")
+CHUNK_ROWS = 20_000
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
-Columns = dict[int, Content]  # by place in the row
+_WHOLE = re.compile(r"[+-]?\d+")
+_LABEL = re.compile(r"0\d+|\d{16,}")
 
 
-@dataclass(frozen=True)
 class Grid:
-    sheet: Sheet
-    header: list[list[str]]  # every row above the numbers
-    rows: list[int]  # of the sheet, that hold the numbers
-    columns: Columns
-    values: Floats  # a column for each of `columns`; a timestamp is in seconds
-    decimal_comma: bool
-    notes: tuple[str, ...]
+    """`contents` names the columns to be read as numbers or times."""
+
+    def __init__(self, path: Path, layout: Layout, contents: Contents, progress: Progress) -> None:
+        self._path, self._layout, self._sheet, self._contents = path, layout, layout.sheet, contents
+        self._flaws: dict[int, str] = {}
+        self._first_comma: dict[int, str] = {}
+        self._with_point: set[int] = set()
+        self._with_decimal_comma: set[int] = set()  # one that cannot be grouping thousands
+        rows = layout.rows
+        if len(rows) * len(contents) > 2 * MAX_VALUES:
+            raise FileError(path, f"holds more than the limit of {2 * MAX_VALUES:,} cells; split it.")
+        self._values = {place: np.empty(len(rows)) for place in contents}
+        for first in range(0, len(rows), CHUNK_ROWS):
+            progress.step("Reading the table", first / len(rows))
+            chunk = rows[first : first + CHUNK_ROWS]
+            for place, part in zip(contents, self._plain(chunk) or self._cell_by_cell(chunk), strict=True):
+                self._values[place][first : first + len(chunk)] = part
 
     @property
-    def titles(self) -> list[str]:
-        """For each column, its name and unit from the last rows of the header that have one for it."""
-        found: list[list[str]] = []
-        for row in self.header[-3:]:
-            cells = row[1:] if row[0] in ("#", "*", "%") else [row[0].lstrip("#*% "), *row[1:]]
-            if self.sheet.delimiter == " ":  # a unit in brackets belongs to the word before it
-                cells = re.findall(r"[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])?", " ".join(cells))
-                cells = cells if len(cells) == max(self.columns) + 1 else []
-            own = [cells[place] if place < len(cells) else "" for place in self.columns]
-            is_setting = any(NUMBER.fullmatch(cell) for cell in own) or (len(own) > 1 and len(cells) == 1)
-            found = [] if is_setting else [*found, own][-2:]
-        if len(found) == 2 and sum(map(bool, found[0])) < len(self.columns) - 1:
-            found = found[1:]
-        return [
-            f"{a} ({b.strip('()[]')})" if a and b else a or b
-            for a, b in zip(*[*found, *[[""] * len(self.columns)] * 2][:2], strict=True)
-        ]
+    def has_decimal_comma(self) -> bool:
+        return bool(self._first_comma.keys() - self._flaws.keys())
 
+    def columns(self, titles: list[str]) -> list[Column]:
+        sample = [self._sheet.cells(index) for index in spread_out(self._layout.rows)]
+        columns = []
+        for place, title in enumerate(titles):
+            cells = [row[place] for row in sample if place < len(row) and not is_gap(row[place])]
+            is_whole = all(map(_WHOLE.fullmatch, cells))
+            columns.append(
+                Column(
+                    title,
+                    self._contents.get(place, Content.TEXT),
+                    self._values.get(place),
+                    partial(self._cell, place),
+                    is_whole,
+                    is_label=is_whole and any(map(_LABEL.fullmatch, cells)),
+                    flaw=self._flaws.get(place) or self._doubt_of_commas(place),
+                )
+            )
+        self._values = {}  # the columns' cells keep this grid alive, and it need not keep their numbers
+        return columns
 
-def read_grid(path: Path, sheet: Sheet, progress: Progress) -> Grid:
-    columns = _data_columns(path, sheet)
-    kept = [
-        index
-        for index, line in enumerate(sheet.lines)
-        if not (line.lstrip().startswith(("#", "%")) and not is_gap(sheet.cells(index)[0]))
-    ]
-    start = _first_row(sheet, columns, kept)
-    stop = len(kept)
-    while not any(_fits(sheet.cells(kept[stop - 1]), columns)) and not _is_gappy(
-        sheet.cells(kept[stop - 1]), columns
-    ):
-        stop -= 1
-    notes = [f"The text from {sheet.place(kept[stop])} on was left out."] if stop < len(kept) else []
-    rows = kept[start:stop]
-    reader = _Reader(path, sheet, columns)
-    parts = []
-    for first in range(0, len(rows), _CHUNK_ROWS):
-        progress.step("Reading the table", first / len(rows))
-        parts.append(reader.numbers(rows[first : first + _CHUNK_ROWS]))
-    header = [sheet.cells(index) for index in range(rows[0])]
-    return Grid(
-        sheet, header, rows, columns, np.vstack(parts), reader.decimal_comma(), (*sheet.notes, *notes)
-    )
+    def _cell(self, place: int, row: int) -> str:
+        cells = self._sheet.cells(self._layout.rows[row])
+        return cells[place] if place < len(cells) else ""
 
-
-def _data_columns(path: Path, sheet: Sheet) -> Columns:
-    """Those that hold numbers, or timestamps, in most of the rows that hold any."""
-    rows = [
-        [
-            (place, kind)
-            for place, cell in enumerate(cells)
-            if (kind := content_of(_ACCOUNTING.sub(r"\1\2", cell))) is not Content.TEXT
-        ]
-        for cells in sheet.sample()
-    ]
-    rows = [row for row in rows if row]
-    later = rows[len(rows) // 2 :] if len(rows) > 7 else rows
-    counts = Counter(column for row in later for column in row)
-    columns: Columns = dict(
-        sorted(
-            (column for column, count in counts.items() if 2 * count > len(later)),
-            key=lambda column: column[0],
-        )
-    )
-    if Content.NUMBER not in columns.values():
-        example = f"; {sheet.place(-1)} is {shown(sheet.lines[-1])}" if sheet.lines else ""
-        raise FileError(path, f"has no row of plain numbers{example}.")
-    return columns
-
-
-def _fits(cells: list[str], columns: Columns) -> list[bool]:
-    return [place < len(cells) and content_of(cells[place]) is kind for place, kind in columns.items()]
-
-
-def _is_gappy(cells: list[str], columns: Columns) -> bool:
-    return all(place < len(cells) and cells[place] and is_gap(cells[place]) for place in columns)
-
-
-def _first_row(sheet: Sheet, columns: Columns, kept: list[int]) -> int:
-    """Bad rows just above the first good one are data too, and must be named and not passed over."""
-    start = next((n for n, index in enumerate(kept) if all(_fits(sheet.cells(index), columns))), None)
-    if start is None:
-        return next(n for n, index in enumerate(kept) if any(_fits(sheet.cells(index), columns)))
-    first = start
-    while first and (any(_fits(cells := sheet.cells(kept[first - 1]), columns)) or _is_gappy(cells, columns)):
-        first -= 1
-    under_titles = first > 0 and len(sheet.cells(kept[first - 1])) > max(columns) > 0
-    for n in range(first, start):
-        cells = sheet.cells(kept[n])
-        is_setting = re.fullmatch(r"[^\W\d_][^\d]*", cells[0]) and not is_gap(cells[0])
-        if not is_setting or (
-            under_titles
-            and start - first == 1
-            and not re.search(r"rate|interval|length|points|samples", cells[0], re.I)
+    def _plain(self, rows: Array) -> list[Floats] | None:
+        """Numpy's own parser, for rows that follow one another and have nothing odd in them."""
+        sheet, places = self._sheet, list(self._contents)
+        if not isinstance(sheet, TextSheet) or rows[-1] - rows[0] >= len(rows):
+            return None
+        text, width = sheet.text(rows[0], rows[-1] + 1), len(sheet.cells(rows[0]))
+        if Content.STAMP in self._contents.values() or '"' in text:
+            return None
+        has_commas = sheet.delimiter != "," and "," in text
+        if has_commas and ("." in text or not self._with_decimal_comma):
+            return None
+        is_all_numbers = width == len(places)
+        if not is_all_numbers and (
+            sheet.delimiter == " "
+            or (
+                max(places) + 1 == len(places)  # a number beyond these would be one too many
+                and text.count(sheet.delimiter + "\n") + text.count(sheet.delimiter + "\r") != len(rows)
+            )
+            or text.count(sheet.delimiter) != len(rows) * (width - 1)
         ):
-            return n
-    return start
+            return None
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                values = np.loadtxt(
+                    io.StringIO(text.replace(",", ".") if has_commas else text, newline=None),
+                    delimiter=None if sheet.delimiter == " " else sheet.delimiter,
+                    usecols=None if is_all_numbers else places,
+                    comments=None,
+                    ndmin=2,
+                )
+        except ValueError:
+            return None
+        if values.shape != (len(rows), len(places)) or max(places) >= width:
+            return None
+        if not has_commas:
+            self._with_point |= {
+                place for place, part in zip(places, values.T, strict=True) if np.any(np.floor(part) < part)
+            }
+        return list(values.T)
 
-
-class _Reader:
-    def __init__(self, path: Path, sheet: Sheet, columns: Columns) -> None:
-        self._path, self._sheet, self._columns = path, sheet, columns
-        self._comma: str | None = None
-        self._has_point, self._all_grouped = False, True
-
-    def numbers(self, rows: list[int]) -> Floats:
-        split = [self._sheet.cells(index) for index in rows]
-        last = max(self._columns)
+    def _cell_by_cell(self, rows: Array) -> list[Floats]:
+        split = [self._sheet.cells(index) for index in rows.tolist()]
+        count = max(self._layout.contents) + 1
+        fills_the_row = len(self._layout.contents) == count and not self._has_title_at(count)
         for index, cells in zip(rows, split, strict=True):
-            if len(cells) <= last or (
-                len(cells) > last + 1
-                and any(map(NUMBER.fullmatch, cells[last + 1 : last + 2]))
-                and len(self._columns) == last + 1
-            ):
+            is_long = len(cells) > count and fills_the_row and NUMBER.fullmatch(cells[count])
+            if len(cells) < count or is_long:
                 raise FileError(
                     self._path,
-                    f"{self._sheet.place(index)} has {len(cells)} values where the others have {last + 1}; "
-                    "mend it.",
+                    f"{self._sheet.place(index)} has {len(self._sheet.filled_cells(index))} values "
+                    f"where the others have {count}; mend it.",
                 )
-        return np.column_stack(
-            [
-                self._column(rows, [cells[place] for cells in split], kind)
-                for place, kind in self._columns.items()
-            ]
+        return [
+            self._column(rows, [cells[place] if place < len(cells) else "" for cells in split], place)
+            for place in self._contents
+        ]
+
+    def _has_title_at(self, place: int) -> bool:
+        header = self._layout.header
+        return (
+            bool(header)
+            and self._sheet.delimiter != " "
+            and len(self._sheet.filled_cells(header[-1])) > place
         )
 
-    def _column(self, rows: list[int], cells: list[str], kind: Content) -> Floats:
-        if kind is Content.STAMP:
-            values = np.array([seconds_of(cell) for cell in cells])
-        else:
-            joined = "\n".join(cells)
-            self._has_point |= "." in joined
-            if "," in joined:
-                with_comma = [cell for cell in cells if "," in cell]
-                self._comma = self._comma or with_comma[0]
-                self._all_grouped = self._all_grouped and all(map(_GROUPED.fullmatch, with_comma))
-            try:
-                values = np.array(list(map(float, joined.replace(",", ".").replace("_", "?").split("\n"))))
-            except ValueError:
-                values = np.array([0.0 if NUMBER.fullmatch(cell) else math.nan for cell in cells])
-        if len(bad := np.flatnonzero(~np.isfinite(values))):
-            what = shown(cells[bad[0]]) if cells[bad[0]] else "a gap"
-            wanted = "a time" if kind is Content.STAMP else "a number"
-            raise FileError(
-                self._path, f"{self._sheet.place(rows[bad[0]])} has {what} where {wanted} belongs; mend it."
-            )
+    def _column(self, rows: Array, cells: list[str], place: int) -> Floats:
+        is_stamp = self._contents[place] is Content.STAMP
+        values = np.array([seconds_of(cell) for cell in cells]) if is_stamp else self._numbers(cells, place)
+        bad = next((n for n in np.flatnonzero(~np.isfinite(values)) if not is_gap(cells[n])), None)
+        if bad is not None:
+            wanted = "a time" if is_stamp else "a number"
+            flaw = f"{self._sheet.place(rows[bad])} has {shown(cells[bad])} where {wanted} belongs; mend it."
+            self._flaws.setdefault(place, flaw)
         return values
 
-    def decimal_comma(self) -> bool:
-        if self._comma and self._all_grouped and self._sheet.delimiter != ";":
-            raise FileError(
-                self._path, f"the comma in {self._comma} could group thousands; save it with plain numbers."
+    def _numbers(self, cells: list[str], place: int) -> Floats:
+        joined = "\0".join(cells)
+        if "." in joined:
+            self._with_point.add(place)
+        if "," in joined:
+            with_comma = [cell for cell in cells if "," in cell]
+            self._first_comma.setdefault(place, with_comma[0])
+            if self._sheet.delimiter == ";" or not all(map(_GROUPED.fullmatch, with_comma)):
+                self._with_decimal_comma.add(place)
+        plain = joined.replace(",", ".").replace("_", "?").split("\0")
+        try:
+            return np.array(list(map(float, plain))).reshape(len(cells))
+        except ValueError:
+            return np.array([float(c.replace(",", ".")) if NUMBER.fullmatch(c) else math.nan for c in cells])
+
+    def _doubt_of_commas(self, place: int) -> str:
+        if place not in self._first_comma:
+            return ""
+        if not self._with_decimal_comma:
+            return (
+                f"the comma in {self._first_comma[place]} could group thousands; save it with plain numbers."
             )
-        if self._comma and self._has_point:
-            raise FileError(
-                self._path, "mixes points and commas in its numbers; save it without thousands separators."
-            )
-        return self._comma is not None
+        if self._with_point:
+            return "mixes points and commas in its numbers; save it without thousands separators."
+        return ""

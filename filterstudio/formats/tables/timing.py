@@ -1,217 +1,147 @@
-"""Which column of a table is time, and what sample rate the table states."""
+"""A table's sample rate, from what it states and from its time column."""
 
-import re
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
 from filterstudio.engine.arrays import Floats
-from filterstudio.engine.errors import FilterStudioError
-from filterstudio.engine.units import parse_number
 from filterstudio.engine.values import shown
 from filterstudio.formats.files import FileError
 from filterstudio.formats.recording import Reading
+from filterstudio.formats.tables.cells import DURATION, Content
+from filterstudio.formats.tables.columns import Column
+from filterstudio.formats.tables.stated import Stated
+from filterstudio.formats.tables.steps import Steps, fitted_steps
+from filterstudio.formats.tables.titles import TIME_WORDS, time_unit, words_of
 
-_UNITS = {
-    "s|secs?|seconds?|sekunden?": (1.0, "seconds"),
-    "ms|msecs?|millis|milliseconds?": (1e-3, "milliseconds"),
-    "[uµμ]s|usecs?|micros|microseconds?": (1e-6, "microseconds"),
-    "ns|nanoseconds?": (1e-9, "nanoseconds"),
-    "min|minutes?": (60.0, "minutes"),
-    "hours?": (3600.0, "hours"),
-}
-_TIME_WORDS = {"time", "times", "timer", "timestamp", "elapsed", "zeit", "temps", "tiempo", "tempo"}
-_INDEX_WORDS = {"x", "n", "i", "index", "sample", "samples", "sequence", "no", "row"}
-_RATE = r"\b(?:sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)|fs|rate)"
-_INTERVAL = r"\b(?:sampl(?:e|ing)[ _]?(?:interval|period|time)|x?[ _]?increment|delta[ _]?[tx]|dt)"
-_VALUE = r"\s*(?:[(\[]([^)\]]*)[)\]])?[\s:=]*([\d.,]*\d(?:e[+-]?\d+)?)\s*([kKMGmuµμn]?(?:hz|sa?/s|sps|s)\b)?"
+_DAY = 86400
+_EPOCH_UNITS = ((1.0, "seconds"), (1e-3, "milliseconds"), (1e-6, "microseconds"), (1e-9, "nanoseconds"))
+Place = Callable[[int], str]  # names a row
 
 
-@dataclass(frozen=True)
+class UnevenError(FileError):
+    """The times have no one step, and the user has not said to resample."""
+
+
+@dataclass(frozen=True, eq=False)
 class Timing:
-    column: int | None  # of time or of an index, which is copied and not filtered
     rate: float | None
-    start: float  # in seconds
-    notes: tuple[str, ...]
+    notes: tuple[str, ...] = ()
+    steps: Steps | None = None
+    unit: float | None = None  # of the time column, in seconds; None for an index
+    gap_note: str = ""  # the last of the notes, if rows are missing
+
+    @property
+    def is_uneven(self) -> bool:
+        return self.steps is not None and (self.steps.is_variable or self.steps.jitter > 0.1)
 
 
-def words_of(title: str) -> set[str]:
-    return set(re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title).lower()))
-
-
-def _unit(title: str) -> tuple[float, str] | None:
-    words = set() if "/" in title and not words_of(title) & {*_TIME_WORDS, "t"} else words_of(title)
-    return next(
-        (unit for names, unit in _UNITS.items() if any(re.fullmatch(names, word) for word in words)), None
-    )
-
-
-def stated_rate(rows: Sequence[Sequence[str]]) -> float | None:
-    """From a setting such as "Sample rate: 1 kHz", or a title "Increment" with its value beneath."""
-    texts = [" ".join(row) for row in rows]
-    texts += [
-        f"{title} {value}"
-        for above, below in pairwise(rows)
-        for title, value in zip(above, below, strict=False)
-    ]
-    for text in texts:
-        for pattern, is_rate in ((_RATE, True), (_INTERVAL, False)):
-            if match := re.search(pattern + _VALUE, text, re.IGNORECASE):
-                unit = re.sub(r"(?i)(hz|sa?/s|sps|s)$", "", (match[3] or match[1] or "").strip())
-                try:
-                    value = parse_number(match[2]) * (1e-9 if unit == "n" else parse_number("1" + unit))
-                except FilterStudioError:
-                    continue
-                if 1e-30 < value < 1e30:
-                    return float(f"{value if is_rate else 1 / value:.12g}")
-    return None
+def elapsed(column: Column) -> Floats:
+    """Since the first row, in the column's unit."""
+    values = column.numbers.real
+    times = values.astype(float) - float(values[0])
+    if column.content is Content.STAMP and values.max() < _DAY:  # a clock may pass midnight
+        times[1:] += _DAY * np.cumsum(np.diff(times) < -_DAY / 2)
+    return times
 
 
 def find_timing(
-    path: Path,
-    values: Floats,
-    titles: Sequence[str],
-    stamps: Sequence[int],
-    stated: float | None,
-    reading: Reading,
-    place: Callable[[int], str],
+    path: Path, column: Column | None, stated: Stated | None, reading: Reading, place: Place
 ) -> Timing:
-    """`stamps` are the columns of timestamps, and `place` names a row."""
-    column = _time_column(path, values, titles, stamps, reading, stated)
-    rate, start, notes = stated, 0.0, [f"The rate is {stated:.9g} Hz, from the header."] if stated else []
-    if column is not None and len(values) > 1:
-        times, title = values[:, column], titles[column]
-        steps = np.diff(times)
-        if column in stamps and times.max() < 86400:
-            steps = np.where(steps < -43200, steps + 86400, steps)  # past midnight
-        if np.any(steps < 0) or not steps.any():
-            raise FileError(
-                path,
-                f"its time column does not rise at {place(int(steps.argmin()) + 1)}; "
-                "sort it or remove the column.",
-            )
-        usual, remarks = _usual_steps(steps, place)
-        unit, is_stated = (
-            ((1.0, "timestamps"), True) if column in stamps else _guessed_unit(title, times, usual, reading)
-        )
-        if unit is not None and (is_stated or not stated):
-            rate, start = (
-                _plain_rate(usual * unit[0], float(np.spacing(np.abs(times).max())) * unit[0]),
-                times[0] * unit[0],
-            )
+    rate = reading.rate or (stated.rate if stated else None)
+    notes = [f"The rate is {rate:.9g} Hz, from the header."] if stated and not reading.rate else []
+    if column is None or len(column.numbers) < 2:
+        return Timing(rate, tuple(notes))
+    steps = _steps(path, column, place)
+    unit, source, is_sure = _unit(column, steps, reading)
+    if unit is None and not stated:
+        name = shown(column.title) if column.title else "The first column"
+        notes = [f"{name} is taken as an index, and is copied unfiltered."]
+    elif unit is not None and not reading.rate:
+        fitted = steps.plain_rate(unit)
+        if stated is None or _is_better(fitted, stated, steps, is_sure):
+            rate, notes = fitted, [f"The rate is {fitted:.9g} Hz, from the time column, {source}."]
+        elif is_sure and abs(fitted / stated.rate - 1) > max(2 * steps.doubt, 1e-3):
             notes = [
-                f"The rate is {rate:.9g} Hz, from the time column, "
-                f"{'in' if is_stated else 'taken as'} {unit[1]}."
+                f"The rate is {stated.rate:.9g} Hz, as the file states, but its times give {fitted:.9g} Hz; "
+                "set the rate (--fs) if they are right."
             ]
-        elif not stated:
-            notes = [
-                f"{shown(title) if title else f'Column {column + 1}'} is taken as an index, "
-                "and is copied unfiltered."
-            ]
-        notes += remarks
-    if reading.rate is not None:
-        rate, notes = reading.rate, [note for note in notes if not note.startswith("The rate is")]
-    return Timing(column, rate, start, tuple(notes))
-
-
-def _time_column(
-    path: Path,
-    values: Floats,
-    titles: Sequence[str],
-    stamps: Sequence[int],
-    reading: Reading,
-    stated: float | None,
-) -> int | None:
-    count, asked = values.shape[1], reading.time_column
-    if asked is not None:
-        names = [title.lower() for title in titles]
-        for known in (names, [name.split(" (")[0] for name in names], [str(n + 1) for n in range(count)]):
-            if asked.lower() in known and count > 1:
-                return known.index(asked.lower())
-        if asked.lower() != "none":
-            raise FileError(
-                path,
-                f"has no column {shown(asked)} beside its signals; give a title, a number from 1, or none.",
-            )
-        return None
-    if stamps or count == 1 or len(values) < 2:
-        return stamps[-1] if stamps else None
-    steps = np.diff(values, axis=0)
-    rising = np.mean(steps >= 0, axis=0) > 0.9
-    rising &= values[-1] > values[0]
-    for column, title in enumerate(titles):
-        words = words_of(title)
-        if (words & _TIME_WORDS and (column == 0 or rising[column])) or (
-            rising[column] and ("t" in words or (column == 0 and _unit(title)))
-        ):
-            return column
-    as_stated = stated is not None and abs(np.median(steps[:, 0]) * stated - 1) < 0.01
-    even = np.mean(np.abs(steps[:, 0] - np.median(steps[:, 0])) <= 0.3 * np.median(steps[:, 0])) > 0.9
-    return (
-        0
-        if np.all(steps[:, 0] > 0)
-        and even
-        and (len(steps) > 7 or as_stated or words_of(titles[0]) & _INDEX_WORDS)
-        else None
-    )
-
-
-def _guessed_unit(
-    title: str, times: Floats, steps: Floats, reading: Reading
-) -> tuple[tuple[float, str] | None, bool]:
-    """The column's unit, or None for an index; and whether the table says so itself."""
-    if unit := _unit(title):
-        return unit, True
-    words = words_of(title)
-    for size, name in (
-        (1.0, "seconds"),
-        (1e-3, "milliseconds"),
-        (1e-6, "microseconds"),
-        (1e-9, "nanoseconds"),
-    ):
-        if 5e8 < times[0] * size < 5e9:
-            return (size, f"{name} since 1970"), False
-    if "timer" in words and steps.mean() >= 1:  # a microcontroller's
-        return (1e-3, "milliseconds"), False
-    is_time = (
-        words & {*_TIME_WORDS, "t"} or reading.time_column is not None or np.any(times != np.rint(times))
-    )
-    return ((1.0, "seconds") if (is_time and not np.all(steps == 1)) or words & _TIME_WORDS else None), False
-
-
-def _usual_steps(steps: Floats, place: Callable[[int], str]) -> tuple[Floats, list[str]]:
-    """The steps that are no gaps, and what to say of the others."""
-    typical = float(np.median(steps))
-    # Times that are written too coarsely take two sizes of step, one last digit apart.
-    spread, short = float(np.ptp(steps)), float(steps.min())
-    is_long, is_short = (np.abs(steps - size) <= 1e-3 * spread for size in (short + spread, short))
-    if np.all(is_long | is_short) and (
-        spread <= 0.51 * short or not short or (spread <= 1.01 * short and is_long.mean() > 0.05)
-    ):
-        return steps, []
-    gaps = np.flatnonzero(steps > 1.5 * typical) if typical else np.empty(0, int)
-    usual, notes = np.delete(steps, gaps), []
-    if len(gaps):
-        more = f", and in {len(gaps) - 1:,} more places" if len(gaps) > 1 else ""
-        notes.append(
-            f"There is a gap of about {round(steps[gaps[0]] / typical) - 1 or 1:,} samples before "
-            f"{place(int(gaps[0]) + 1)}{more}; the rows were filtered as if evenly spaced."
+    if reading.resample:
+        return Timing(rate, tuple(notes), steps, unit)
+    as_if_even = "the rows were filtered as if evenly spaced"
+    # A clock's stamps tell when a sample arrived, and not when it was taken.
+    is_clock = "timestamps" in source or "1970" in source
+    if steps.is_variable and unit is not None and not (stated or reading.rate or is_clock):
+        sizes = np.diff(elapsed(column)) * unit
+        raise UnevenError(
+            path,
+            f"its time steps are uneven, from {sizes.min():.3g} to {sizes.max():.3g} s; "
+            "set `resample` (--resample) to put it on an even grid.",
         )
-    elif (spread := np.abs(usual / usual.mean() - 1)).max() > 0.1:
+    if steps.in_bursts:
+        notes.append(f"The times come in bursts; {as_if_even}.")
+    elif steps.jitter > 0.1:
         notes.append(
-            f"The sampling is uneven, by {spread.max():.0%} at {place(int(spread.argmax()) + 1)}; "
-            "the rows were filtered as if evenly spaced."
+            f"The sampling is uneven, by {steps.jitter:.0%} at {place(steps.worst + 1)}; {as_if_even}, "
+            "which `resample` (--resample) changes."
         )
-    return usual, notes
+    if not len(steps.gaps):
+        return Timing(rate, tuple(notes), steps, unit)
+    more = f", and in {len(steps.gaps) - 1:,} more places" if len(steps.gaps) > 1 else ""
+    gap = f"There is a gap of about {steps.missing[0]:,} samples before {place(int(steps.gaps[0]) + 1)}{more}"
+    notes.append(f"{gap}; {as_if_even}, which `gaps` (--gaps) changes.")
+    return Timing(rate, tuple(notes), steps, unit, f"{gap}.")
 
 
-def _plain_rate(steps: Floats, rounding: float) -> float:
-    """The roundest rate that the times allow, given how coarsely they are written."""
-    rate = 1 / float(steps.mean())
-    doubt = min(float((np.ptp(steps) + rounding) / steps.sum()), 5e-3) + 1e-12
-    return next(
-        r for digits in range(1, 18) if abs((r := float(f"{rate:.{digits}g}")) - rate) <= doubt * rate
+def _steps(path: Path, column: Column, place: Place) -> Steps:
+    if not (is_known := np.abs(column.numbers) < 1e30).all():
+        raise FileError(path, f"{place(int(is_known.argmin()))} has a gap where a time belongs; mend it.")
+    times = elapsed(column)
+    steps = np.diff(times)
+    if np.any(steps < 0) or times[-1] < 1e-30:
+        raise FileError(
+            path,
+            f"its time column does not rise at {place(int(steps.argmin()) + 1)}; "
+            "sort it, or keep the column out of it with `columns` (--columns).",
+        )
+    return fitted_steps(
+        times,
+        float(
+            np.spacing(np.abs(column.numbers).max().astype(np.result_type(column.numbers.real, np.float32)))
+        )
+        if column.numbers.dtype.kind == "f"
+        else 0.0,
     )
+
+
+def _is_better(fitted: float, stated: Stated, steps: Steps, is_sure: bool) -> bool:
+    """Whether the times say what the header says, but with more digits or with the unit that it lacks."""
+    ratio = fitted / stated.rate
+    thousands = math.log10(ratio) / 3
+    lacks_unit = (
+        is_sure and not stated.has_unit and round(thousands) != 0 and abs(thousands - round(thousands)) < 1e-3
+    )
+    return lacks_unit or (steps.jitter < 0.1 and steps.doubt < abs(1 / ratio - 1) <= stated.rounding)
+
+
+def _unit(column: Column, steps: Steps, reading: Reading) -> tuple[float | None, str, bool]:
+    """The column's unit, or None for an index; how to say it; and whether it is more than a guess."""
+    if column.content is Content.STAMP:
+        is_duration = column.cell is not None and DURATION.fullmatch(str(column.cell(0)))
+        return 1.0, "in the units of its cells" if is_duration else "in timestamps", True
+    if unit := time_unit(column.title):
+        return unit[0], f"in {unit[1]}", True
+    words, times = words_of(column.title), column.numbers.real
+    for size, name in _EPOCH_UNITS:
+        if 5e8 < float(times[0]) * size < 5e9:
+            return size, f"taken as {name} since 1970", True
+    if "timer" in words and steps.size >= 1:  # a microcontroller's
+        return 1e-3, "taken as milliseconds", False
+    has_fractions = bool(np.any(times != np.rint(times)))
+    is_asked = reading.time_column is not None or any(item.endswith("time") for item in reading.columns)
+    if words & TIME_WORDS or (("t" in words or is_asked or has_fractions) and abs(steps.size - 1) > 1e-9):
+        return 1.0, "taken as seconds", bool(words & {*TIME_WORDS, "t"}) and has_fractions
+    return None, "", False

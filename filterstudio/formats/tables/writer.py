@@ -1,150 +1,157 @@
-"""Saving a signal as a table: in the layout that it came in where that still fits, and plainly otherwise."""
+"""Saving a signal as a table: as the file that it came from where that can be, and plainly otherwise."""
 
-import csv
-import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from filterstudio.engine.arrays import Array
 from filterstudio.engine.progress import Progress
-from filterstudio.formats.files import FileError
-from filterstudio.formats.recording import Recording
-from filterstudio.formats.tables.cells import NUMBER, as_text
-from filterstudio.formats.tables.reader import ArrayTable, SheetTable, Table
-from filterstudio.formats.workbooks import new_sheet
+from filterstudio.formats.recording import Recording, Saved
+from filterstudio.formats.tables.cells import NUMBER
+from filterstudio.formats.tables.columns import Cell, Role
+from filterstudio.formats.tables.new_files import Row, write_array, write_text, write_workbook
+from filterstudio.formats.tables.result import Result
+from filterstudio.formats.tables.sheet_origin import SheetOrigin
+from filterstudio.formats.tables.table import Table, listed
+from filterstudio.formats.tables.text_sheet import TextSheet
+from filterstudio.formats.tables.text_writer import TextWriter
+from filterstudio.formats.tables.workbook_sheet import WorkbookSheet
+from filterstudio.formats.tables.workbook_writer import WorkbookWriter
+from filterstudio.formats.workbooks import require_room
 
-WORKBOOK_ROWS = 1_048_576
-Row = Sequence[str | float]
 
-
-def write_table(
+def write_samples(
     path: Path, temporary: Path, source: Recording, values: Array, rate: float | None, progress: Progress
-) -> list[str]:
-    """`values` is (frames, channels)."""
-    suffix = path.suffix.lower()
-    unchanged = rate == source.rate and values.shape == (source.samples.frames, source.samples.channels)
-    if suffix in (".npy", ".mat"):
-        _write_array(
-            temporary,
-            source if isinstance(source, ArrayTable) else None,
-            values,
-            rate,
-            unchanged,
-            suffix == ".mat",
-        )
-        return []
-    sheet = source if isinstance(source, SheetTable) else None
-    keeps = sheet is not None and unchanged and not np.iscomplexobj(values)
-    rows = _like(sheet, values, progress) if sheet and keeps else _plain(source, values, rate, progress)
-    if suffix == ".xlsx":
-        if len(values) + (len(sheet.grid.header) if sheet else 1) > WORKBOOK_ROWS:
-            raise FileError(
-                path, f"a sheet holds {WORKBOOK_ROWS:,} rows, and these are more; save it as CSV."
-            )
-        _write_workbook(temporary, rows)
-    else:
-        own = sheet.grid.sheet.delimiter if sheet and not sheet.grid.sheet.is_workbook else ","
-        delimiter = (
-            own
-            if suffix == source.path.suffix.lower()
-            else {".tsv": "\t", ".csv": own if own == ";" else ","}.get(suffix, own)
-        )
-        _write_text(
-            temporary,
-            rows,
-            delimiter,
-            decimal_comma=bool(sheet and sheet.grid.decimal_comma and delimiter != ","),
-        )
-    return ["The rows no longer match the input's, so only time and the signals were written."] * bool(
-        sheet and not keeps
-    )
-
-
-def _numbers(values: Array, progress: Progress) -> Iterator[list[float]]:
-    for start in range(0, len(values), 20_000):
-        progress.step("Saving", start / len(values))
-        yield from values[start : start + 20_000].tolist()
-
-
-def _like(table: SheetTable, values: Array, progress: Progress) -> Iterator[Row]:
-    grid = table.grid
-    yield from grid.header
-    for index, numbers in zip(grid.rows, _numbers(values, progress), strict=True):
-        row: list[Any] = grid.sheet.cells(index)
-        for place, number in zip(table.places, numbers, strict=True):
-            row[place] = number
-        yield row
-
-
-def _plain(source: Recording, values: Array, rate: float | None, progress: Progress) -> Iterator[Row]:
-    names = list(source.channel_names)
-    if np.iscomplexobj(values):
-        names, values = (
-            [f"{name}, {part}" for name in names for part in ("real", "imaginary")],
-            np.ascontiguousarray(values).view(float),
-        )
+) -> Saved:
+    """For a signal that came from no table. `values` is (frames, channels)."""
+    if path.suffix.lower() in (".npy", ".mat"):
+        write_array(temporary, values, rate, as_mat=path.suffix.lower() == ".mat")
+        return Saved()
+    names, values = _real_columns(list(source.channel_names), values)
     if rate is not None:
-        start = source.timing.start if isinstance(source, Table) and abs(source.timing.start) < 1e6 else 0.0
-        names, values = ["Time (s)", *names], np.column_stack([start + np.arange(len(values)) / rate, values])
+        names, values = ["Time (s)", *names], np.column_stack([np.arange(len(values)) / rate, values])
+
+    def rows() -> Iterator[Row]:
+        yield names
+        for start in range(0, len(values), 20_000):
+            progress.step("Saving", start / len(values))
+            yield from values[start : start + 20_000].tolist()
+
+    _write_rows(path, temporary, rows(), len(values) + 1)
+    return Saved()
+
+
+def write_table(result: Result, temporary: Path) -> Saved:
+    table, suffix = result.table, result.path.suffix.lower()
+    origin, is_alike = table.origin, suffix == table.path.suffix.lower()
+    if origin.is_writable and is_alike:
+        return origin.write(result, temporary)
+    if suffix in (".npy", ".mat"):
+        write_array(temporary, result.values, result.rate, as_mat=suffix == ".mat")
+        return Saved(lost=beside_the_signals(table))
+    is_sheet = isinstance(origin, SheetOrigin)
+    has_no_rate = table.time_place is None and table.stated is None and result.rate != table.rate
+    keeps_its_form = not np.iscomplexobj(result.values) and not has_no_rate
+    if isinstance(origin, SheetOrigin) and keeps_its_form and (origin.is_convertible or is_alike):
+        return _write_sheet(result, origin, temporary)
+    _write_rows(result.path, temporary, _plain_rows(result), len(result.values) + 1)
+    return Saved(lost=(*result.losses, *(_around_the_columns(table) if is_sheet else origin.extras)))
+
+
+def beside_the_signals(table: Table) -> tuple[str, ...]:
+    """What a file of nothing but samples leaves out."""
+    kept = [table.titles[place] for place in table.places(Role.KEPT) if table.columns[place].cell]
+    return (*([listed(kept)] if kept else []), *table.origin.extras)
+
+
+def _around_the_columns(table: Table) -> tuple[str, ...]:
+    assert isinstance(table.origin, SheetOrigin)
+    sheet = table.origin.layout.sheet
+    title_rows = int(any(column.title for column in table.columns))
+    has_more = np.count_nonzero(~sheet.is_blank) > table.row_count + title_rows
+    return (*(["the lines around the table"] if has_more else []), *_other_sheets(table.origin))
+
+
+def _other_sheets(origin: SheetOrigin) -> list[str]:
+    sheet = origin.layout.sheet
+    titles = sheet.other_titles if isinstance(sheet, WorkbookSheet) else []
+    return [f"the other sheets, {listed(titles)}"] if titles else []
+
+
+def _write_sheet(result: Result, origin: SheetOrigin, temporary: Path) -> Saved:
+    sheet, suffix = origin.layout.sheet, result.path.suffix.lower()
+    is_alike = suffix == result.table.path.suffix.lower()
+    notes = [f"Its header now states the rate of {result.rate:.9g} Hz."] if origin.restates(result) else []
+    lost = list(result.losses)
+    usual = sheet.delimiter or ","
+    delimiter = (
+        usual if is_alike else {".tsv": "\t", ".csv": usual if usual == ";" else ","}.get(suffix, usual)
+    )
+    if isinstance(sheet, WorkbookSheet) and is_alike:
+        (book := WorkbookWriter(sheet, origin, result)).write(temporary)
+        if book.dropped_a_formula:
+            lost.append("the formulas of cells that were filtered or moved")
+    elif isinstance(sheet, TextSheet) and delimiter == sheet.delimiter and (is_alike or suffix != ".xlsx"):
+        (text := TextWriter(sheet, origin, result)).write(temporary)
+        if text.guarded_a_formula:
+            notes.append("Text that a spreadsheet would run as a formula got an apostrophe in front.")
+    else:
+        decimal_comma = origin.has_decimal_comma and delimiter != ","
+        rows = _sheet_rows(result, origin, with_points=not decimal_comma)
+        count = len(sheet) - result.table.row_count + len(result.rows)
+        _write_rows(result.path, temporary, rows, count, delimiter, decimal_comma=decimal_comma)
+        lost += _other_sheets(origin)
+    return Saved(tuple(notes), lost=tuple(lost))
+
+
+def _sheet_rows(result: Result, origin: SheetOrigin, *, with_points: bool) -> Iterator[Row]:
+    sheet = origin.layout.sheet
+    for edit in origin.edits(result):
+        cells = sheet.cells(edit.index) if edit.cells else sheet.filled_cells(edit.index)
+        if with_points and origin.has_decimal_comma:
+            cells = [cell.replace(",", ".") if NUMBER.fullmatch(cell) else cell for cell in cells]
+        row: dict[int, Cell] = dict.fromkeys(range(len(cells)), "") if edit.is_new else dict(enumerate(cells))
+        row |= edit.cells
+        yield [row.get(place, "") for place in range(max(row) + 1)]
+
+
+def _real_columns(names: list[str], values: Array) -> tuple[list[str], Array]:
+    if not np.iscomplexobj(values):
+        return names, values
+    halves = [f"{name}, {part}" for name in names for part in ("real", "imaginary")]
+    return halves, np.ascontiguousarray(values).view(float)
+
+
+def _plain_rows(result: Result) -> Iterator[Row]:
+    table, is_complex = result.table, np.iscomplexobj(result.values)
+    places = [place for place, column in enumerate(table.columns) if column.cell]
+    signals, adds_time = table.places(Role.SIGNAL), table.time_place is None and result.rate is not None
+    titles, names = table.titles, ["Time (s)"] if adds_time else []
+    for place in places:
+        names += _real_columns([titles[place]], result.values[:0])[0] if place in signals else [titles[place]]
     yield names
-    yield from _numbers(values, progress)
+    for frame, (row, is_new, cells) in enumerate(result.frames()):
+        written: list[Cell] = [frame / result.rate] if adds_time and result.rate else []
+        for place in places:
+            original = table.columns[place].cell
+            cell = cells[place] if place in cells else "" if is_new or not original else original(row)
+            written += [complex(cell).real, complex(cell).imag] if is_complex and place in signals else [cell]
+        yield written
 
 
-def _write_text(path: Path, rows: Iterable[Row], delimiter: str, *, decimal_comma: bool) -> None:
-    point = "," if decimal_comma else "."
-
-    def text(cell: str | float) -> str:
-        return as_text(cell) if isinstance(cell, str) else repr(cell).replace(".", point)
-
-    with path.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file, delimiter=delimiter, lineterminator="\n")
-        writer.writerows(map(text, row) for row in rows)
-    content = path.read_bytes()
-    if not content.isascii():  # spreadsheets take UTF-8 for a code page unless it is marked
-        path.write_bytes(b"\xef\xbb\xbf" + content)
-
-
-def _write_workbook(path: Path, rows: Iterable[Row]) -> None:
-    from openpyxl.cell import WriteOnlyCell
-
-    def cell_of(value: str | float) -> Any:
-        if not isinstance(value, str) or NUMBER.fullmatch(value):
-            return float(value.replace(",", ".")) if isinstance(value, str) else value
-        cell = WriteOnlyCell(page, re.sub(r"[\x00-\x08\x0b-\x1f]", " ", value))
-        cell.data_type = "s"  # not a formula, whatever it starts with
-        return cell
-
-    with path.open("wb") as file, new_sheet(file) as page:
-        for row in rows:
-            page.append([cell_of(value) for value in row])
-
-
-def _write_array(
-    path: Path, like: ArrayTable | None, values: Array, rate: float | None, unchanged: bool, as_mat: bool
+def _write_rows(
+    path: Path,
+    temporary: Path,
+    rows: Iterator[Row],
+    count: int,
+    delimiter: str = "",
+    *,
+    decimal_comma: bool = False,
 ) -> None:
-    if like and like.timing.column is not None and unchanged:
-        whole = like.array.T if like.transposed else like.array
-        values = np.insert(values, like.timing.column, whole[:, like.timing.column], axis=1)
-    flat = values.shape[1] == 1 and (like is None or like.array.ndim < 2)
-    array = values[:, 0] if flat else values.T if like and like.transposed else values
-    with path.open("wb") as file:
-        if not as_mat:
-            np.save(file, array, allow_pickle=False)
-            return
-        from scipy import io
-
-        others = (
-            {k: v for k, v in like.others.items() if isinstance(v, np.ndarray) and v.dtype.kind in "biufcU"}
-            if like and unchanged
-            else {}
-        )
-        named = {"fs": rate} if rate and not any(key.lower() == "fs" for key in others) else {}
-        io.savemat(
-            file,
-            others | named | {(like.name if like else "") or "y": array},
-            oned_as="column",
-            long_field_names=True,
-        )
+    if path.suffix.lower() == ".xlsx":
+        require_room(path, count)
+        write_workbook(temporary, rows)
+    else:
+        delimiter = delimiter or ("\t" if path.suffix.lower() == ".tsv" else ",")
+        write_text(temporary, rows, delimiter, decimal_comma=decimal_comma)

@@ -2,6 +2,7 @@
 
 import dataclasses
 from functools import partial
+from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
@@ -17,8 +18,12 @@ from filterstudio.engine.parameter_text import split_items
 from filterstudio.engine.processing.signals import Mode
 from filterstudio.engine.units import format_number, parse_number
 from filterstudio.formats.recording import Reading
-from filterstudio.formats.tables.reader import Table
+from filterstudio.formats.recordings.bare_samples import Capture
+from filterstudio.formats.tables.cells import Content
+from filterstudio.formats.tables.columns import Role
+from filterstudio.formats.tables.table import Table
 from filterstudio.ui.editor.fields import LineField
+from filterstudio.ui.signal.columns import ColumnsDialog
 from filterstudio.ui.signal.options import Options
 from filterstudio.ui.theme import Theme
 from filterstudio.ui.widgets import Choice, ElidedLabel, icon_button, label, toggle
@@ -98,42 +103,64 @@ class Transport(_Row):
 
 
 class TableRow(_Row):
-    """What was understood of a table, to be corrected."""
+    """What was understood of a table or a raw capture, to be corrected."""
 
-    def __init__(self, workbench: Workbench) -> None:
+    def __init__(self, theme: Theme, workbench: Workbench) -> None:
         super().__init__()
-        self._media = workbench.signal
+        self._theme, self._media = theme, workbench.signal
         self.time_column = Choice("Time column")
         self.rate = LineField("Sample rate of the table", self._rate_text, self._set_rate, live=False)
         self.rate.setPlaceholderText("unknown")
         self.rate.setToolTip("It overrides the rate that was read from the file")
         self.time_column.setToolTip("It gives the sample rate, and is saved unfiltered")
+        self.columns = QPushButton("Columns…")
+        self.columns.setToolTip("See the table, and choose which columns are filtered")
+        self.resample = toggle("Resample evenly", "Interpolate the signals at even times")
         self.add_labelled("Time column", self.time_column, 20)
         self.add_labelled("  Sample rate (Hz)", self.rate, 14)
+        self.row.addWidget(self.columns)
+        self.row.addWidget(self.resample)
         self.row.addStretch()
         self.time_column.activated.connect(self._set_column)
+        self.columns.clicked.connect(lambda: ColumnsDialog(self, self._theme, self._media).open())
+        self.resample.clicked.connect(lambda is_on: self._correct(resample=is_on, rate=None))
+        self._media.reader.failed.connect(self.show_source)
 
-    def show_table(self, table: Table) -> None:
-        titles = [(str(number), title) for number, title in enumerate(table.titles, 1)]
-        self.time_column.set_choices([("none", "None"), *titles[: len(titles) * (len(titles) > 1)]])
-        self.time_column.show_value("none" if table.timing.column is None else str(table.timing.column + 1))
+    def show_source(self) -> None:
+        source = self._media.source
+        table = source if isinstance(source, Table) else None
+        self.setVisible(isinstance(source, Table | Capture))
+        places = [n for n, column in enumerate(table.columns) if column.values is not None] if table else []
+        titles = table.titles if table else []
+        self.time_column.set_choices([(-1, "None"), *((n, titles[n]) for n in places if len(places) > 1)])
+        self.time_column.show_value(table.time_place if table and table.time_place is not None else -1)
+        self.time_column.setEnabled(table is not None)
+        self.columns.setVisible(table is not None)
+        self.resample.setVisible(
+            bool(table and table.timing.unit and (table.timing.is_uneven or table.is_resampled))
+        )
+        self.resample.setChecked(bool(table and table.is_resampled))
         self.rate.refresh(force=True)
-        if table.rate is None:
+        if isinstance(source, Table | Capture) and source.rate is None:
             self.rate.setFocus()
 
     def _rate_text(self) -> str:
         source = self._media.source
         return format_number(source.rate, 9) if source and source.rate else ""
 
+    def _correct(self, **changes: Any) -> None:
+        self._media.correct(dataclasses.replace(self._media.settings.reading, **changes))
+
     def _set_rate(self, text: str, _gesture: object) -> None:
-        self._media.correct(
-            Reading.of(
-                parse_number(text, "Hz") if text.strip() else None, self._media.settings.reading.time_column
-            )
-        )
+        self._correct(rate=Reading.of(parse_number(text, "Hz") if text.strip() else None).rate)
 
     def _set_column(self) -> None:
-        self._media.correct(Reading(None, self.time_column.value))
+        table = self._media.source
+        if self.time_column.value >= 0:
+            self._media.set_role(self.time_column.value, Role.TIME)
+        elif table.time_place is not None:
+            is_numbers = table.columns[table.time_place].content is Content.NUMBER
+            self._media.set_role(table.time_place, Role.SIGNAL if is_numbers else Role.KEPT)
 
 
 class GeneratorRow(_Row):

@@ -9,6 +9,8 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout, QFrame, QSpinBox, QWidget
 
 from filterstudio.controller.workbench import Workbench
 from filterstudio.engine.processing.convolution import FirMethod
+from filterstudio.engine.processing.gaps import Gaps
+from filterstudio.engine.processing.rearranged import Padding
 from filterstudio.engine.processing.signals import MAX_FACTOR, Mode
 from filterstudio.engine.units import format_number
 from filterstudio.ui.widgets import Choice
@@ -19,6 +21,12 @@ _FIR_METHODS = {
     FirMethod.FFT: "One FFT",
     FirMethod.SECTIONED: "Sectioned FFT",
 }
+_GAPS = {Gaps.REFUSE: "Refuse them", Gaps.BRIDGE: "Bridge them", Gaps.SPLIT: "Split at them"}
+GAP_TIPS = {
+    Gaps.BRIDGE: "The filter runs over a straight line in their place",
+    Gaps.SPLIT: "Each run of samples is filtered alone",
+}
+_PADDINGS = {Padding.ODD: "Odd", Padding.EVEN: "Even", Padding.CONSTANT: "Constant"}
 _FORMATS = {
     "keep": "As the original",
     "pcm16": "16-bit",
@@ -48,6 +56,14 @@ class Options(QFrame):
                 "match_spec", "Match the spec", QCheckBox(),
                 "With zero phase, design each of the two passes for half of the spec's decibels", filtering,
             ),
+            (
+                "padding", "Padding", Choice("Padding", _PADDINGS.items()),
+                "How zero phase extends the ends: turned about, mirrored, or held", filtering,
+            ),
+            (
+                "pad_length", "Pad length", QSpinBox(minimum=-1, maximum=1 << 24),
+                "In samples, at each end", self._set_pad_length,
+            ),
             ("tail", "Keep the tail", QCheckBox(), "Go on until the filter has rung out", filtering),
             (
                 "fir_method", "FIR by", Choice("FIR method", _FIR_METHODS.items()),
@@ -60,6 +76,10 @@ class Options(QFrame):
             (
                 "decimate", "Decimate by", QSpinBox(minimum=1, maximum=MAX_FACTOR),
                 "Keep one sample in this many", filtering,
+            ),
+            (
+                "gaps", "Gaps", Choice("Gaps", _GAPS.items()),
+                "Missing samples stay missing in the output", filtering,
             ),
             (
                 "sample_format", "Save audio as", Choice("Sample format", _FORMATS.items()),
@@ -84,6 +104,7 @@ class Options(QFrame):
                 (control.clicked if isinstance(control, QCheckBox) else control.valueChanged).connect(
                     partial(write, key)
                 )
+        self.controls["pad_length"].setSpecialValueText("Automatic")
         self._media.settings_changed.connect(self._show)
         self._show()
 
@@ -110,11 +131,20 @@ class Options(QFrame):
         words += [f"saved as {_FORMATS[saving.sample_format].lower()}"] * (saving.sample_format != "keep")
         if how.match_spec and how.mode is Mode.ZERO_PHASE:
             words.append("matched to the spec")
+        if how.mode is Mode.ZERO_PHASE and (how.padding is not Padding.ODD or how.pad_length is not None):
+            words.append(
+                f"{how.padding} padding" + ("" if how.pad_length is None else f" of {how.pad_length}")
+            )
+        if how.gaps is not Gaps.REFUSE:
+            words.append("gaps bridged" if how.gaps is Gaps.BRIDGE else "split at gaps")
         text = ", ".join(words)
         return text[:1].upper() + text[1:]
 
     def set_filtering(self, key: str, value: Any = False) -> None:
         self._media.change(filtering=dataclasses.replace(self._media.settings.filtering, **{key: value}))
+
+    def _set_pad_length(self, key: str, value: Any = False) -> None:
+        self.set_filtering(key, None if value < 0 else value)
 
     def _set_saving(self, key: str, value: Any = False) -> None:
         self._media.change(saving=dataclasses.replace(self._media.settings.saving, **{key: value}))
@@ -124,6 +154,7 @@ class Options(QFrame):
         values = (
             vars(settings.filtering) | vars(settings.saving) | {"steady_start": settings.filtering.is_steady}
         )
+        values["pad_length"] = -1 if values["pad_length"] is None else values["pad_length"]
         for key, control in self.controls.items():
             control.blockSignals(True)
             show = (
@@ -135,4 +166,5 @@ class Options(QFrame):
             )
             show(values[key])
             control.blockSignals(False)
-        self.controls["match_spec"].setEnabled(settings.filtering.mode is Mode.ZERO_PHASE)
+        for key in ("match_spec", "padding", "pad_length"):
+            self.controls[key].setEnabled(settings.filtering.mode is Mode.ZERO_PHASE)

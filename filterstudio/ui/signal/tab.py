@@ -1,14 +1,17 @@
 """The Signal tab: the waveform, and under it one more view of the signal."""
 
+from functools import partial
+
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QPushButton
 
 from filterstudio.controller.workbench import Workbench
 from filterstudio.engine.editing.rates import fits_rate
-from filterstudio.engine.errors import RateMismatchError
+from filterstudio.engine.errors import GapError, RateMismatchError
+from filterstudio.engine.processing.gaps import Gaps
 from filterstudio.formats.recording import Generated
-from filterstudio.formats.tables.reader import Table
 from filterstudio.ui.signal.controls import GeneratorRow, TableRow, Transport
+from filterstudio.ui.signal.options import GAP_TIPS
 from filterstudio.ui.signal.spectrum import SpectrumPane
 from filterstudio.ui.signal.time_panels import (
     InstantaneousFrequencyPane,
@@ -25,7 +28,9 @@ from filterstudio.ui.widgets import Choice, toggle
 
 class SignalTab(MediaTab):
     def __init__(self, theme: Theme, workbench: Workbench) -> None:
-        invitation = "Drop an audio file or a table (CSV, xlsx, mat, npy) anywhere in this window."
+        invitation = (
+            "Drop an audio file, a table or a recording (CSV, xlsx, mat, EDF…) anywhere in this window."
+        )
         super().__init__(theme, workbench.designer, workbench.signal, "a signal", invitation)
         self._workbench, self._signal = workbench, workbench.signal
         self.generate_requested.connect(workbench.generate_signal)
@@ -46,10 +51,17 @@ class SignalTab(MediaTab):
         self.keep_coefficients.clicked.connect(lambda keep: self._signal.change(keep_coefficients=keep))
         self.match_spec = QPushButton("Match the spec")
         self.match_spec.setToolTip("Design each of the two passes for half of the spec's decibels")
-        for button in (self.match_spec, self.adopt_rate, self.keep_coefficients):
+        self.gap_remedies = {
+            Gaps.BRIDGE: QPushButton("Bridge the gaps"),
+            Gaps.SPLIT: QPushButton("Split at the gaps"),
+        }
+        for gaps, remedy in self.gap_remedies.items():
+            remedy.setToolTip(GAP_TIPS[gaps])
+            remedy.clicked.connect(partial(self._treat_gaps, gaps))
+        for button in (*self.gap_remedies.values(), self.match_spec, self.adopt_rate, self.keep_coefficients):
             self.remedies.addWidget(button)
         self.table, self.generator, self.transport = (
-            TableRow(workbench),
+            TableRow(theme, workbench),
             GeneratorRow(workbench),
             Transport(theme, workbench),
         )
@@ -77,10 +89,8 @@ class SignalTab(MediaTab):
         self.channel.set_choices(enumerate(source.channel_names))
         self.channel.show_value(0)
         self.channel.setVisible(len(source.channel_names) > 1)
-        self.table.setVisible(isinstance(source, Table))
+        self.table.show_source()
         self.generator.setVisible(isinstance(source, Generated))
-        if isinstance(source, Table):
-            self.table.show_table(source)
         self.generator.show_recipe()
         identity = source.path, source.rate, source.samples.frames
         if identity != self._shown_path:
@@ -96,8 +106,13 @@ class SignalTab(MediaTab):
         self.adopt_rate.setText("Use this rate in the design" if fits else "Scale the design to this rate")
         run = signal.preview and signal.preview.run
         self.match_spec.setVisible(bool(run and run.applied.can_match_spec))
+        for button in self.gap_remedies.values():
+            button.setVisible(isinstance(signal.error, GapError))
         self.keep_coefficients.setChecked(keeps)
         self.keep_coefficients.setVisible(keeps or isinstance(signal.error, RateMismatchError))
+
+    def _treat_gaps(self, gaps: Gaps, _checked: bool = False) -> None:
+        self.transport.options.set_filtering("gaps", gaps)
 
     def _show_panel(self) -> None:
         self.panes.show_only({self.waveform, self.panels[self._signal.settings.panel]})

@@ -4,10 +4,12 @@ import re
 
 from filterstudio.engine.errors import FilterStudioError
 from filterstudio.engine.number_lists import parse_rows
-from filterstudio.formats.coefficients.found import Found
+from filterstudio.formats.coefficients.found import Dialect, Found
+
+_DATA = re.compile(r"(?im)^[ \t]*(coefdata|memory_initialization_vector)[ \t]*=")
 
 
-def from_coe(text: str) -> Found:
+def _read(text: str, fs: float | None) -> Found:
     scale = re.search(r"^[ \t]*;.*?(?:times|scaled by|\*) ?2 ?(?:\^|\*\*) ?(-?\d{1,3})", text, re.MULTILINE)
     code = re.sub(r";.*", ";", text).lower()
     settings = {key: int(value) for key, value in re.findall(r"(radix|width)[ \t]*=\s*(\d{1,3})\b", code)}
@@ -48,3 +50,6 @@ def _signed(number: int, width: int, written: int) -> int:
         if top >= width and sign_bits == (1 << (top - width + 1)) - 1:
             return number - (1 << top)
     return number
+
+
+DIALECT = Dialect("a .coe file", _DATA.search, _read)

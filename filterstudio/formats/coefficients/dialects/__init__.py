@@ -1,0 +1,1 @@
+"""Coefficients as other programs write them. Each dialect has a file of its own."""

@@ -1,0 +1,209 @@
+"""A signal that is some of the columns of a table, whatever file they came from."""
+
+import dataclasses
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from filterstudio.engine.arrays import Array, Floats
+from filterstudio.engine.processing.samples import GAP_REMEDY, InMemory
+from filterstudio.engine.values import shown
+from filterstudio.formats.files import FileError
+from filterstudio.formats.recording import MAX_VALUES, Reading, Recording, Saved
+from filterstudio.formats.tables.cells import Content
+from filterstudio.formats.tables.columns import Column, Role
+from filterstudio.formats.tables.roles import find_roles
+from filterstudio.formats.tables.stated import Stated
+from filterstudio.formats.tables.timing import Place, Timing, elapsed, find_timing
+
+if TYPE_CHECKING:
+    from filterstudio.formats.tables.result import Result
+
+ABSENT = -1  # the row of a frame that the file has no row for
+_LONGEST_GAP = 1 << 16  # frames; no filter in practice remembers across more
+
+
+class Origin:
+    """What a file holds around its columns, and how to write it back with new signals."""
+
+    extras: tuple[str, ...] = ()  # what another format cannot hold
+    companions: tuple[Path, ...] = ()  # the files that go with the one that was opened
+    is_writable = False
+
+    def write(self, result: "Result", temporary: Path) -> Saved:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, eq=False)
+class Table(Recording):
+    samples: InMemory
+    columns: tuple[Column, ...]
+    roles: tuple[Role, ...]
+    row_count: int
+    timing: Timing
+    stated: Stated | None
+    origin: Origin
+    rows: Array | None = None  # for each frame, where the frames are not just the rows
+    is_resampled: bool = False
+
+    @property
+    def titles(self) -> list[str]:
+        return _titles(self.columns)
+
+    @property
+    def gap_problem(self) -> str:
+        return self.samples.gap_problem
+
+    def places(self, role: Role) -> list[int]:
+        return [place for place, other in enumerate(self.roles) if other is role]
+
+    @property
+    def time_place(self) -> int | None:
+        return next(iter(self.places(Role.TIME)), None)
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        return (self.path, *self.origin.companions)
+
+    def with_missing_rows(self) -> "Table":
+        steps = self.timing.steps
+        if steps is None or not self.timing.gap_note:
+            return self
+        room = (MAX_VALUES // self.samples.channels - self.row_count) // len(steps.gaps)
+        counts = np.minimum(steps.missing, max(min(room, _LONGEST_GAP), 1))
+        before = np.repeat(steps.gaps + 1, counts)
+        values = self.samples.values
+        return dataclasses.replace(
+            self,
+            samples=InMemory(np.insert(values.astype(np.result_type(values, float)), before, np.nan, axis=0)),
+            rows=np.insert(np.arange(self.row_count), before, ABSENT),
+            notes=tuple(
+                self.timing.gap_note if note == self.timing.notes[-1] else note for note in self.notes
+            ),
+        )
+
+
+def _titles(columns: Sequence[Column]) -> list[str]:
+    return [column.title or f"Column {place + 1}" for place, column in enumerate(columns)]
+
+
+def sample_place(row: int) -> str:
+    return f"sample {row + 1:,}"
+
+
+def listed(names: Sequence[str]) -> str:
+    more = f" and {len(names) - 6:,} more" if len(names) > 6 else ""
+    return ", ".join(map(shown, names[:6])) + more
+
+
+def table_of(
+    path: Path,
+    description: str,
+    columns: Sequence[Column],
+    reading: Reading,
+    origin: Origin,
+    *,
+    stated: Stated | None = None,
+    given: dict[int, Role] | None = None,
+    place: Place = sample_place,
+    notes: Sequence[str] = (),
+) -> Table:
+    """`given` are the roles that the file's format settles."""
+    roles, titles = (
+        find_roles(path, columns, reading, given or {}, stated.rate if stated else None),
+        _titles(columns),
+    )
+    for column, title, role in zip(columns, titles, roles, strict=True):
+        if role is not Role.KEPT and column.flaw:
+            raise FileError(path, column.flaw)
+        if role is not Role.KEPT and (
+            column.values is None or (role, column.content) == (Role.SIGNAL, Content.STAMP)
+        ):
+            raise FileError(path, f"{shown(title)} is not plain numbers, so it cannot be {role}; keep it.")
+    signals = [n for n, role in enumerate(roles) if role is Role.SIGNAL]
+    if not signals:
+        raise FileError(
+            path, "has no column of numbers beside its time column; name one in `columns` (--columns)."
+        )
+    if not len(columns[signals[0]].numbers):
+        raise FileError(path, "holds no samples.")
+    time = columns[roles.index(Role.TIME)] if Role.TIME in roles else None
+    timing = find_timing(path, time, stated, reading, place)
+    values, names = np.stack([columns[n].numbers for n in signals]).T, [titles[n] for n in signals]
+    columns = list(columns)
+    for n, view in zip(signals, values.T, strict=True):
+        if columns[n].numbers.dtype == view.dtype:  # one copy of a long table's numbers is enough
+            columns[n] = dataclasses.replace(columns[n], values=view)
+    row_count, notes = len(values), [*timing.notes, *notes]
+    samples = InMemory(values, gap_problem=_gap_problem(values, names, place))
+    if reading.resample:
+        if time is None or timing.steps is None or timing.unit is None:
+            raise FileError(path, "has no time column to resample by; name one in `columns` (--columns).")
+        times = elapsed(time) * timing.unit
+        rate = reading.rate or _even_rate(times, timing, len(signals))
+        samples, timing = (
+            InMemory(_resampled(path, times, values, rate)),
+            dataclasses.replace(timing, rate=rate),
+        )
+        notes = [
+            f"Its {row_count:,} rows were resampled evenly at {rate:.9g} Hz.",
+            *notes[len(timing.notes) :],
+        ]
+    kept = [
+        n
+        for n, role in enumerate(roles)
+        if role is Role.KEPT and (columns[n].title or columns[n].values is not None)
+    ]
+    if kept:
+        notes.append(f"Kept unfiltered: {listed([titles[n] for n in kept])}.")
+    return Table(
+        path, samples, timing.rate, tuple(names), description, tuple(notes), tuple(columns), tuple(roles),
+        row_count, timing, stated, origin, is_resampled=reading.resample,
+    )  # fmt: skip
+
+
+def _gap_problem(values: Array, names: list[str], place: Place) -> str:
+    is_known = np.isfinite(values)
+    if is_known.all():
+        return ""
+    row = int(is_known.all(axis=1).argmin())
+    name = names[int(is_known[row].argmin())]
+    return (
+        f"The table's {place(row)} has a gap (an empty cell, NaN or infinity) in {shown(name)}; {GAP_REMEDY}."
+    )
+
+
+def _even_rate(times: Floats, timing: Timing, channels: int) -> float:
+    """Fine enough for all but the very shortest steps, which a simulator spends on its breakpoints."""
+    assert timing.steps is not None
+    if timing.rate and not timing.steps.is_variable:
+        return timing.rate
+    steps = np.diff(times)
+    finest = 1 / float(np.quantile(steps[steps > 0], 0.1))
+    most = min(16 * len(steps), MAX_VALUES // channels // 2) / times[-1]
+    return float(f"{min(finest, most):.2g}")
+
+
+def _resampled(path: Path, times: Floats, values: Array, rate: float) -> Array:
+    """By a cubic that keeps the shape, so that a step does not ring. What was missing stays so."""
+    from scipy.interpolate import PchipInterpolator
+
+    count = int(min(times[-1] * rate + 1e-6, MAX_VALUES)) + 1
+    if count * values.shape[1] > MAX_VALUES:
+        raise FileError(
+            path, f"at {rate:g} Hz it would pass the limit of {MAX_VALUES:,} numbers; lower the rate."
+        )
+    grid, is_last = np.arange(count) / rate, np.diff(times, append=np.inf) > 0
+    parts = [values.real, values.imag] if np.iscomplexobj(values) else [values]
+    even = np.full((len(parts), count, values.shape[1]), np.nan)
+    for part, result in zip(parts, even, strict=True):
+        for channel, column in enumerate(part.T):
+            is_known = np.isfinite(column)
+            if np.count_nonzero(used := is_known & is_last) > 1:
+                with np.errstate(all="ignore"):
+                    result[:, channel] = PchipInterpolator(times[used], column[used])(grid)
+                result[np.interp(grid, times, ~is_known) > 1e-9, channel] = np.nan
+    return even[0] if len(parts) == 1 else even[0] + 1j * even[1]
