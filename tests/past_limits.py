@@ -10,9 +10,12 @@ import zlib
 from functools import partial
 from pathlib import Path
 
+import h5py
 import numpy as np
+import pyarrow
 import scipy.signal  # noqa: F401  (loaded before the cap is set)
 from PIL import Image
+from pyarrow import parquet
 
 import filterstudio as f
 from filterstudio.engine.opencv import load_opencv
@@ -89,7 +92,20 @@ def files(folder):
     (folder / "a.png").write_bytes(png)
     layout = struct.pack("<4sIHHIIHH", b"fmt ", 16, 1, 2000, 8000, 32_000_000, 4000, 16)
     (folder / "a.wav").write_bytes(b"RIFF\xc4\x0f\0\0WAVE" + layout + b"data\xa0\x0f\0\0" + bytes(4000))
+    with h5py.File(folder / "a.h5", "w") as file:
+        file.create_dataset("x", (1 << 33,), float, chunks=True)
+    with (folder / "a.edf").open("wb") as file:
+        file.write(b"\xffBIOSEMI")
+        file.truncate(1 << 33)
+    (folder / "a.dat").write_bytes(bytes(8))
+    (folder / "a.hea").write_text("a 1 360 9000000000\na.dat 16\n")
+    parquet.write_table(pyarrow.table({"x": pyarrow.nulls(40_000_000, pyarrow.int8())}), folder / "a.parquet")
+    np.save(folder / "wide.npy", np.zeros((4097, 4097), np.int8))
+    (folder / "a.yml").write_text("filters:\n  a: {parameters: 1}\n" + "#\n" * 600_000)
+    (folder / "eq.txt").write_text("If: a\nFilter: ON LP Fc 100 Hz\nEndIf:\n" * 30)
     for limit, name in (
+        ("1 MiB", "a.yml"),
+        ("64", "eq.txt"),
         ("128 MiB", "huge.csv"),
         ("64 MiB", "a.h"),
         ("33,554,432", "a.npy"),
@@ -101,6 +117,8 @@ def files(folder):
         ("5,000,000", "long.csv"),
         ("33,554,432", "a.npy"),
         ("256 MiB", "a.xlsx"),
+        *(("33,554,432", f"a.{suffix}") for suffix in ("h5", "edf", "hea", "parquet")),
+        ("4,096", "wide.npy"),
         ("1,024", "a.wav"),
     ):
         yield limit, partial(f.signals.read, folder / name)

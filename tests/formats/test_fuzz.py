@@ -2,6 +2,8 @@
 
 import contextlib
 import json
+import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,7 +11,7 @@ import soundfile
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from filterstudio import FilterStudioError, load, signals
+from filterstudio import FilterStudioError, load, read_points, signals
 from tests.support import FIXTURES, lowpass
 
 ODD_VALUES = st.sampled_from(
@@ -58,3 +60,23 @@ def test_wav_chunks_and_tables(tmp_path_factory, name, changes, kept):
     path.write_bytes(content[:kept])
     with contextlib.suppress(FilterStudioError):
         assert signals.read(path).samples.ndim == 2
+
+
+EVERYDAY = Path(__file__).with_name("everyday")
+READERS = {"load": load, "points": read_points, "signal": lambda path: signals.read(path, gaps="split")}
+CASES = json.loads((EVERYDAY / "expected.json").read_text())
+
+
+@pytest.mark.parametrize("name", CASES)
+@settings(max_examples=30)
+@given(data=st.data())
+def test_every_other_format(tmp_path_factory, name, data):
+    folder, content = tmp_path_factory.getbasetemp(), bytearray((EVERYDAY / name).read_bytes())
+    if companion := CASES[name]["right"].get("goes_with"):
+        shutil.copyfile(EVERYDAY / companion, folder / companion)
+    changes = st.tuples(st.integers(0, len(content) - 1), st.sampled_from(b'\0\1\xff ,;:="\n-.e09'))
+    for place, byte in data.draw(st.lists(changes, max_size=4)):
+        content[place] = byte
+    (folder / name).write_bytes(content[: len(content) - data.draw(st.integers(0, len(content) // 4))])
+    with contextlib.suppress(FilterStudioError):
+        assert READERS[CASES[name]["reader"]](folder / name) is not None
