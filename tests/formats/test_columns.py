@@ -59,6 +59,19 @@ def test_roles_are_inferred(tmp_path, title, values, role):
     assert signals.read(path).columns == (("time", "time"), ("x", "signal"), (title, role))
 
 
+@pytest.mark.parametrize(
+    ("header", "names"),
+    [
+        ("0,1,2,3", "0|1|2|3"),
+        ("Hip,,Knee,\nX,Y,X,Y\nmm,mm,mm,mm", "Hip X (mm)|Hip Y (mm)|Knee X (mm)|Knee Y (mm)"),
+    ],
+)
+def test_titles_that_are_numbers_or_repeat(tmp_path, header, names):
+    np.savetxt(tmp_path / "in.csv", np.cos(N).reshape(10, 4), "%.3f", ",", header=header, comments="")
+    read = signals.read(tmp_path / "in.csv")
+    assert len(read.samples) == 10 and list(read.channel_names) == names.split("|")
+
+
 def test_a_table_always_has_a_signal(tmp_path):
     assert signals.read(table(tmp_path, time=N / 100, ramp=N, id=N % 3)).channel_names == ("ramp",)
 
@@ -103,6 +116,7 @@ K = np.arange(2000)
         (K / 44100, 44100),
         (K * 0.003, pytest.approx(1000 / 3, rel=1e-9)),
         (K / 99.72, 99.72),
+        (45352.5 + K / 43200, 0.5),
     ],
 )
 def test_the_rate_fits_all_the_times(tmp_path, times, rate):

@@ -16,6 +16,7 @@ from filterstudio.formats.tables.titles import is_numbered
 
 # Negatives in these forms are refused, but they still mark a column of numbers.
 _ACCOUNTING = re.compile(r"^\((.+)\)$|^(.+)-$")
+_SUMMARY = re.compile(r"(?i)(total|sum|mean|average):?")
 _MOST_HEADER_ROWS = 400
 Contents = dict[int, Content]  # of the columns that are not text, by place in the row
 
@@ -36,7 +37,7 @@ def find_layout(path: Path, sheet: Sheet) -> Layout:
     if not len(filled):
         raise FileError(path, "has no row of plain numbers, only remarks.")
     start, stop = _first_row(path, sheet, contents, filled), len(filled)
-    while stop > start + 1 and not _is_data(sheet.cells(filled[stop - 1]), contents):
+    while stop > start + 1 and _is_footer(sheet.cells(filled[stop - 1]), contents):
         stop -= 1
     notes = [f"The text from {sheet.place(filled[stop])} on is not data."] if stop < len(filled) else []
     header = np.flatnonzero(~sheet.is_blank[: filled[start]])[-_MOST_HEADER_ROWS:].tolist()
@@ -95,6 +96,20 @@ def _is_data(cells: list[str], contents: Contents) -> bool:
     return any(_fits(cells, contents)) or is_gappy or cells == [""]
 
 
+def _is_footer(cells: list[str], contents: Contents) -> bool:
+    return not _is_data(cells, contents) or _SUMMARY.fullmatch(cells[0]) is not None
+
+
+def _is_default_titles(rows: list[list[str]]) -> bool:
+    """Whether the first row is the 0,1,2 that pandas puts above columns of fractions that have no names."""
+    if len(rows) < 4 or len(rows[0]) < 2 or rows[0] != [str(place) for place in range(len(rows[0]))]:
+        return False
+    if not all(re.fullmatch(r"-?\d+\.\d+(e[+-]?\d+)?", cell) for row in rows[1:] for cell in row):
+        return False
+    steps = np.diff([float(row[0]) for row in rows])
+    return not (steps.min() > 0 and steps.max() < 1.3 * steps.min())  # unlike times that start at 0
+
+
 def _first_row(path: Path, sheet: Sheet, contents: Contents, filled: Array) -> int:
     """Bad rows just above the first good one are data too, and must be named and not passed over."""
     start = next((n for n, index in enumerate(filled) if all(_fits(sheet.cells(index), contents))), None)
@@ -102,13 +117,16 @@ def _first_row(path: Path, sheet: Sheet, contents: Contents, filled: Array) -> i
         start = next((n for n, index in enumerate(filled) if any(_fits(sheet.cells(index), contents))), None)
     if start is None:
         raise FileError(path, "has no row of plain numbers.")
+    if start == 0 and _is_default_titles([sheet.cells(index) for index in filled[:8]]):
+        return 1
     first = start
     while first and _is_data(sheet.cells(filled[first - 1]), contents):
         first -= 1
     under_titles = first > 0 and len(sheet.filled_cells(filled[first - 1])) > max(contents) > 0
     for n in range(first, start):
         cells = sheet.filled_cells(filled[n])
-        if n == 0 and is_numbered(cells):
+        is_rule = n == first > 0 and len(cells) > 1 and not "".join(cells).strip("-")  # or no units
+        if is_rule or (n == 0 and cells[0] != "0" and is_numbered(cells)):
             continue
         is_setting = re.fullmatch(r"[^\W\d_][^\d]*", cells[0]) and not is_gap(cells[0])
         if not is_setting or (

@@ -43,12 +43,18 @@ class Result:
 
     @property
     def losses(self) -> tuple[str, ...]:
-        """The kept cells that have no row to go in."""
+        """The kept cells that have no row to go in, and that say more than the cell above."""
         table = self.table
-        kept = [table.titles[place] for place in table.places(Role.KEPT) if table.columns[place].cell]
-        if not kept or np.count_nonzero(self.lags == 0) == table.row_count:
+        if self.has_the_same_rows:
             return ()
-        return (f"what {listed(kept)} held in the rows that were dropped",)
+        dropped = np.setdiff1d(np.arange(table.row_count), self.rows[self.lags == 0])
+        lost = [
+            table.titles[place]
+            for place in table.places(Role.KEPT)
+            if (cell := table.columns[place].cell)
+            and any(cell(row) not in ("", cell(max(row - 1, 0))) for row in dropped)
+        ]
+        return (f"what {listed(lost)} held in the rows that were dropped",) if lost else ()
 
     @property
     def time_step(self) -> float:

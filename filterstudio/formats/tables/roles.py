@@ -134,7 +134,8 @@ def _likely_time(columns: Sequence[Column], undecided: list[int], stated_rate: f
     as_stated = stated_rate is not None and abs(step * stated_rate - 1) < 0.01
     is_even = np.mean(np.abs(steps - step) <= 0.3 * step) > 0.9
     is_likely = len(steps) > 7 or as_stated or words_of(first.title) & _INDEX_WORDS
-    is_untitled_time = not first.title and not first.is_whole and len(steps) > 15  # though it be uneven
+    is_text = first.cell is not None and isinstance(first.cell(0), str)
+    is_untitled_time = is_text and not first.title and not first.is_whole and len(steps) > 15  # if uneven
     return numeric[0] if (is_even and is_likely) or is_untitled_time else None
 
 

@@ -52,7 +52,9 @@ class SheetOrigin(Origin):
                     break
         return changed
 
-    @staticmethod
-    def restates(result: Result) -> bool:
+    def restates(self, result: Result) -> bool:
         table = result.table
-        return table.stated is not None and (result.rate != table.rate or table.is_resampled)
+        if table.stated is None or (result.rate == table.rate and not table.is_resampled):
+            return False
+        rows = self.layout.rows  # a setting beside the samples goes if its row does
+        return table.stated.row not in rows[:1000] or table.stated.row in rows[result.rows[:1000]]

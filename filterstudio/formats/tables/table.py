@@ -153,9 +153,7 @@ def table_of(
             *notes[len(timing.notes) :],
         ]
     kept = [
-        n
-        for n, role in enumerate(roles)
-        if role is Role.KEPT and (columns[n].title or columns[n].values is not None)
+        n for n, role in enumerate(roles) if role is Role.KEPT and _is_worth_naming(columns[n], row_count)
     ]
     if kept:
         notes.append(f"Kept unfiltered: {listed([titles[n] for n in kept])}.")
@@ -163,6 +161,12 @@ def table_of(
         path, samples, timing.rate, tuple(names), description, tuple(notes), tuple(columns), tuple(roles),
         row_count, timing, stated, origin, is_resampled=reading.resample,
     )  # fmt: skip
+
+
+def _is_worth_naming(column: Column, rows: int) -> bool:
+    if column.cell is None or column.values is not None:
+        return True
+    return bool(column.title) and any(column.cell(row) for row in range(min(rows, 1000)))
 
 
 def _gap_problem(values: Array, names: list[str], place: Place) -> str:

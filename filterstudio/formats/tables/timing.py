@@ -18,6 +18,8 @@ from filterstudio.formats.tables.steps import Steps, fitted_steps
 from filterstudio.formats.tables.titles import TIME_WORDS, time_unit, words_of
 
 _DAY = 86400
+_GUESSED_SECONDS = "taken as seconds"
+_SERIALS = (36526, 54789)  # the years 2000 to 2049, as spreadsheets count days
 _EPOCH_UNITS = ((1.0, "seconds"), (1e-3, "milliseconds"), (1e-6, "microseconds"), (1e-9, "nanoseconds"))
 Place = Callable[[int], str]  # names a row
 
@@ -64,6 +66,8 @@ def find_timing(
         fitted = steps.plain_rate(unit)
         if stated is None or _is_better(fitted, stated, steps, is_sure):
             rate, notes = fitted, [f"The rate is {fitted:.9g} Hz, from the time column, {source}."]
+        elif source == _GUESSED_SECONDS and _differ_by_thousands(fitted, stated.rate):
+            unit = 1000.0 ** round(math.log10(fitted / stated.rate) / 3)
         elif is_sure and abs(fitted / stated.rate - 1) > max(2 * steps.doubt, 1e-3):
             notes = [
                 f"The rate is {stated.rate:.9g} Hz, as the file states, but its times give {fitted:.9g} Hz; "
@@ -117,14 +121,20 @@ def _steps(path: Path, column: Column, place: Place) -> Steps:
     )
 
 
+def _differ_by_thousands(first: float, second: float) -> bool:
+    thousands = math.log10(first / second) / 3
+    return round(thousands) != 0 and abs(thousands - round(thousands)) < 1e-3
+
+
 def _is_better(fitted: float, stated: Stated, steps: Steps, is_sure: bool) -> bool:
     """Whether the times say what the header says, but with more digits or with the unit that it lacks."""
     ratio = fitted / stated.rate
-    thousands = math.log10(ratio) / 3
-    lacks_unit = (
-        is_sure and not stated.has_unit and round(thousands) != 0 and abs(thousands - round(thousands)) < 1e-3
-    )
+    lacks_unit = is_sure and not stated.has_unit and _differ_by_thousands(fitted, stated.rate)
     return lacks_unit or (steps.jitter < 0.1 and steps.doubt < abs(1 / ratio - 1) <= stated.rounding)
+
+
+def _is_round(number: float) -> bool:
+    return math.isclose(number, float(f"{number:.2g}"), rel_tol=2e-4)
 
 
 def _unit(column: Column, steps: Steps, reading: Reading) -> tuple[float | None, str, bool]:
@@ -138,10 +148,12 @@ def _unit(column: Column, steps: Steps, reading: Reading) -> tuple[float | None,
     for size, name in _EPOCH_UNITS:
         if 5e8 < float(times[0]) * size < 5e9:
             return size, f"taken as {name} since 1970", True
+    if _SERIALS[0] < times[0] < _SERIALS[1] and _is_round(steps.size * _DAY) and not _is_round(steps.size):
+        return _DAY, "taken as a spreadsheet's days", False
     if "timer" in words and steps.size >= 1:  # a microcontroller's
         return 1e-3, "taken as milliseconds", False
     has_fractions = bool(np.any(times != np.rint(times)))
     is_asked = reading.time_column is not None or any(item.endswith("time") for item in reading.columns)
     if words & TIME_WORDS or (("t" in words or is_asked or has_fractions) and abs(steps.size - 1) > 1e-9):
-        return 1.0, "taken as seconds", bool(words & {*TIME_WORDS, "t"}) and has_fractions
+        return 1.0, _GUESSED_SECONDS, bool(words & {*TIME_WORDS, "t"}) and has_fractions
     return None, "", False
