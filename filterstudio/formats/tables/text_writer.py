@@ -6,7 +6,9 @@ from pathlib import Path
 from typing import TextIO
 
 import numpy as np
+import orjson
 
+from filterstudio.engine.arrays import Floats
 from filterstudio.formats.tables.cells import Content, as_copied, is_gap
 from filterstudio.formats.tables.columns import Cell, Role
 from filterstudio.formats.tables.grid import CHUNK_ROWS
@@ -15,6 +17,12 @@ from filterstudio.formats.tables.sheet_origin import RowEdit, SheetOrigin
 from filterstudio.formats.tables.text_sheet import TextSheet
 
 _QUOTED = r'"(?:[^"]|"")*+"'
+
+
+def _shortest_texts(numbers: Floats, point: str) -> list[str]:
+    """Each reads back as the same double. Python's own repr would take a third of a long table's time."""
+    listed = orjson.dumps(np.ascontiguousarray(numbers), option=orjson.OPT_SERIALIZE_NUMPY).decode()
+    return listed[1:-1].replace(",", " ").replace(".", point).split(" ")
 
 
 class TextWriter:
@@ -87,10 +95,8 @@ class TextWriter:
             column = table.columns[place] if place < len(table.columns) else None
             if column is None or column.content is Content.TEXT or column.flaw:
                 columns[place] = list(map(self._guarded, columns[place]))
-        for place, numbers in zip(table.places(Role.SIGNAL), values.T.tolist(), strict=True):
-            columns[place] = list(map(repr, numbers))
-            if self._point != ".":
-                columns[place] = [cell.replace(".", self._point) for cell in columns[place]]
+        for place, numbers in zip(table.places(Role.SIGNAL), values.T, strict=True):
+            columns[place] = _shortest_texts(numbers, self._point)
         ending = self._line_end if text.endswith(self._line_end) else ""
         return self._line_end.join(map(delimiter.join, zip(*columns, strict=True))) + ending
 
