@@ -58,6 +58,7 @@ def listed(rows, form="{!r}"):
         lambda sign: named(SOS, sign, "{} = {:.17e};"),
         lambda sign: named(SOS, sign, "{}\t{!r}").upper(),
         lambda sign: f"float table[] = {{{listed(fives(SOS, sign))}}};",
+        lambda sign: named(SOS, sign, "lp_{}_1={!r}"),
         lambda sign: listed(fives(SOS, sign)),
         lambda sign: "name,b0,b1,b2,a1,a2\n" + "\n".join(f"S,{listed([row])}" for row in fives(SOS, sign)),
     ],

@@ -16,6 +16,11 @@ _FRACTIONAL = re.compile(r"\b(?:q(7|15|31)_t|fract(16|32)|(fractional))\b[^\n=;(
 def with_decimal_integers(code: str) -> tuple[str, tuple[str, ...]]:
     """The code with its hexadecimal as the compiler would take it, and what had to be assumed."""
     notes: list[str] = []
+    digits = _HEXADECIMAL.findall(code)
+    if digits and not _HEXADECIMAL.sub("", code).strip(" \t\n,;"):  # a bare list
+        bits = 4 * max(map(len, digits))
+        note = f"It states no type, so its numbers were taken as {bits}-bit two's complement."
+        return _HEXADECIMAL.sub(lambda word: str(_value(int(word[1], 16), bits, True)), code), (note,)
 
     def array(found: re.Match[str]) -> str:
         body = re.sub(r"(?<![\w.])(\d+)[uUlL]{1,3}\b", r"\1", found[3])

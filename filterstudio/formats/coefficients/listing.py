@@ -11,7 +11,7 @@ from filterstudio.formats.coefficients import signs
 from filterstudio.formats.coefficients.c_types import fraction_bits, with_decimal_integers
 from filterstudio.formats.coefficients.found import Found, Rows, flattened, in_rows
 from filterstudio.formats.coefficients.layouts import LAYOUTS, is_unity
-from filterstudio.formats.coefficients.source_code import assignments, literal, without_prompts
+from filterstudio.formats.coefficients.source_code import NUMBER, assignments, literal, without_prompts
 from filterstudio.formats.coefficients.variables import from_variables, role_of
 from filterstudio.formats.tables.stated import stated_rate
 
@@ -20,6 +20,14 @@ _LABEL = re.compile(r"[ \t\"]*([A-Za-z][\w ]{0,30}?)[ \"]*[,;\t :=]")
 
 _SECTION_WORDS = re.compile(r"(?i)biquad|iir|num_?stages|\[ ?5 ?\*|\* ?5 ?\]|\]\[5\]|b0\W+b1\W+b2\W+a1")
 _RATE_LINE = re.compile(r"(?im)^.{0,40}?(?:\bsampl(?:e|ing)[ _]?(?:rate|freq)|\bfs\b).{0,60}$")
+_SETTING = re.compile(
+    r"(?im)^(?:fs|sampl\w+[ _](?:rate|frequency)|(?:num_?)?taps|order|length)"
+    r"[ \t]*[:=][ \t]*\d[\d.]*[ \t]*(?:k?Hz)?;?$"
+)
+_ELEMENT = re.compile(
+    rf"(?m)^[ \t]*([abhABH]_?(?:\d{{1,7}}|\[\d{{1,7}}\]|\(\d{{1,7}}\)))"
+    rf"(?:[ \t]*[:,][ \t]*|[ \t]+)({NUMBER})[ \t,;]*$"
+)
 _LOSSY_CELLS = {
     r"#[A-Z/0]{3,9}[!?]|#N/?[AV]|#{3,}(?=[,;\t])": "a spreadsheet's error",
     r"[-+]?[\d.]{0,30}\d%": "a percentage",
@@ -40,7 +48,8 @@ def from_listing(text: str) -> Found:
     found = dataclasses.replace(found, notes=(*found.notes, *notes))
     if (layout := re.search(r"(?m)^\W{0,3}Layout: ([\w-]+)", text)) and layout[1] in LAYOUTS:
         return dataclasses.replace(found, layout=layout[1])
-    found = divided(found, fraction_bits(code))
+    in_remark = re.search(r"\bQ(?:[01]\.)?(7|15|23|31)\b", text)
+    found = divided(found, fraction_bits(code) or (int(in_remark[1]) if in_remark else None))
     return _perhaps_sections(found, text) if found.layout in ("taps", None) else found
 
 
@@ -49,7 +58,7 @@ def _perhaps_sections(found: Found, text: str) -> Found:
     if signs.is_mirrored(numbers):
         return found
     sixes = in_rows(numbers, 6) if len(numbers) % 6 == 0 and len(numbers) > 6 else []
-    if found.layout and sixes and is_unity(sixes) and signs.is_stable(sixes):
+    if (found.layout or len(found.rows) == 1) and sixes and is_unity(sixes) and signs.is_stable(sixes):
         return dataclasses.replace(found, rows=sixes, layout=None)
     is_square = len(found.rows) == 5 and len(numbers) == 25 and not _SECTION_WORDS.search(text)
     is_hinted = len(numbers) % 5 == 0 and _SECTION_WORDS.search(text) and not is_unity(sixes)
@@ -108,6 +117,9 @@ def _from_code(text: str, with_remarks: str) -> Found:
         text = text if text[:1].isalpha() else text.partition("\n")[2]
     if gap := re.search(r"(?m)(?:[\w.][ \t]*,[ \t]*,|\d[ \t]*;[ \t]*;|^,)[ \t,;]*[-+.\d]", text):
         raise FilterStudioError(f"A cell is empty at {shown(gap[0])}; fill it in, or write 0.")
+    if (bare := _SETTING.sub("", text)) != text and _is_numbers(bare):
+        text = bare
+    text = _ELEMENT.sub(r"\1 = \2", text)
     if variables := assignments(text) or _under_headings(text) or _labelled(text):
         return from_variables(variables)
     rows = literal(text.strip().removesuffix(";"))
@@ -184,4 +196,13 @@ def _labelled(text: str) -> dict[str, Rows]:
             return {title: [[row[n] for row in rows]] for n, title in enumerate(titles)}
         return {"table": rows}
     labels = [(found[1], line[found.end() :]) for line in lines if (found := _LABEL.match(line))]
-    return {name: parse_rows(rest) for name, rest in labels if role_of(name)}
+    named = [(name, rest) for name, rest in labels if role_of(name)]
+    if len(dict(named)) < len(named):
+        raise FilterStudioError("A name is given twice in it; keep one filter.")
+    if named:
+        return {name: parse_rows(rest) for name, rest in named}
+    # Sections, each after its name, perhaps under a caption.
+    listed = [rest for _, rest in labels if _is_numbers(rest)]
+    rows = parse_rows("\n".join(listed))
+    is_table = len(listed) >= len(lines) - 1 and _is_numbers(labels[-1][1]) if listed else False
+    return {"table": rows} if is_table and set(map(len, rows)) in ({5}, {6}) else {}

@@ -11,7 +11,7 @@ from filterstudio.formats.coefficients.variables import role_of
 NUMBER = r"[+-]?(?:\d{1,400}(?:\.\d{0,400})?|\.\d{1,400})(?:[eE][+-]?\d{1,4})?"
 _TARGET = re.compile(
     r"(?P<loop>\bfor[ \t(]{1,9}(?:\w{1,9} )?)?\b(?P<name>[A-Za-z_]\w{0,99})[ \t]*"
-    r"(?P<index>(?:\[[^\]\n]{0,80}\][ \t]*){1,3}|\([\d:, ]{1,9}\)[ \t]*)?"
+    r"(?P<index>(?:\[[^\]\n]{0,80}\]\s{0,9}){1,3}|\([\d:, ]{1,9}\)[ \t]*)?"
     r"(?:PROGMEM[ \t]*)?(?P<update>[-+*/]?)=(?!=)[ \t]*"
 )
 _SCALAR = re.compile(rf"({NUMBER})[fF]?[ \t]*(?:;|,[ \t]*(?=[A-Za-z]|$)|$)", re.MULTILINE)

@@ -70,6 +70,10 @@ def from_variables(variables: dict[str, Rows]) -> Found:
     by_role: dict[str | None, Rows] = {}
     for name, rows in variables.items():
         role = role_of(name)
+        if name not in lists and role in ("a", "b") and len(flattened(by_role.get(role, []))) == 1:
+            raise FilterStudioError(
+                f"{shown(name)} has no clear place in the filter; list its b and a as arrays."
+            )
         if name not in lists and ((role == "taps" and lists) or role in by_role):
             continue  # such as NUM_TAPS
         if role and len(flattened(by_role.get(role, []))) > 1:
@@ -100,6 +104,9 @@ def from_variables(variables: dict[str, Rows]) -> Found:
                 len(rows[0]) != count or (rows[1][0] == 1 if count == 2 else not any(rows[2][1:]))
             )
             return Found(rows, "taps" if _is_list(rows) else layout if in_rows else f"{layout}-columns", fs)
+    if "taps" in by_role and len(stated := flattened(variables.get("gain", []))) == 1 and stated != [1]:
+        taps = [stated[0] * value for value in flattened(by_role["taps"])]
+        return Found([taps], "taps", fs, (f"The taps were multiplied by its gain of {stated[0]:g}.",))
     if "taps" in by_role:
         return Found(by_role["taps"], "taps" if _is_list(by_role["taps"]) else None, fs)
     if len(lists) == 1 and role_of(next(iter(lists))) == "g":

@@ -14,7 +14,7 @@ from filterstudio.formats.coefficients.source_code import literal
 from filterstudio.formats.coefficients.variables import role_of
 
 _TABLE = re.compile(r"\b(\w{1,99})[ \t]*\[[^=;{}]{0,200}=\s{0,99}(\{[^;]*\})")
-_SECTIONS = re.compile(r"(?i)biquad|num_?stages|num_?sections|post_?shift|b0\W+(0\W+)?b1\W+b2\W+a1")
+_SECTIONS = re.compile(r"(?i)biquad|iir|num_?stages|num_?sections|post_?shift|b0\W+(0\W+)?b1\W+b2\W+a1")
 _SHIFTS = (
     r"(?i)post[_ -]?shift\w*(?:[ \t]*[=:][ \t]*|[ \t]+)(?:of )?\(?(\d\d?)[uU]?\b",
     r"arm_biquad_cas\w+_init_q\d\d\s*\([^;]*,\s*(\d\d?)[uU]?\s*\)",
@@ -24,7 +24,7 @@ _SHIFTS = (
 
 def _recognises(text: str) -> object:
     names_it = re.search(r"arm_biquad|arm_fir", text) or (
-        re.search(r"(?i)CMSIS|arm_math", text) and _SECTIONS.search(text)
+        re.search(r"(?i)CMSIS|arm_math|\bq(15|31)_t\b", text) and _SECTIONS.search(text)
     )
     return names_it and _TABLE.search(text)
 

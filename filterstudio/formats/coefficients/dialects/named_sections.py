@@ -9,10 +9,11 @@ from filterstudio.formats.coefficients.found import Dialect, Found, Rows
 
 _VALUE = r"[+-]?(?:\d{1,99}(?:[.,]\d{1,99}|\.)?|\.\d{1,99})(?:[eE][+-]?\d{1,3})?"
 _PAIR = re.compile(
-    rf"(?i)\b([ab]\d{{1,3}}|gain|g|k)\"?(?:[ \t]*[=:,;][ \t]*|[ \t]+)({_VALUE})f?(?![\w.]|[ \t]*[*/])"
+    rf"(?i)(?:\b|(?<=_)(?=[ab]\d))([ab]\d{{1,3}}|gain|g|k)(?:_\d{{1,3}})?\"?"
+    rf"(?:[ \t]*[=:,;][ \t]*|[ \t]+)({_VALUE})f?(?![\w.]|[ \t]*[*/])"
 )
 _MINIDSP = re.compile(r"(?im)^[ \t]*biquad[ \t]*\d+[ \t]*,")
-_REMARK = re.compile(r"(?:#|%|//).*")
+_REMARK = re.compile(r"(?:#(?!define)|%|//).*")
 _RATE_LINE = re.compile(r"(?im)^\W*(?:fs|sampl\w+[ _]?(?:rate|freq\w*))\b.*")
 _USUAL, _SWAPPED = ("b0", "b1", "b2", "a1", "a2"), ("a0", "a1", "a2", "b1", "b2")
 _WIRE: list[Number] = [1, 0, 0, 0, 0]
@@ -33,7 +34,7 @@ def _stray_number(text: str) -> re.Match[str] | None:
 
 
 def _recognises(text: str) -> bool:
-    if not re.search(r"(?i)\b[ab]2\b", text):
+    if not re.search(r"(?i)[ab]2(?![0-9])", text):
         return False
     groups = _groups(text)
     names = groups[0].keys() - {"gain", "g", "k"}
@@ -63,7 +64,7 @@ def _read(text: str, fs: float | None) -> Found:
     rows = [row for row in rows if row != _WIRE] or [_WIRE]
     if _MINIDSP.search(text):
         return signs.sections_of_five(rows, stated=signs.NEGATED)
-    if names == _USUAL and re.search(r"(?i)\ba0\b", _REMARK.sub("", text)):
+    if names == _USUAL and "a0" in _groups(text)[0]:
         return Found(signs.with_a0(rows, signs.AS_WRITTEN), "sos")
     is_plain = len(groups) == 1 or names == _SWAPPED
     return signs.sections_of_five(rows, usual=signs.AS_WRITTEN if is_plain else None)
