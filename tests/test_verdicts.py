@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import soundfile
-from hypothesis import assume, given, settings
+from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
 import filterstudio
@@ -87,6 +87,17 @@ def test_a_saved_file_measures_as_its_verdict_says(tmp_path_factory, spec, rate,
     ),
     st.sampled_from([{}, {"section_form": "direct-2"}, {"section_form": "transposed-2"}, {"scaling": "l2"}]),
 )
+@example(  # rounding lifts a ripple in the middle of the stopband
+    {
+        "method": "elliptic", "fs": 8000, "match": "neither",
+        "bands": [
+            {"edges": [0, 100.0], "gain": 0, "attenuation_db": 48.0},
+            {"edges": [170.3125, 4000], "gain": 1, "ripple_db": 0.109375},
+        ],
+    },
+    {"numbers": "q15"},
+    {"section_form": "direct-2"},
+)  # fmt: skip
 def test_a_green_realization_measures_within_its_spec(spec, numbers, structure):
     design = filterstudio.design(spec)
     built = filterstudio.realize(design, **numbers, **structure)

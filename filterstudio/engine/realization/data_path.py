@@ -22,7 +22,8 @@ LOUD = 0.89  # -1 dBFS, where nothing may overflow
 _SHORTEST, _LONGEST = 1 << 12, 1 << 17
 _WORK_PER_TONE = 1 << 22  # multiplies
 _MOST_WORK_PER_TONE = 1 << 28
-_MOST_TONES = 32
+_MOST_TONES = 44
+_MOST_RIPPLES = 6
 _MOST_RESONANCES = 9
 _AS_NOISE = 0.1  # passing a limit by less than this share of the tolerance is judged only as noise
 _UNTRIED = 1.25  # a tone between those that are tried can be changed by this much more
@@ -98,6 +99,7 @@ def _tones(mask: tuple[Limits, ...], filter: Filter) -> list[tuple[Limits | None
         width = limits.high - limits.low
         places = (_MIDDLE, *_IN_A_PASSBAND) if limits.passes else (_MIDDLE,)
         omega = [limits.low + place * width for place in places]
+        omega += [] if limits.passes else _ripple_peaks(limits, filter)
         for edge, inward in ((limits.low, 1), (limits.high, -1)):
             if 0 < edge < math.pi:
                 omega += [edge + inward * share * min(edge, 10 * width) for share in _FROM_THE_EDGE]
@@ -106,6 +108,14 @@ def _tones(mask: tuple[Limits, ...], filter: Filter) -> list[tuple[Limits | None
         if sum(len(tones) for _, tones in found) < _MOST_TONES:
             found.append((limits, np.array(omega)))
     return found or [(None, np.array(_resonances(filter)))]
+
+
+def _ripple_peaks(limits: Limits, filter: Filter) -> list[float]:
+    """A stopband has the least room there. They crowd towards its edges, and so does the grid."""
+    omega = limits.low + (limits.high - limits.low) * np.sin(np.linspace(0.003, 1.567, 701)) ** 2
+    gain = np.abs(filter.response(omega))
+    peaks = 1 + np.flatnonzero((gain[1:-1] > gain[:-2]) & (gain[1:-1] >= gain[2:]))
+    return omega[peaks[np.argsort(-gain[peaks])][:_MOST_RIPPLES]].tolist()
 
 
 def _resonances(filter: Filter) -> list[float]:
