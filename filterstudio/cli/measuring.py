@@ -22,6 +22,7 @@ from filterstudio.engine.analysis import spectra
 from filterstudio.engine.arrays import Array
 from filterstudio.engine.errors import FilterStudioError
 from filterstudio.engine.generator import KINDS, MAX_FRAMES, Recipe
+from filterstudio.engine.processing.gaps import without_gaps
 from filterstudio.engine.processing.rearranged import Channels
 from filterstudio.engine.processing.samples import Samples
 from filterstudio.engine.progress import Progress
@@ -46,6 +47,7 @@ def analyse(arguments: list[str]) -> int:
     add("--filter", type=Path, metavar="SOURCE", help=f"for edges, one of odd symmetry: {SOURCE_HELP}")
     add("--threshold", type=number, default=0.5, help="for edges, as a share of the strongest")
     add("--period", type=number, help="for a range image, in seconds; estimated by default")
+    add("--gaps", choices=("refuse", "bridge"), help="for a view, what to do about missing samples")
     add_reading(parser)
     options = parser.parse_args(arguments)
     if (options.show is None) != (options.output is None):
@@ -65,8 +67,11 @@ def analyse(arguments: list[str]) -> int:
     if options.show:
         if not 1 <= options.channel <= recording.samples.channels:
             parser.error(f"--channel must lie between 1 and {recording.samples.channels}")
+        samples = recording.samples
+        if options.gaps == "bridge":
+            samples = without_gaps(recording.with_missing_rows().samples, progress)
         titles, table = _view(
-            Channels(recording.samples, [options.channel - 1]), recording.rate or 1.0, options, progress
+            Channels(samples, [options.channel - 1]), recording.rate or 1.0, options, progress
         )
         with replacing(options.output) as temporary:
             np.savetxt(temporary, table, "%.17g", ",", header=",".join(titles), comments="")

@@ -153,6 +153,14 @@ def test_missing_rows_are_gaps_too(tmp_path, gaps, after):
     assert (len(lines), lines[21]) == (37, f"2.4,{after}.0") and "gap of about 4" in notes
 
 
+def test_a_spectrum_can_bridge_gaps(tmp_path):
+    path = table(tmp_path, time=N / 40, x=np.where(N == 9, np.nan, np.cos(np.pi * N / 10)))
+    command = ["analyse", str(path), "--show", "dft", "-o", str(tmp_path / "out.csv")]
+    assert (main(command), main([*command, "--gaps", "bridge"])) == (2, 0)
+    spectrum = np.loadtxt(tmp_path / "out.csv", delimiter=",", skiprows=1)
+    assert abs(spectrum[np.abs(spectrum[:, 1]).argmax(), 0]) == 2
+
+
 def test_uneven_steps_are_resampled_when_asked(tmp_path):
     times = np.cumsum(10.0 ** (np.sin(K / 40) - 4))
     path = table(tmp_path, time=times, x=np.sin(300 * times))
