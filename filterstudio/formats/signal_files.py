@@ -35,7 +35,16 @@ SAVED_SUFFIXES = (*AUDIO_SUFFIXES, *TABLE_SUFFIXES, *ARRAY_SUFFIXES, sigmf.META,
 
 
 def read_recording(path: Path, reading: Reading | None = None, progress: Progress | None = None) -> Recording:
-    kind, reading, progress = kind_of(path), reading or Reading(), progress or Progress()
+    reading = reading or Reading()
+    recording = _read(path, reading, progress or Progress())
+    if (reading.columns or reading.resample) and not isinstance(recording, Table):
+        recording.close()
+        raise FileError(path, "is not a table; leave out `columns` and `resample` (--columns, --resample).")
+    return recording
+
+
+def _read(path: Path, reading: Reading, progress: Progress) -> Recording:
+    kind = kind_of(path)
     if known := recording_format(head := Head.of(path)):
         return known.read(path, reading, progress)
     if response := response_format(head):

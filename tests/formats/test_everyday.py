@@ -9,6 +9,7 @@ from scipy import signal
 
 import filterstudio
 from filterstudio import FilterStudioError, signals
+from filterstudio.formats.coefficients.reader import holds_coefficients
 
 FOLDER = Path(__file__).with_name("everyday")
 EXPECTED = json.loads((FOLDER / "expected.json").read_text())
@@ -97,3 +98,8 @@ def test_a_simulators_steps_are_resampled():
     times = np.arange(len(read.samples)) / read.fs
     assert times[-1] == pytest.approx(150e-6, rel=0.01)
     np.testing.assert_allclose(read.samples[:, 0], np.sin(2 * np.pi * 20000 * times), atol=0.03)
+
+
+@pytest.mark.parametrize("name", having("sos", "taps", "shape"))
+def test_the_window_can_tell_a_filter_from_a_signal(name):
+    assert holds_coefficients(FOLDER / name) == (EXPECTED[name]["reader"] == "load")

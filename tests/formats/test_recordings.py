@@ -73,6 +73,13 @@ def test_a_mat_file_keeps_its_structs_cells_and_classes(tmp_path, compressed):
     )
 
 
+def test_an_array_keeps_its_shape_from_npy_to_mat_and_back(tmp_path):
+    np.save(tmp_path / "in.npy", [np.arange(400) / 50, X])
+    assert "Not saved" not in str(signals.filter_file(DOUBLE, tmp_path / "in.npy", tmp_path / "out.mat"))
+    signals.filter_file(DOUBLE, tmp_path / "out.mat", tmp_path / "out.npy")
+    assert np.array_equal(np.load(tmp_path / "out.npy"), [np.arange(400) / 50, 4 * X])
+
+
 def test_another_variable_can_be_named(tmp_path):
     io.savemat(tmp_path / "in.mat", {"a": X, "b": -X, "short": X[:9], "t": np.arange(400) / 50})
     assert signals.read(tmp_path / "in.mat").channel_names == ("a",)

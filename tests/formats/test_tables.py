@@ -36,6 +36,7 @@ def written(tmp_path, text, encoding="utf-8"):
         ),
         ("2024-03-01 10:00:00.00 1.5\n2024-03-01 10:00:00.01 -2\n2024-03-01 10:00:00.02 3\n", "utf-8"),
         ("time,x\n-,-\n0,1.5\n0.01,-2\n0.02,3\nTotal,2.5\n", "utf-8"),
+        ("Volt,Second\n1.5,0\n-2,0.01\n3,0.02\n", "utf-8"),
         ("timestamp,x\n1700000000000,1.5\n1700000000010,-2\n1700000000020,3\n", "utf-8"),
         ("# Sample rate: 0.1 kHz\n1.5\n-2\n3\n", "utf-8"),
         ("Model,DS1\nSample Interval,0.01\nn,CH1\n0,1.5\n1,-2\n2,3\nEnd of data\n", "utf-8"),

@@ -1,3 +1,4 @@
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -73,3 +74,13 @@ def test_the_other_filter_of_a_file_can_be_chosen(user):
     user.choose(dialog.layouts, "the receive filter")
     user.click(dialog.findChild(QDialogButtonBox).button(QDialogButtonBox.StandardButton.Ok))
     assert user.design.taps[0] == 78
+
+
+def test_a_table_that_is_saved_over_is_read_again(user, tmp_path):
+    path = shutil.copyfile(EVERYDAY / "mat73_a.mat", tmp_path / "in.mat")
+    user.drop(path)
+    user.window.signal_tab.transport.options.set_filtering("decimate", 2)
+    user.settle()
+    user.will_pick(path)
+    user.click(user.window.signal_tab.save_button)
+    assert (user.workbench.signal.source.rate, user.workbench.signal.source.row_count) == (125, 20)

@@ -12,9 +12,9 @@ from filterstudio.engine.progress import Progress
 from filterstudio.formats.head import Head
 from filterstudio.formats.recording import Reading, Saved
 from filterstudio.formats.recordings.format import RecordingFormat, library, read_as, require_fit
-from filterstudio.formats.recordings.variables import Variables, main_variable, named_rate
+from filterstudio.formats.recordings.variables import ArrayOrigin, Variables, main_variable, named_rate
 from filterstudio.formats.tables.result import Result
-from filterstudio.formats.tables.table import Origin, Table
+from filterstudio.formats.tables.table import Table
 
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _PACKING = ("scale_factor", "add_offset", "_FillValue")  # netCDF's way to keep measurements as integers
@@ -92,12 +92,7 @@ def read_hdf5(path: Path) -> dict[str, Array]:
         return {name.rpartition("/")[2]: _values(*source) for name, source in found.items()}
 
 
-class _Hdf5(Origin):
-    is_writable = True
-
-    def __init__(self, variables: Variables) -> None:
-        self._variables = variables
-
+class _Hdf5(ArrayOrigin):
     def write(self, result: Result, temporary: Path) -> Saved:
         source, changed = result.table.path, self._variables.updated(result)
         h5py = library(source, "h5py", "h5py")

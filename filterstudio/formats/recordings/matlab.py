@@ -16,9 +16,9 @@ from filterstudio.formats.recording import Reading, Saved
 from filterstudio.formats.recordings import mat_elements
 from filterstudio.formats.recordings.format import RecordingFormat, read_as, require_fit
 from filterstudio.formats.recordings.mat_elements import Route
-from filterstudio.formats.recordings.variables import Variables, main_variable
+from filterstudio.formats.recordings.variables import ArrayOrigin, Variables, main_variable
 from filterstudio.formats.tables.result import Result
-from filterstudio.formats.tables.table import Origin, Table
+from filterstudio.formats.tables.table import Table
 
 
 def _loaded(path: Path) -> dict[str, Any]:
@@ -61,11 +61,10 @@ def _leaves(name: str, route: Route, value: Any) -> Iterator[tuple[str, Route, A
         yield name, route, value
 
 
-class _Mat(Origin):
-    is_writable = True
-
+class _Mat(ArrayOrigin):
     def __init__(self, variables: Variables, routes: dict[str, Route]) -> None:
-        self._variables, self._routes = variables, routes
+        super().__init__(variables)
+        self._routes = routes
 
     def write(self, result: Result, temporary: Path) -> Saved:
         from scipy import io as mat

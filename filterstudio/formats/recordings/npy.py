@@ -10,9 +10,9 @@ from filterstudio.engine.progress import Progress
 from filterstudio.formats.files import FileError, reason
 from filterstudio.formats.recording import MAX_VALUES, Reading, Saved
 from filterstudio.formats.recordings.format import RecordingFormat, require_fit
-from filterstudio.formats.recordings.variables import Variables, main_variable
+from filterstudio.formats.recordings.variables import ArrayOrigin, Variables, main_variable
 from filterstudio.formats.tables.result import Result
-from filterstudio.formats.tables.table import Origin, Table
+from filterstudio.formats.tables.table import Table
 
 
 def read_npy(path: Path) -> Array:
@@ -26,12 +26,7 @@ def read_npy(path: Path) -> Array:
     return np.array(mapped)
 
 
-class _Npy(Origin):
-    is_writable = True
-
-    def __init__(self, variables: Variables) -> None:
-        self._variables = variables
-
+class _Npy(ArrayOrigin):
     def write(self, result: Result, temporary: Path) -> Saved:
         with temporary.open("wb") as file:
             np.save(file, self._variables.updated(result)[""], allow_pickle=False)

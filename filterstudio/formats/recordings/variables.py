@@ -196,3 +196,17 @@ def _shaped_like(old: Array, rows: Array, frames: int) -> Array:
     axis = old.shape.index(frames) if old.ndim else 0
     is_transposed = any(size > 1 for size in old.shape[:axis])
     return (rows.T if is_transposed else rows).reshape(*old.shape[:axis], len(rows), *old.shape[axis + 1 :])
+
+
+class ArrayOrigin(Origin):
+    is_writable = True
+
+    def __init__(self, variables: Variables) -> None:
+        self._variables = variables
+
+    def as_array(self, result: Result) -> Array | None:
+        names = [name for name, rows in self._variables.in_rows.items() for _ in rows.T]
+        has_one_source = {names[place] for place in result.table.places(Role.SIGNAL)} == {
+            self._variables.main
+        }
+        return self._variables.updated(result)[self._variables.main] if has_one_source else None

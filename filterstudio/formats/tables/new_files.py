@@ -60,8 +60,7 @@ def write_workbook(path: Path, rows: Iterable[Row]) -> None:
             page.append([cell_of(value) for value in row])
 
 
-def write_array(path: Path, values: Array, rate: float | None, *, as_mat: bool) -> None:
-    array = values[:, 0] if values.shape[1] == 1 else values
+def write_array(path: Path, array: Array, rate: float | None, *, as_mat: bool) -> None:
     with path.open("wb") as file:
         if as_mat:
             from scipy import io

@@ -123,7 +123,8 @@ def _likely_time(columns: Sequence[Column], undecided: list[int], stated_rate: f
     for place in undecided:
         title, is_first = columns[place].title, place == numeric[0]
         words = words_of(title)
-        is_hinted = words & {*TIME_WORDS, "t"} or (is_first and time_unit(title))
+        is_bare_unit = len(words) == 1 and words != {"min"}
+        is_hinted = words & {*TIME_WORDS, "t"} or ((is_first or is_bare_unit) and time_unit(title))
         if (words & TIME_WORDS and is_first) or (is_hinted and _rises(_known(columns[place]))):
             return place
     first = columns[numeric[0]]

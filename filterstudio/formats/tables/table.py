@@ -36,6 +36,10 @@ class Origin:
     def write(self, result: "Result", temporary: Path) -> Saved:
         raise NotImplementedError
 
+    def as_array(self, result: "Result") -> Array | None:
+        """The array that the signals came from, in its own shape, if they came from just one."""
+        return None
+
 
 @dataclass(frozen=True, eq=False)
 class Table(Recording):
@@ -46,6 +50,7 @@ class Table(Recording):
     timing: Timing
     stated: Stated | None
     origin: Origin
+    version: tuple[int, ...]  # of the file, when it was read
     rows: Array | None = None  # for each frame, where the frames are not just the rows
     is_resampled: bool = False
 
@@ -68,6 +73,11 @@ class Table(Recording):
     def files(self) -> tuple[Path, ...]:
         return (self.path, *self.origin.companions)
 
+    @property
+    def is_closed(self) -> bool:
+        """Whether its file has been replaced since. One that is gone cannot be read again."""
+        return _version(self.path) not in (self.version, ())
+
     def with_missing_rows(self) -> "Table":
         steps = self.timing.steps
         if steps is None or not self.timing.gap_note:
@@ -84,6 +94,14 @@ class Table(Recording):
                 self.timing.gap_note if note == self.timing.notes[-1] else note for note in self.notes
             ),
         )
+
+
+def _version(path: Path) -> tuple[int, ...]:
+    try:
+        status = path.stat()
+    except OSError:
+        return ()
+    return status.st_ino, status.st_size, status.st_mtime_ns
 
 
 def _titles(columns: Sequence[Column]) -> list[str]:
@@ -159,7 +177,7 @@ def table_of(
         notes.append(f"Kept unfiltered: {listed([titles[n] for n in kept])}.")
     return Table(
         path, samples, timing.rate, tuple(names), description, tuple(notes), tuple(columns), tuple(roles),
-        row_count, timing, stated, origin, is_resampled=reading.resample,
+        row_count, timing, stated, origin, _version(path), is_resampled=reading.resample,
     )  # fmt: skip
 
 

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import TextIO
 
 import numpy as np
-import orjson
 
 from filterstudio.engine.arrays import Floats
 from filterstudio.formats.tables.cells import Content, as_copied, is_gap
@@ -21,6 +20,8 @@ _QUOTED = r'"(?:[^"]|"")*+"'
 
 def _shortest_texts(numbers: Floats, point: str) -> list[str]:
     """Each reads back as the same double. Python's own repr would take a third of a long table's time."""
+    import orjson
+
     listed = orjson.dumps(np.ascontiguousarray(numbers), option=orjson.OPT_SERIALIZE_NUMPY).decode()
     return listed[1:-1].replace(",", " ").replace(".", point).split(" ")
 

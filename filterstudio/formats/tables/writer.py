@@ -7,6 +7,7 @@ import numpy as np
 
 from filterstudio.engine.arrays import Array
 from filterstudio.engine.progress import Progress
+from filterstudio.formats.files import FileError
 from filterstudio.formats.recording import Recording, Saved
 from filterstudio.formats.tables.cells import NUMBER
 from filterstudio.formats.tables.columns import Cell, Role
@@ -26,7 +27,7 @@ def write_samples(
 ) -> Saved:
     """For a signal that came from no table. `values` is (frames, channels)."""
     if path.suffix.lower() in (".npy", ".mat"):
-        write_array(temporary, values, rate, as_mat=path.suffix.lower() == ".mat")
+        write_array(temporary, _flat_if_one(values), rate, as_mat=path.suffix.lower() == ".mat")
         return Saved()
     names, values = _real_columns(list(source.channel_names), values)
     if rate is not None:
@@ -45,11 +46,17 @@ def write_samples(
 def write_table(result: Result, temporary: Path) -> Saved:
     table, suffix = result.table, result.path.suffix.lower()
     origin, is_alike = table.origin, suffix == table.path.suffix.lower()
+    is_text = isinstance(origin, SheetOrigin) and isinstance(origin.layout.sheet, TextSheet)
+    if is_alike and not is_text and table.is_closed:  # the rest of it would be copied from the new file
+        raise FileError(table.path, "has changed since it was opened; open it again.")
     if origin.is_writable and is_alike:
         return origin.write(result, temporary)
     if suffix in (".npy", ".mat"):
-        write_array(temporary, result.values, result.rate, as_mat=suffix == ".mat")
-        return Saved(lost=beside_the_signals(table))
+        array = origin.as_array(result)
+        array = _flat_if_one(result.values) if array is None else array
+        write_array(temporary, array, result.rate, as_mat=suffix == ".mat")
+        has_every_column = array.size == len(result.values) * len(table.columns)
+        return Saved(lost=origin.extras if has_every_column else beside_the_signals(table))
     is_sheet = isinstance(origin, SheetOrigin)
     has_no_rate = table.time_place is None and table.stated is None and result.rate != table.rate
     keeps_its_form = not np.iscomplexobj(result.values) and not has_no_rate
@@ -61,8 +68,13 @@ def write_table(result: Result, temporary: Path) -> Saved:
 
 def beside_the_signals(table: Table) -> tuple[str, ...]:
     """What a file of nothing but samples leaves out."""
-    kept = [table.titles[place] for place in table.places(Role.KEPT) if table.columns[place].cell]
+    columns = zip(table.titles, table.columns, table.roles, strict=True)
+    kept = [title for title, column, role in columns if role is not Role.SIGNAL and column.cell]
     return (*([listed(kept)] if kept else []), *table.origin.extras)
+
+
+def _flat_if_one(values: Array) -> Array:
+    return values[:, 0] if values.shape[1] == 1 else values
 
 
 def _around_the_columns(table: Table) -> tuple[str, ...]:
