@@ -1,5 +1,6 @@
 """Entered coefficients are exact. mpmath and exact fractions say what they do."""
 
+import zlib
 from fractions import Fraction
 from functools import reduce
 
@@ -151,3 +152,9 @@ def test_the_comb_method_is_scipys(teeth, kind, tmp_path):
     np.testing.assert_allclose(design.polynomials, expected, atol=1e-14)
     assert design.report.multiplies == 3 and not design.report.warnings
     assert "49.95005 Hz apart" in filterstudio.design(spec | {"fs": 1000 * 50 / 50.05}).report.warnings[0]
+
+
+def test_a_short_entered_comb_keeps_its_released_bits():
+    comb = filterstudio.design({"method": "coefficients", "b": [0.5], "a": [1, 0, 0, -0.5]})
+    output = filterstudio.realize(comb, numbers="q15").apply(np.random.default_rng(0).uniform(-0.3, 0.3, 600))
+    assert zlib.crc32(output.tobytes()) == 1576834722

@@ -12,10 +12,11 @@ from numpy.typing import ArrayLike
 
 from filterstudio.engine.analysis.check import check
 from filterstudio.engine.analysis.report import Report
-from filterstudio.engine.arrays import Array
+from filterstudio.engine.arrays import Array, frozen
 from filterstudio.engine.design import Design
 from filterstudio.engine.errors import FilterStudioError, SpecError
 from filterstudio.engine.filter import Filter
+from filterstudio.engine.forms.comb import Comb
 from filterstudio.engine.mask import mask_of
 from filterstudio.engine.processing.recursion import ringing
 from filterstudio.engine.processing.samples import as_array
@@ -26,7 +27,9 @@ from filterstudio.engine.realization.quantising import rounded
 from filterstudio.engine.realization.settings import RANGES, STRUCTURES, Realizing
 from filterstudio.engine.realization.simulation import Machine, Simulation
 from filterstudio.engine.realization.structures import arranged
+from filterstudio.engine.special.coefficients import factored
 
+_LONGEST_COMB_AS_SECTIONS = 128  # beyond it, so many sections round too much to be of use
 _NOTABLE_DEPARTURE = 0.01
 _MOST_SPARE_WIDTHS = 4
 
@@ -136,7 +139,7 @@ def realize(design: Design, **settings: Any) -> Realization:
 def realized(design: Design, how: Realizing, progress: Progress) -> Realization:
     design.require_one_dimension()
     progress.step("Building the structure")
-    ideal = arranged(design.filter, how)
+    ideal = _arranged(design, how)
     machine = Machine(*rounded(ideal, how), how)
     if how == Realizing():
         return Realization(design, machine, design.filter, design.report, design.report)
@@ -154,6 +157,21 @@ def realized(design: Design, how: Realizing, progress: Progress) -> Realization:
         warnings=(*report.warnings, *found.sentences),
     )
     return Realization(design, machine, filter, whole, report, found.remedy)
+
+
+def _arranged(design: Design, how: Realizing) -> Network:
+    """In fixed point a short entered comb is sections, like any entered filter. Released bits rest on it."""
+    spec, filter = design.spec, design.filter
+    is_entered_comb = spec.method == "coefficients" and isinstance(filter.stages[-1], Comb)
+    if (
+        is_entered_comb
+        and how.is_fixed
+        and how.structure in ("auto", "cascade", "parallel")
+        and spec.get("a")
+    ):
+        b, a = frozen(spec.get("b") or [1.0]), np.trim_zeros(frozen(spec.get("a")), "b")
+        filter = factored(b, a) if len(a) - 1 <= _LONGEST_COMB_AS_SECTIONS else filter
+    return arranged(filter, how)
 
 
 def _departure(filter: Filter, design: Design) -> float:
@@ -193,7 +211,7 @@ def coefficient_widths(design: Design, how: Realizing, progress: Progress) -> It
     if not design.report.meets_spec:
         raise FilterStudioError("The design misses its spec before any rounding; mend that first.")
     how = how.changed(numbers="fixed", fraction_bits=None, accumulator_bits=64)
-    network, mask = arranged(design.filter, how), mask_of(design.spec, recursive=design.report.one_sided)
+    network, mask = _arranged(design, how), mask_of(design.spec, recursive=design.report.one_sided)
     omega = np.concatenate([np.linspace(limits.low, limits.high, 48)[limits.relative :] for limits in mask])
     least, most = RANGES["coefficient_bits"]
     for bits in range(least, most + 1):

@@ -108,6 +108,10 @@ def from_polynomials(b: Array, a: Array, field: str = "b") -> Filter:
         raise SpecError(
             "a", f"has order {len(a) - 1:,}; the limit is {MAX_POLES:,}, or {MAX_COMB_ORDER:,} for a comb."
         )
+    return factored(b, a)
+
+
+def factored(b: Array, a: Array) -> Filter:
     if len(b) > max(len(a), _LONGEST_FACTORED_NUMERATOR):
         return Cascade(Taps(b / a[0]), Polynomials(a[:1], a))
     return Polynomials(b, a)
