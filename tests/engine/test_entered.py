@@ -139,7 +139,7 @@ def test_a_sparse_filter_is_what_scipy_makes_of_it(name):
     lazy = design.applied().over(InMemory(NOISE), Progress())
     for start, stop in ((0, 7), (7, 20), (20, 9000), (25_000, 30_000), (100, 200)):
         np.testing.assert_allclose(lazy.read(start, stop, Progress()).T, expected[start:stop], atol=1e-9)
-    built = filterstudio.realize(design, numbers="q31")
+    built = filterstudio.realize(design, numbers="q31", structure="direct-1")
     np.testing.assert_allclose(built.apply(NOISE[:999, 0] / 1e3), expected[:999, 0] / 1e3, atol=1e-6)
 
 
