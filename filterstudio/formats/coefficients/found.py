@@ -13,6 +13,10 @@ def flattened(rows: Rows) -> list[Number]:
     return [value for row in rows for value in row]
 
 
+def are_integers(numbers: list[Number]) -> bool:
+    return all(value == round(value.real) for value in numbers)
+
+
 def in_rows(numbers: list[Number], width: int) -> Rows:
     return [numbers[n : n + width] for n in range(0, len(numbers), width)]
 
@@ -45,7 +49,6 @@ def one_of(choices: dict[str, Choice], question: str = "") -> Found:
 class Dialect:
     """A way of writing coefficients that can be told by its content."""
 
-    name: str
     recognises: Callable[[str], object]
     read: Callable[[str, float | None], Found]  # the text, and the sample rate that the user gave
 
@@ -58,7 +61,3 @@ class Imported:
     notes: tuple[str, ...]
     is_stated: bool  # by the file or the user, and not guessed
     is_likely: bool
-
-    @property
-    def layouts(self) -> tuple[str, ...]:
-        return tuple(self.labels)

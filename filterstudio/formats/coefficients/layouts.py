@@ -18,7 +18,7 @@ from filterstudio.engine.forms.summed import Summed
 from filterstudio.engine.spec import Spec
 from filterstudio.engine.special.coefficients import MAX_POLES, from_polynomials
 from filterstudio.formats.coefficients import signs
-from filterstudio.formats.coefficients.found import Found, Imported, Rows, flattened, in_rows
+from filterstudio.formats.coefficients.found import Found, Imported, Rows, are_integers, flattened, in_rows
 
 Keys = dict[str, Any] | None  # of a spec; None if the table does not have that shape
 
@@ -103,7 +103,7 @@ _POWERS_OF_TWO = {2**bits for bits in range(6, 33)}
 
 def is_unity(sections: Rows) -> bool:
     """Whether each a0 is 1, or the power of two that stands for 1 among integers."""
-    firsts, is_whole = {row[3] for row in sections}, all(v == round(v.real) for v in flattened(sections))
+    firsts, is_whole = {row[3] for row in sections}, are_integers(flattened(sections))
     return firsts == {1} or (is_whole and bool(firsts) and all(a0 in _POWERS_OF_TWO for a0 in firsts))
 
 
@@ -156,7 +156,7 @@ def _in_layout(found: Found, layout: str | None, fs: float | None) -> Imported:
     chosen, rate = likely or "taps", fs or found.fs
     notes = list(found.notes)
     flat = flattened(rows)
-    if chosen == "taps" and all(value == round(value.real) for value in flat) and max(map(abs, flat)) > 10:
+    if chosen == "taps" and are_integers(flat) and max(map(abs, flat)) > 10:
         notes.append("The taps are integers with no stated scale, so they were kept; normalise the gain.")
     b, a = readings[chosen].get("b"), readings[chosen].get("a")
     if a and b and a[0] != 1 and len(a) == len(b) - 1:

@@ -9,7 +9,7 @@ from filterstudio.engine.number_lists import parse_rows
 from filterstudio.engine.values import shown
 from filterstudio.formats.coefficients import signs
 from filterstudio.formats.coefficients.c_types import fraction_bits, with_decimal_integers
-from filterstudio.formats.coefficients.found import Found, Rows, flattened, in_rows
+from filterstudio.formats.coefficients.found import Found, Rows, are_integers, flattened, in_rows
 from filterstudio.formats.coefficients.layouts import LAYOUTS, is_unity
 from filterstudio.formats.coefficients.source_code import NUMBER, assignments, literal, without_prompts
 from filterstudio.formats.coefficients.variables import from_variables, role_of
@@ -93,7 +93,7 @@ def divided(found: Found, bits: int | None) -> Found:
     """For taps that are integers with a stated scale."""
     numbers = flattened(found.rows)
     is_list = found.layout == "taps" or (found.layout is None and len(found.rows) == 1)
-    if not bits or not is_list or any(value != round(value.real) for value in numbers):
+    if not bits or not is_list or not are_integers(numbers):
         return found
     rows: Rows = [[value / 2**bits for value in numbers]]
     return dataclasses.replace(

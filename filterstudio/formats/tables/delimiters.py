@@ -5,14 +5,11 @@ from pathlib import Path
 
 from filterstudio.formats.files import FileError
 from filterstudio.formats.tables.cells import NUMBER, Content, content_of, is_gap
-from filterstudio.formats.tables.sheets import split
+from filterstudio.formats.tables.sheets import split, without_empty_end
 
 
 def _filled(line: str, delimiter: str) -> list[str]:
-    cells = split(line, delimiter)
-    while len(cells) > 1 and not cells[-1]:
-        cells.pop()
-    return cells
+    return without_empty_end(split(line, delimiter))
 
 
 def find_delimiter(path: Path, sample: list[str]) -> str:

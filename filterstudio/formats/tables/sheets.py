@@ -31,15 +31,18 @@ class Sheet(ABC):
         """The row, as the user's editor counts it."""
 
     def filled_cells(self, index: int) -> list[str]:
-        cells = self.cells(index)
-        while len(cells) > 1 and not cells[-1]:
-            cells.pop()
-        return cells
+        return without_empty_end(self.cells(index))
 
     def sample(self) -> Array:
         """The indices of some rows from all over the sheet."""
         rows = np.flatnonzero(~self.is_blank & ~self.is_remark)
         return spread_out(rows if len(rows) else np.flatnonzero(~self.is_blank))
+
+
+def without_empty_end(cells: list[str]) -> list[str]:
+    while len(cells) > 1 and not cells[-1]:
+        cells.pop()
+    return cells
 
 
 def spread_out(rows: Array) -> Array:

@@ -11,6 +11,7 @@ from filterstudio.formats.files import FileError
 from filterstudio.formats.recording import Recording, Saved
 from filterstudio.formats.tables.cells import NUMBER
 from filterstudio.formats.tables.columns import Cell, Role
+from filterstudio.formats.tables.grid import CHUNK_ROWS
 from filterstudio.formats.tables.new_files import Row, write_array, write_text, write_workbook
 from filterstudio.formats.tables.result import Result
 from filterstudio.formats.tables.sheet_origin import SheetOrigin
@@ -35,9 +36,9 @@ def write_samples(
 
     def rows() -> Iterator[Row]:
         yield names
-        for start in range(0, len(values), 20_000):
+        for start in range(0, len(values), CHUNK_ROWS):
             progress.step("Saving", start / len(values))
-            yield from values[start : start + 20_000].tolist()
+            yield from values[start : start + CHUNK_ROWS].tolist()
 
     _write_rows(path, temporary, rows(), len(values) + 1)
     return Saved()

@@ -27,4 +27,4 @@ def _read(text: str, fs: float | None) -> Found:
     return one_of(choices)
 
 
-DIALECT = Dialect("an AD9361 filter", _SETTING.search, _read)
+DIALECT = Dialect(_SETTING.search, _read)

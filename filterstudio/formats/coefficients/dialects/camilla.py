@@ -186,7 +186,6 @@ def _read(text: str, fs: float | None) -> Found:
 
 
 DIALECT = Dialect(
-    "a CamillaDSP configuration",
     lambda text: re.search(r"(?m)^filters:", text) and re.search(r"\bparameters:", text),
     _read,
 )

@@ -8,7 +8,15 @@ from filterstudio.engine.number_lists import Number
 from filterstudio.engine.values import shown
 from filterstudio.formats.coefficients import signs
 from filterstudio.formats.coefficients.c_types import fraction_bits
-from filterstudio.formats.coefficients.found import Choice, Dialect, Found, flattened, in_rows, one_of
+from filterstudio.formats.coefficients.found import (
+    Choice,
+    Dialect,
+    Found,
+    are_integers,
+    flattened,
+    in_rows,
+    one_of,
+)
 from filterstudio.formats.coefficients.listing import divided, without_remarks
 from filterstudio.formats.coefficients.source_code import literal
 from filterstudio.formats.coefficients.variables import role_of
@@ -48,11 +56,7 @@ def _read(text: str, fs: float | None) -> Found:
         note = "The taps were turned round, since CMSIS-DSP keeps the last first."
         return divided(Found([numbers[:count][::-1]], "taps", notes=(note,)), fraction)
     is_padded = len(numbers) % 6 == 0 and not any(numbers[1::6])
-    if (
-        fraction is None
-        and all(value == round(value.real) for value in numbers)
-        and max(map(abs, numbers)) > 255
-    ):
+    if fraction is None and are_integers(numbers) and max(map(abs, numbers)) > 255:
         fraction = 15 if max(map(abs, numbers)) <= 32768 else 31
     if fraction == 15 and is_padded:
         del numbers[1::6]
@@ -78,4 +82,4 @@ def _read(text: str, fs: float | None) -> Found:
     return one_of(choices, "These fixed-point CMSIS-DSP sections do not state their post-shift.")
 
 
-DIALECT = Dialect("CMSIS-DSP code", _recognises, _read)
+DIALECT = Dialect(_recognises, _read)

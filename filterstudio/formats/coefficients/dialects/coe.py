@@ -52,4 +52,4 @@ def _signed(number: int, width: int, written: int) -> int:
     return number
 
 
-DIALECT = Dialect("a .coe file", _DATA.search, _read)
+DIALECT = Dialect(_DATA.search, _read)

@@ -123,4 +123,4 @@ def _read(text: str, fs: float | None) -> Found:
     )
 
 
-DIALECT = Dialect("an equaliser's list", _FILTER.search, _read)
+DIALECT = Dialect(_FILTER.search, _read)

@@ -40,4 +40,4 @@ def _read(text: str, fs: float | None) -> Found:
     )
 
 
-DIALECT = Dialect("a MATLAB header", _recognises, _read)
+DIALECT = Dialect(_recognises, _read)

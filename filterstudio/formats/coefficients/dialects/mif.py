@@ -57,4 +57,4 @@ def _read(text: str, fs: float | None) -> Found:
     return Found([[*taps]], "taps", None, (f"The {width}-bit integers were divided by 2^{width - 1}.",))
 
 
-DIALECT = Dialect("a .mif file", lambda text: _CONTENT.search(text) or _is_binary(text), _read)
+DIALECT = Dialect(lambda text: _CONTENT.search(text) or _is_binary(text), _read)

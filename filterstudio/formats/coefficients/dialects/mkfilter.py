@@ -70,4 +70,4 @@ def _read(text: str, fs: float | None) -> Found:
     return Found([top], "taps") if a == [1] else Found([top, a], "ba")
 
 
-DIALECT = Dialect("mkfilter's output", _recognises, _read)
+DIALECT = Dialect(_recognises, _read)

@@ -70,4 +70,4 @@ def _read(text: str, fs: float | None) -> Found:
     return signs.sections_of_five(rows, usual=signs.AS_WRITTEN if is_plain else None)
 
 
-DIALECT = Dialect("a list of sections", _recognises, _read)
+DIALECT = Dialect(_recognises, _read)

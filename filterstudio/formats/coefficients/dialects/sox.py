@@ -21,4 +21,4 @@ def _read(text: str, fs: float | None) -> Found:
     return Found(rows[:1], "taps") if len(parts) == 1 else Found(rows, "series")
 
 
-DIALECT = Dialect("a SoX effect", re.compile(r"\s*(biquad|fir) +(?!\d+ *[,:]?\s+[abAB]\d)").match, _read)
+DIALECT = Dialect(re.compile(r"\s*(biquad|fir) +(?!\d+ *[,:]?\s+[abAB]\d)").match, _read)

@@ -11,4 +11,4 @@ def _read(text: str, fs: float | None) -> Found:
     return divided(found, int(precision[1]) - 1) if precision else found
 
 
-DIALECT = Dialect("a TFilter header", lambda text: "t-filter." in text, _read)
+DIALECT = Dialect(lambda text: "t-filter." in text, _read)

@@ -72,4 +72,4 @@ def _number(cell: str, name: str, line: int) -> Number:
     return value if value.imag else value.real
 
 
-DIALECT = Dialect("a table of sections", _titles, _read)
+DIALECT = Dialect(_titles, _read)
