@@ -177,7 +177,7 @@ class Applied:
 def applied(
     design: Design, rate: float | None, how: Filtering, progress: Progress, *, keep_coefficients: bool = False
 ) -> Applied:
-    """`rate` is the signal's own, before any interpolation; None if it has none."""
+    """`rate` is the input's sample rate, before any interpolation, or None if it is not known."""
     rate = rate and rate * how.interpolate
     design.require_one_dimension()
     spec, changes = design.spec, []

@@ -163,14 +163,11 @@ def _arranged(design: Design, how: Realizing) -> Network:
     """In fixed point a short entered comb is sections, like any entered filter. Released bits rest on it."""
     spec, filter = design.spec, design.filter
     is_entered_comb = spec.method == "coefficients" and isinstance(filter.stages[-1], Comb)
-    if (
-        is_entered_comb
-        and how.is_fixed
-        and how.structure in ("auto", "cascade", "parallel")
-        and spec.get("a")
-    ):
+    needs_sections = how.is_fixed and how.structure in ("auto", "cascade", "parallel")
+    if is_entered_comb and needs_sections and spec.get("a"):
         b, a = frozen(spec.get("b") or [1.0]), np.trim_zeros(frozen(spec.get("a")), "b")
-        filter = factored(b, a) if len(a) - 1 <= _LONGEST_COMB_AS_SECTIONS else filter
+        if len(a) - 1 <= _LONGEST_COMB_AS_SECTIONS:
+            filter = factored(b, a)
     return arranged(filter, how)
 
 

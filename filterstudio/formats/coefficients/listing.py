@@ -161,13 +161,11 @@ def _under_headings(text: str) -> dict[str, Rows]:
         if role_of(name):
             if name in variables:
                 raise FilterStudioError("It holds several stages; export them one at a time.")
-            paragraphs = re.split(r"\n[ \t]*\n", block.strip())
-            variables[name] = [
-                row
-                for n, own in enumerate(paragraphs)
-                if n == 0 or _is_numbers(own.split("\n")[0])
-                for row in parse_rows(own)
-            ]
+            first, *others = re.split(r"\n[ \t]*\n", block.strip())
+            variables[name] = parse_rows(first)
+            for paragraph in others:
+                if _is_numbers(paragraph.split("\n")[0]):
+                    variables[name] += parse_rows(paragraph)
     return variables
 
 

@@ -38,7 +38,9 @@ def datatype_of(path: Path) -> Datatype | None:
 def _named_rate(name: str) -> float | None:
     if found := _GQRX.fullmatch(name):
         return float(found[1]) or None
-    return float(found[1]) * _SIZES[found[2]] or None if (found := _NAMED_RATE.search(name)) else None
+    if found := _NAMED_RATE.search(name):
+        return float(found[1]) * _SIZES[found[2]] or None
+    return None
 
 
 def _read(path: Path, reading: Reading, progress: Progress) -> Capture:

@@ -131,10 +131,8 @@ def table_of(
     notes: Sequence[str] = (),
 ) -> Table:
     """`given` are the roles that the file's format settles."""
-    roles, titles = (
-        find_roles(path, columns, reading, given or {}, stated.rate if stated else None),
-        _titles(columns),
-    )
+    roles = find_roles(path, columns, reading, given or {}, stated.rate if stated else None)
+    titles = _titles(columns)
     for column, title, role in zip(columns, titles, roles, strict=True):
         if role is not Role.KEPT and column.flaw:
             raise FileError(path, column.flaw)
@@ -163,10 +161,8 @@ def table_of(
             raise FileError(path, "has no time column to resample by; name one in `columns` (--columns).")
         times = elapsed(time) * timing.unit
         rate = reading.rate or even_rate(times, timing, len(signals))
-        samples, timing = (
-            InMemory(resampled(path, times, values, rate)),
-            dataclasses.replace(timing, rate=rate),
-        )
+        samples = InMemory(resampled(path, times, values, rate))
+        timing = dataclasses.replace(timing, rate=rate)
         notes = [
             f"Its {row_count:,} rows were resampled evenly at {rate:.9g} Hz.",
             *notes[len(timing.notes) :],
