@@ -1,6 +1,7 @@
 """Filters in series or side by side that run at different rates."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import reduce
@@ -13,9 +14,10 @@ from filterstudio.engine.core.errors import FilterStudioError
 from filterstudio.engine.core.lazy import cached_property
 from filterstudio.engine.filters.branches import with_delay_by_differences
 from filterstudio.engine.filters.cascade import convolve
+from filterstudio.engine.filters.farrow import Farrow
 from filterstudio.engine.filters.filter import Filter
 
-_LARGEST_FFT = 1 << 21
+_LARGEST_FFT = 1 << 24
 _LONGEST_IMPULSE = 1 << 18
 _MOST_ROOT_IMAGES = 4096
 ONE = Fraction(1)
@@ -70,6 +72,11 @@ class Multirate(Filter):
         return True
 
     @property
+    def holds_a_farrow(self) -> bool:
+        filters = [step.filter for step in self.steps]
+        return any(f.holds_a_farrow if isinstance(f, Multirate) else isinstance(f, Farrow) for f in filters)
+
+    @property
     def span(self) -> Fraction:
         return max(self._span, self.rate_ratio) / self._scale
 
@@ -88,8 +95,8 @@ class Multirate(Filter):
                 terms.append((inner, self._scale / rate))
         return terms
 
-    def _joined(self, responses: list[Complexes]) -> Complexes:
-        return np.sum(responses, axis=0) if self.is_sum else np.prod(responses, axis=0)
+    def _joined(self, responses: Iterable[Complexes]) -> Complexes:
+        return reduce(np.add if self.is_sum else np.multiply, responses)
 
     @cached_property
     def order(self) -> int:
@@ -149,7 +156,7 @@ class Multirate(Filter):
         return self._joined([filter.response(omega * float(factor)) for filter, factor in self._terms])
 
     def uniform_response(self, size: int, *, negative: bool = False) -> Complexes:
-        return self._joined([stretched_response(*term, size, negative) for term in self._terms])
+        return self._joined(stretched_response(*term, size, negative) for term in self._terms)
 
     def evaluate(self, omega: Floats) -> tuple[Complexes, Floats]:
         if self.is_sum:
@@ -180,8 +187,11 @@ def stretched_response(filter: Filter, factor: Fraction, size: int, negative: bo
     if factor == 1:
         return filter.uniform_response(size, negative=negative)
     places, finer = np.arange(size + 1) * (-1 if negative else 1), size * factor.denominator
-    if filter.is_fir and filter.order <= finer <= _LARGEST_FFT:
-        return around_the_circle(filter, finer)[places * factor.numerator % (2 * finer)]
+    stride, shared = factor.numerator, math.gcd(factor.numerator, finer)
+    if filter.order <= finer // shared:  # the other points would never be looked at
+        finer, stride = finer // shared, stride // shared
+    if filter.taps is not None and filter.order <= finer <= min(_LARGEST_FFT, max(8 * size, 1 << 21)):
+        return around_the_circle(filter, finer)[places * stride % (2 * finer)]
     return filter.response(places * (math.pi * float(factor) / size))
 
 
@@ -195,6 +205,9 @@ def _images(roots: Complexes, factor: Fraction) -> Complexes:
 
 
 def _resampled_impulse(filter: Filter, factor: Fraction, length: int) -> Array:
+    if isinstance(filter, Farrow):
+        step = float(1 / (factor * filter.up))  # in its own input's samples
+        return step * filter.at(step * np.arange(length))
     spacing, stride = factor.numerator, factor.denominator
     needed = (length - 1) // spacing * stride + 1
     kept = filter.impulse(min(needed, filter.order + 1 if filter.is_fir else _LONGEST_IMPULSE))[::stride]
