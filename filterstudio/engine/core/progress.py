@@ -4,6 +4,7 @@ import contextlib
 import math
 import time
 from collections.abc import Callable, Iterator
+from typing import Any
 
 from filterstudio.engine.core.errors import Cancelled, OutOfTime, SpecError
 
@@ -13,9 +14,15 @@ SEARCH_SECONDS = 8.5  # checking the result takes a little more
 class Progress:
     """Passed to long work, which calls `step` between iterations."""
 
-    def __init__(self, listener: Callable[[float | None, str], None] | None = None) -> None:
-        self._listener = listener
+    def __init__(
+        self,
+        listener: Callable[[float | None, str], None] | None = None,
+        taker: Callable[[Callable[["Progress"], Any]], None] | None = None,
+    ) -> None:
+        self._listener, self._taker = listener, taker
+        self.has_offered = False
         self.cancelled = False
+        self.should_settle = False  # a search that has an answer is to give it now, and not look for a better
 
     def cancel(self) -> None:
         self.cancelled = True
@@ -29,6 +36,12 @@ class Progress:
         self.check()
         if self._listener is not None:
             self._listener(fraction, text)
+
+    def offer(self, make: Callable[["Progress"], Any]) -> None:
+        """A search has an answer, which `make` would finish, and goes on looking for a better."""
+        self.has_offered = True
+        if self._taker is not None and not self.should_settle:
+            self._taker(make)
 
     def trying(self, size: str) -> None:
         """A search starts on a filter of this size, such as "order 8"."""

@@ -1,8 +1,9 @@
 """What a design method declares. Code outside a method's file asks these fields, and never its name."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from fractions import Fraction
 from typing import Any
 
 from filterstudio.engine.analysis.report import Optimality
@@ -13,9 +14,10 @@ from filterstudio.engine.filters.filter_2d import Filter2D
 from filterstudio.engine.methods.exhibits import Exhibit
 from filterstudio.engine.spec.parameters import Kind, MethodSpec, Parameter, parameters_of
 from filterstudio.engine.spec.regions import Regions
-from filterstudio.engine.spec.requirements import MaskConvention, Response
+from filterstudio.engine.spec.requirements import CUTOFF_RESPONSES, MaskConvention, Response
 
 Options = Mapping[str, Any]
+OUTPUT_RATE = "fs_out"  # the key of every method that has a `rate_ratio`
 
 
 class Family(Enum):
@@ -31,6 +33,7 @@ class Family(Enum):
     PULSE = "Pulse shapes"
     DESIGN_2D = "2-D design"
     KERNEL = "2-D kernels"
+    MULTIRATE = "Multirate and sparse"
     STAGES = "Stages"
     ENTERED = "Entered"
 
@@ -76,6 +79,20 @@ PASSBAND_LIMITS = Parameter(
 )  # fmt: skip
 
 
+@dataclass(frozen=True, eq=False)
+class Alternative:
+    """One of the chains that a search found."""
+
+    words: str
+    multiplies: float  # for each input sample
+    memory: int  # samples and coefficients
+    delay: float  # in input samples, in the middle of the passband
+    tree: Mapping[str, Any] = field(repr=False)
+    family: object = field(
+        default=None, repr=False
+    )  # of those that differ only in their lengths, one is listed
+
+
 @dataclass(frozen=True)
 class Outcome:
     """A method's filter, with what it has to say about it."""
@@ -88,7 +105,12 @@ class Outcome:
     filter_2d: Filter2D | None = None  # of a 2-D design, whose `filter` is only a cut through it
     # Makes the form from which fixed-point sections are taken, where that is not `filter`.
     for_fixed_point: Callable[[], Filter] | None = field(default=None, compare=False)
+    multiplies: float | None = None  # for each input sample, where its coefficients do not tell
     stages: tuple["Outcome | None", ...] = ()  # of a chain or a sum as it was saved; None designs one afresh
+    # Of a method that composes stages: their spec, with frequencies as fractions of each stage's Nyquist.
+    tree: Mapping[str, Any] | None = field(default=None, compare=False)
+    alternatives: tuple[Alternative, ...] = ()  # the cheapest first, which is `tree`
+    is_provisional: bool = False  # the search has not run to its end
 
 
 def _as_given(_: Response, options: Options) -> Options:
@@ -103,11 +125,15 @@ class Method:
     summary: str
     responses: tuple[Response, ...]
     parameter_type: type
-    design: Callable[[MethodSpec[Any], Progress], Outcome] | None  # None if it has a `joining`
+    design: Callable[[MethodSpec[Any], Progress], Outcome] | None  # None with `joining` or `compose`
+    # For a method that answers with stages. It gives each better answer as it is found.
+    compose: Callable[[MethodSpec[Any], Progress], Iterator[Outcome]] | None = None
 
     # What it does with bands
     fits_bands: bool = True  # False: its own parameters set the filter, and bands only judge it
     any_bands: bool = True  # False: only the four classical shapes
+    shapes: tuple[Response, ...] = CUTOFF_RESPONSES  # of those, the ones that it makes
+    check_first: Callable[[MethodSpec[Any]], None] = lambda _: None  # ahead of the check that all methods get
     uses_weights: bool = False
     keeps_bands: bool = True  # False: another design's bands would misjudge it, so the editor sets them aside
     convention: MaskConvention | None = None  # None: below the gain if its filter has feedback
@@ -118,6 +144,7 @@ class Method:
     entered: Entered | None = None
     holds_its_filter: bool = False  # its spec gives the filter at once and exactly, so files keep no copy
     joining: Joining | None = None
+    rate_ratio: Callable[[float | None, Options], Fraction] | None = None  # if it changes the rate itself
     suits_any_rate: bool = False
     title: Callable[[MethodSpec[Any]], str] | None = None  # for a stage; by default from its shape and edges
 
@@ -143,7 +170,7 @@ class Method:
         """Whether designing again at another rate keeps the frequencies in Hz."""
         in_hertz = (Kind.FREQUENCY, Kind.FREQUENCIES, Kind.POINTS)
         has_frequencies = self.fits_bands or any(parameter.kind in in_hertz for parameter in self.parameters)
-        return has_frequencies or self.suits_any_rate
+        return has_frequencies or self.suits_any_rate or self.rate_ratio is not None
 
     def designed(self, spec: MethodSpec[Any], progress: Progress) -> Outcome:
         assert self.design is not None, "a chain or a sum is made from its stages"

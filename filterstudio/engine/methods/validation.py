@@ -29,6 +29,7 @@ def validated(
     if spec.response not in method.responses:
         possible = ", ".join(method.responses)
         raise SpecError("response", f"{method.label} cannot make '{spec.response}'; it makes {possible}.")
+    method.check_first(spec)
     if spec.response.uses_cutoff:
         _check_cutoff(spec)
     else:
