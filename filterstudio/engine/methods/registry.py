@@ -29,6 +29,12 @@ _MODULES = {
     "image.sampled": "window-2d frequency-sampling-2d",
     "image.named": "box gaussian-2d radial-sinc unsharp-mask laplacian laplacian-of-gaussian "
     "sobel canny kernel",
+    "multirate.resample": "resample",
+    "multirate.interpolated": "interpolated-fir",
+    "multirate.masking": "masking-fir",
+    "multirate.cic": "cic cic-compensator",
+    "multirate.all_pass": "all-pass-half-band",
+    "multirate.farrow": "farrow",
     "containers": "chain sum",
     "special.plain_stages": "gain delay",
     "special.coefficients": "coefficients",
