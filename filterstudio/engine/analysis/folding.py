@@ -30,6 +30,7 @@ class Folding:
     omega: Floats
     worst: Floats  # the strongest alias that lands there, or the strongest image of a tone from there
     worst_in_passbands: float
+    sum_in_passbands: float  # the same for all of them together, added by their powers
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,17 +43,24 @@ class _Ways:
     gains: Complexes
 
 
+def count_of_ways(filter: Multirate) -> int:
+    """How many `folding` would follow."""
+    rates = list(_rates(filter, Fraction(1)))
+    input_rate = math.lcm(*(rate.denominator for rate in rates))
+    return input_rate * min(_images(filter), int(input_rate * max(rates)))
+
+
 def folding(filter: Multirate, passbands: Sequence[Span], progress: Progress) -> Folding:
     rates = list(_rates(filter, Fraction(1)))
     input_rate = math.lcm(*(rate.denominator for rate in rates))
     output_rate, highest_rate = int(input_rate * filter.rate_ratio), int(input_rate * max(rates))
-    spacing, most_ways = 2 * math.pi / input_rate, input_rate * min(_images(filter), highest_rate)
+    spacing, most_ways = 2 * math.pi / input_rate, count_of_ways(filter)
     edges = np.array([sign * edge / spacing % 1 for span in passbands for edge in span for sign in (1, -1)])
     offsets = _Offsets(
         filter, input_rate, min(_LARGEST_TABLE // highest_rate, _MOST_VALUES // most_ways), edges
     )
 
-    omegas, levels, worst = [], [], 0.0
+    omegas, levels, worst, total = [], [], 0.0, 0.0
     at_once, tones = max(_VALUES_AT_ONCE // most_ways, 1), np.arange(input_rate)
     for first in range(0, len(offsets.values), at_once):
         progress.step("Folding the aliases", first / len(offsets.values))
@@ -64,13 +72,14 @@ def folding(filter: Multirate, passbands: Sequence[Span], progress: Progress) ->
         sides = (ways.start, input_rate), (ways.now, output_rate)
         passes = np.zeros(ways.gains.shape, bool)
         for places, rate in sides:
-            passes |= _within(np.abs(_signed(np.arange(rate), offset, rate)) * spacing, passbands)[places]
+            passes |= within(np.abs(_signed(np.arange(rate), offset, rate)) * spacing, passbands)[places]
         lower_rate = min(input_rate, output_rate)
         signed = _signed(np.arange(lower_rate), offset, lower_rate)
         level = np.zeros(signed.shape)
         for places, rate in sides:
-            second, matters = _second_strongest(places, rate, np.abs(ways.gains), passes)
+            second, rest, matters = _but_the_strongest(places, rate, np.abs(ways.gains), passes)
             worst = max(worst, float(second[matters].max(initial=0.0)))
+            total = max(total, float(rest[matters].max(initial=0.0)))
             level = np.maximum(
                 level, np.take_along_axis(second, np.rint(signed - offset).astype(int) % rate, 0)
             )
@@ -78,7 +87,7 @@ def folding(filter: Multirate, passbands: Sequence[Span], progress: Progress) ->
         levels.append(level.ravel())
     omega, level = np.concatenate(omegas), np.concatenate(levels)
     order = np.argsort(omega)
-    return Folding(omega[order], level[order], worst)
+    return Folding(omega[order], level[order], worst, total)
 
 
 def _rates(filter: Filter, entering: Fraction) -> Iterator[Fraction]:
@@ -152,24 +161,29 @@ def _signed(places: Array, offset: Floats, rate: int) -> Floats:
     return (places[:, None] + offset + rate / 2) % rate - rate / 2
 
 
-def _within(omega: Floats, passbands: Sequence[Span]) -> Array:
+def within(omega: Floats, passbands: Sequence[Span]) -> Array:
     inside = np.zeros(omega.shape, bool)
     for low, high in passbands:
         inside |= (omega >= low - 1e-12) & (omega <= high + 1e-12)
     return inside
 
 
-def _second_strongest(places: Array, rate: int, sizes: Floats, passes: Array) -> tuple[Floats, Array]:
-    """Of the ways that share a place, the strongest is the wanted one. Also, whether any is in a passband."""
+def _but_the_strongest(
+    places: Array, rate: int, sizes: Floats, passes: Array
+) -> tuple[Floats, Floats, Array]:
+    """Of the ways that share a place, the strongest is the wanted one.
+
+    Returns the next strongest, all the others together, and whether the wanted one is in a passband.
+    """
     order = np.argsort(places, kind="stable")
     places, sizes = places[order], sizes[order]
     starts = np.diff(places, prepend=-1) > 0
     firsts, group = np.flatnonzero(starts), np.cumsum(starts) - 1
     strongest = np.maximum.reduceat(sizes, firsts)
     is_strongest = sizes == strongest[group]
-    others = np.maximum.reduceat(np.where(is_strongest, 0.0, sizes), firsts)
-    is_tied = np.add.reduceat(is_strongest, firsts, dtype=int) > 1
-    second, matters = np.zeros((rate, sizes.shape[1])), np.zeros((rate, sizes.shape[1]), bool)
-    second[places[firsts]] = np.where(is_tied, strongest, others)
-    matters[places[firsts]] = np.logical_or.reduceat(passes[order], firsts)
-    return second, matters
+    weaker, ties = np.where(is_strongest, 0.0, sizes), np.add.reduceat(is_strongest, firsts, dtype=int) - 1
+    (second, rest), matters = np.zeros((2, rate, sizes.shape[1])), np.zeros((rate, sizes.shape[1]), bool)
+    second[places[firsts]] = np.where(ties > 0, strongest, np.maximum.reduceat(weaker, firsts))
+    rest[places[firsts]] = np.sqrt(np.add.reduceat(weaker**2, firsts) + ties * strongest**2)
+    matters[places[firsts]] = np.logical_or.reduceat(passes[order] & is_strongest, firsts)
+    return second, rest, matters

@@ -72,6 +72,8 @@ class Report:
         Per input sample, leaving out coefficients of 0 and +/-1. A whole number unless the rate changes.
     alias_db
         How far down the worst alias that lands in a passband, or image of one, is. None at one rate.
+    alias_sum_db
+        The same for all the aliases on one frequency, or all the images of one tone, added by their powers.
     facts
         Labelled figures from the method, such as the unrounded order.
     peak_between_bands
@@ -99,6 +101,7 @@ class Report:
     causal: bool = True
     one_sided: bool = False
     alias_db: float | None = None
+    alias_sum_db: float | None = None
     _folding: Folding | None = field(default=None, repr=False, compare=False)
     _filter: Filter | None = field(default=None, repr=False, compare=False)
 
