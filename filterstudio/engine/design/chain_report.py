@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from filterstudio.engine.analysis.aliasing import ALIAS_SLACK_DB, ALIAS_WARNING_DB, flat_top
-from filterstudio.engine.analysis.folding import Span, folding
+from filterstudio.engine.analysis.folding import Span
 from filterstudio.engine.analysis.grid import dense_magnitude
 from filterstudio.engine.analysis.report import Report
+from filterstudio.engine.analysis.tone_folding import aliases_and_images
 from filterstudio.engine.core.arrays import decibels
 from filterstudio.engine.core.messages import MessageKind
 from filterstudio.engine.core.progress import Progress
@@ -40,12 +41,13 @@ def with_aliases(report: Report, filter: Filter, spec: Spec, progress: Progress,
     if not isinstance(filter, Multirate) or not report.stable:
         return report
     passbands = _stated_passbands(spec) or [flat_top(*dense_magnitude(filter))]
-    found = folding(filter, passbands, progress)
+    found = aliases_and_images(filter, passbands, progress)
     reference = reference_gain(spec) if any(band.passes for band in spec.bands) else report.peak_gain
     down_db = -float(decibels(found.worst_in_passbands / reference)) + 0.0
     asked = [band.asked_db for band in report.bands if not band.passes and band.asked_db]
     is_too_strong = down_db < min(asked, default=ALIAS_WARNING_DB) - ALIAS_SLACK_DB
-    report = dataclasses.replace(report, alias_db=down_db, _folding=found)
+    sum_db = -float(decibels(found.sum_in_passbands / reference)) + 0.0
+    report = dataclasses.replace(report, alias_db=down_db, alias_sum_db=sum_db, _folding=found)
     if not is_too_strong or not (asked or warns):
         return report
     warning = (

@@ -4,6 +4,7 @@ import dataclasses
 import math
 from collections.abc import Iterator, MutableMapping, Sequence
 from fractions import Fraction
+from functools import partial
 from typing import TypeVar, cast
 
 import numpy as np
@@ -14,7 +15,9 @@ from filterstudio.engine.core.errors import SpecError, StageError, in_stage
 from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.design.chain_report import span_of, with_aliases, with_stages
 from filterstudio.engine.design.checked_design import CheckedDesign
-from filterstudio.engine.design.checking import checked, designed_and_checked
+from filterstudio.engine.design.checking import checked, designed_and_checked, with_notes
+from filterstudio.engine.design.composing import over_every_image, tree_of
+from filterstudio.engine.design.costs import stage_multiplies
 from filterstudio.engine.design.spec import Spec, Stage
 from filterstudio.engine.design.stage_options import StageOptions
 from filterstudio.engine.filters.filter import Filter
@@ -46,7 +49,7 @@ def designed(
     known = {} if known is None else known
     if not spec.definition.joining:
         if spec not in known or (saved is not None and known[spec].outcome is not saved):
-            known[spec] = kind(spec, *designed_and_checked(spec, progress, saved))
+            known[spec] = _leaf(kind, spec, progress, saved)
         found = known[spec]
         return found if found.place == StageOptions() else dataclasses.replace(found, place=StageOptions())
     _check_tree(spec)
@@ -65,6 +68,29 @@ def designed(
                 )
             )
     return assembled(kind, spec, parts, progress, is_whole=is_whole)
+
+
+def _leaf(kind: type[D], spec: Spec, progress: Progress, saved: Outcome | None) -> D:
+    compose = spec.definition.compose
+    if compose is None:
+        return kind(spec, *designed_and_checked(spec, progress, saved))
+    typed, _ = validated(spec.definition, spec.requirements(), dict(spec.options))
+    for outcome in [saved] if saved else compose(typed, progress):
+        if outcome.is_provisional and not saved:
+            progress.offer(partial(_composed, kind, spec, outcome))
+    return _composed(kind, spec, outcome, progress)
+
+
+def _composed(kind: type[D], spec: Spec, outcome: Outcome, progress: Progress) -> D:
+    """The method's stages are judged as any chain is, so the check knows nothing of the search."""
+    try:
+        tree = designed(kind, tree_of(spec, outcome.tree), progress)
+    except SpecError as error:
+        raise SpecError("bands", f"the stages for them cannot be put together: {error.message}") from None
+    _, unused = validated(spec.definition, spec.requirements(), dict(spec.options))
+    report = over_every_image(tree.report, tree.filter, spec, progress)
+    outcome = dataclasses.replace(outcome, filter=tree.filter)
+    return kind(spec, outcome, with_notes(report, spec, outcome, unused), composed=tree)
 
 
 def redesigned(design: D, spec: Spec, progress: Progress) -> D:
@@ -198,28 +224,13 @@ def _in_1d(
         report = checked(filter, spec, progress)
     if report.stable and not _GAIN_RANGE[0] < report.peak_gain < _GAIN_RANGE[1]:
         raise SpecError("stages", "their gain together must lie between 1e-100 and 1e100; scale one.")
-    cost = sum(rate * _multiplies(part) for part, rate in zip(parts, spec.stage_rates, strict=True))
+    cost = sum(stage_multiplies(spec, index, part) for index, part in enumerate(parts))
     report = dataclasses.replace(
         with_aliases(report, filter, spec, progress, warns=is_whole),
         multiplies=int(cost) if cost.denominator == 1 else float(cost),
         pole_radius=max(part.report.pole_radius for part in parts),
     )
     return Outcome(filter), report
-
-
-def stage_multiplies(design: CheckedDesign, index: int) -> Fraction:
-    """For each of the design's input samples."""
-    return design.spec.stage_rates[index] * _multiplies(design.parts[index])
-
-
-def _multiplies(part: CheckedDesign) -> Fraction:
-    """For each sample at the rate that it runs at. Polyphase taps skip the zeros and the unwanted outputs."""
-    taps = part.filter.taps
-    if part.up * part.down == 1 or taps is None or part.parts or part.filter.runs_as_sections:
-        return Fraction(part.report.multiplies).limit_denominator(MAX_FACTOR_PRODUCT)
-    shared = math.gcd(part.up, part.down)  # only every such tap ever meets a sample
-    counted = np.count_nonzero(~np.isin(part.up * taps[::shared], (0, 1, -1)))
-    return Fraction(int(counted) * shared, part.up * part.down)
 
 
 def _refuse_cancelling(spec: Spec, parts: Sequence[CheckedDesign]) -> None:

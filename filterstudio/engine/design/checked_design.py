@@ -14,6 +14,7 @@ from filterstudio.engine.analysis.traces import FrequencyTraces, View, frequency
 from filterstudio.engine.core import values
 from filterstudio.engine.core.arrays import Array, Complexes, Floats
 from filterstudio.engine.core.errors import FilterStudioError, SpecError
+from filterstudio.engine.core.lazy import cached_property
 from filterstudio.engine.design.spec import Spec
 from filterstudio.engine.design.stage_names import name_of
 from filterstudio.engine.design.stage_options import StageOptions
@@ -36,6 +37,7 @@ class CheckedDesign:
     named_files: tuple[str, ...] = ()  # that its spec file reads, and no output may replace
     parts: tuple[Self, ...] = ()  # of a chain or a sum
     place: StageOptions = dataclasses.field(default_factory=StageOptions)  # where it is a stage
+    composed: Self | None = None  # the chain or the sum that its method answered with
 
     def __repr__(self) -> str:
         return f"<Design {self.spec.method}, order {self.order}, meets_spec={self.report.meets_spec}>"
@@ -43,7 +45,22 @@ class CheckedDesign:
     @property
     def stages(self) -> tuple[Self, ...]:
         """The designs in a chain or a sum; a bypassed one is a wire. A plain design is its own stage."""
-        return self.parts or (self,)
+        return (self.composed or self).parts or (self,)
+
+    @cached_property
+    def unpacked(self) -> Self:
+        """The same filter as an ordinary tree, with the stages that a method composed in its place."""
+        if self.composed:
+            return dataclasses.replace(
+                self.composed, report=self.report, place=self.place, named_files=self.named_files
+            )
+        parts = tuple(part.unpacked for part in self.parts)
+        if parts == self.parts:
+            return self
+        spec = self.spec.with_each_stage(
+            lambda index: self.spec.stages[index].spec if parts[index].bypassed else parts[index].spec
+        )
+        return dataclasses.replace(self, spec=spec, parts=parts)
 
     @property
     def up(self) -> int:
@@ -88,7 +105,9 @@ class CheckedDesign:
         A comb runs as its `polynomials`, and has sections only up to order 1,024.
         """
         filter = self.filter
-        if self.parts:
+        if self.composed:
+            return self.composed.sos
+        if self.parts or filter.is_multirate:
             return self._stacked_sections()
         has_sections = filter.runs_as_sections or (not filter.is_fir and filter.order <= MAX_POLES)
         return filter.sos.copy() if has_sections else None

@@ -9,6 +9,7 @@ from filterstudio.engine.analysis.report import Report
 from filterstudio.engine.core.arrays import decibels
 from filterstudio.engine.core.messages import MessageKind
 from filterstudio.engine.core.progress import Progress, search_time
+from filterstudio.engine.design.chain_report import with_aliases
 from filterstudio.engine.design.spec import Spec
 from filterstudio.engine.filters.filter import Filter
 from filterstudio.engine.methods.method import Method, Outcome
@@ -29,11 +30,19 @@ def designed_and_checked(
         report = check_2d(outcome.filter_2d, typed, method.regions(typed), progress)
     else:
         report = checked(outcome.filter, spec, progress)
-    ignored = [f"`{key}` has no effect on this {method.label} design and was ignored." for key in unused]
+    if outcome.filter.is_multirate:
+        report = with_aliases(report, outcome.filter, spec, progress, warns=False)
+    if outcome.multiplies is not None:
+        report = dataclasses.replace(report, multiplies=outcome.multiplies)
+    return outcome, with_notes(report, spec, outcome, unused)
+
+
+def with_notes(report: Report, spec: Spec, outcome: Outcome, unused: list[str]) -> Report:
+    ignored = [
+        f"`{key}` has no effect on this {spec.definition.label} design and was ignored." for key in unused
+    ]
     warnings = (*report.warnings, *peak_warnings(spec, report), *outcome.warnings, *ignored)
-    return outcome, dataclasses.replace(
-        report, warnings=warnings, facts=outcome.facts, optimality=outcome.optimality
-    )
+    return dataclasses.replace(report, warnings=warnings, facts=outcome.facts, optimality=outcome.optimality)
 
 
 def _designed(spec: MethodSpec[Any], method: Method, progress: Progress) -> Outcome:

@@ -117,19 +117,33 @@ class Spec(BandPlan):
         for stage, runs in zip(self.stages, self.running, strict=True):
             rates.append(rate * stage.up)
             if runs and not self.is_sum:
-                rate = rates[-1] * stage.spec.rate_ratio / stage.down
+                rate = rates[-1] * self._placed(stage, rates[-1]).rate_ratio / stage.down
         return tuple(rates)
 
     @property
     def output_rates(self) -> tuple[Fraction, ...]:
         """The rate that each running stage gives out, as a multiple of this spec's."""
         stages = zip(self.stages, self.stage_rates, self.running, strict=True)
-        return tuple(rate * stage.spec.rate_ratio / stage.down for stage, rate, runs in stages if runs)
+        return tuple(
+            rate * self._placed(stage, rate).rate_ratio / stage.down for stage, rate, runs in stages if runs
+        )
 
     @cached_property
     def rate_ratio(self) -> Fraction:
         """The output's rate over the input's."""
+        if self.definition.rate_ratio:
+            return self.definition.rate_ratio(self.fs, dict(self.options))
         return (Fraction(1), *self.output_rates)[-1]
+
+    @cached_property
+    def names_an_output_rate(self) -> bool:
+        """Its ratio of rates then depends on the rate that reaches it."""
+        return bool(self.definition.rate_ratio) or any(s.spec.names_an_output_rate for s in self.stages)
+
+    def _placed(self, stage: Stage, rate: Fraction) -> "Spec":
+        if self.fs and stage.spec.names_an_output_rate:
+            return dataclasses.replace(stage.spec, fs=float(Fraction(self.fs) * rate))
+        return stage.spec
 
     @property
     def higher_nyquist(self) -> float:
@@ -139,7 +153,8 @@ class Spec(BandPlan):
     @cached_property
     def highest_rate(self) -> Fraction:
         stages = zip(self.stages, self.stage_rates, self.running, strict=True)
-        return max([Fraction(1), *(rate * stage.spec.highest_rate for stage, rate, runs in stages if runs)])
+        inside = (rate * self._placed(stage, rate).highest_rate for stage, rate, runs in stages if runs)
+        return max([Fraction(1), self.rate_ratio, *inside])
 
     def stage_spec(self, index: int) -> "Spec":
         """With the rate that it runs at."""

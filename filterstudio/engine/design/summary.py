@@ -6,8 +6,9 @@ from fractions import Fraction
 from filterstudio.engine.analysis.report import OPTIMAL, TYPE_NAMES, BandReport, Report
 from filterstudio.engine.core.arrays import decibels
 from filterstudio.engine.core.units import FrequencyUnit, counted, format_briefly, format_number
-from filterstudio.engine.design.chains import Path, stage_multiplies
+from filterstudio.engine.design.chains import Path
 from filterstudio.engine.design.checked_design import CheckedDesign
+from filterstudio.engine.design.costs import stage_multiplies
 from filterstudio.engine.design.spec import Spec
 from filterstudio.engine.design.stage_names import name_of
 from filterstudio.engine.filters.polynomial import has_linear_phase
@@ -22,8 +23,10 @@ def verdict(report: Report) -> str:
 
 
 def size(design: CheckedDesign) -> str:
-    if design.parts:
-        return counted(sum(not part.bypassed for part in design.parts), "stage")
+    if design.unpacked.parts:
+        return counted(sum(not part.bypassed for part in design.stages), "stage")
+    if design.filter.is_multirate:
+        return counted(design.order, "tap")
     if design.filter_2d:
         return " × ".join(map(str, design.filter_2d.shape))
     return counted(design.order + 1, "tap") if design.filter.is_fir else f"order {design.order}"
@@ -93,8 +96,9 @@ def _rate_properties(design: CheckedDesign) -> list[tuple[str, str]]:
         ("Cost", f"{counted(report.multiplies, 'multiply', 'multiplies')} an input sample"),
         ("Stable", "Yes" if report.stable else "No"),
     ]
-    if report.alias_db is not None:
-        rows.append(("Aliases and images", f"{max(report.alias_db, 0):.1f} dB down"))
+    if report.alias_db is not None and report.alias_sum_db is not None:
+        rows.append(("Worst alias or image", f"{max(report.alias_db, 0):.1f} dB down"))
+        rows.append(("All of them together", f"{max(report.alias_sum_db, 0):.1f} dB down"))
     return rows
 
 
@@ -126,7 +130,7 @@ def stage_rows(design: CheckedDesign, levels: Mapping[Path, float], path: Path =
             rows.append((name, spec.definition.label, "bypassed", "", "", "", ""))
             continue
         rate = "" if part.filter_2d else rate_words(design.spec, design.spec.stage_rates[index])
-        cost = format_number(float(stage_multiplies(design, index)), 5)
+        cost = format_number(float(stage_multiplies(design.spec, index, part)), 5)
         headroom = headroom_words(levels[here]) if here in levels else ""
         met = {True: "Meets", False: "Misses", None: ""}[part.report.meets_spec]
         rows += [

@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable
 
 from filterstudio.engine.design.spec import Spec
+from filterstudio.engine.methods.method import OUTPUT_RATE
 
 
 def at_rate(spec: Spec, fs: float) -> Spec:
@@ -78,6 +79,8 @@ def rescaled(spec: Spec, fs: float | None) -> Spec:
     """Keep the frequencies as fractions of Nyquist, so that the filter stays the same."""
     nyquist = dataclasses.replace(spec, fs=fs).nyquist
     moved = dataclasses.replace(_map_frequencies(spec, lambda f: f / spec.nyquist * nyquist), fs=fs)
+    if fs and spec.fs and spec.get(OUTPUT_RATE):
+        moved = moved.with_options(**{OUTPUT_RATE: spec.get(OUTPUT_RATE) / spec.fs * fs})
     return moved.with_each_stage(lambda n: rescaled(spec.stage_spec(n), moved.stage_spec(n).fs))
 
 

@@ -50,14 +50,14 @@ def runs_at(spec: Spec, path: Path) -> bool:
 
 def stretch_at(spec: Spec, path: Path) -> float:
     """The stage's rate over the whole's."""
-    return float(spec.stage_rates[path[0]]) * stretch_at(spec.stages[path[0]].spec, path[1:]) if path else 1.0
+    return float(spec.stage_rates[path[0]]) * stretch_at(spec.stage_spec(path[0]), path[1:]) if path else 1.0
 
 
 def rate_reaching(spec: Spec, path: Path) -> Fraction:
     """The rate into a stage, or into one that would be inserted there, over the whole's."""
     index = path[0]
     if path[1:]:
-        return spec.stage_rates[index] * rate_reaching(spec.stages[index].spec, path[1:])
+        return spec.stage_rates[index] * rate_reaching(spec.stage_spec(index), path[1:])
     if spec.is_sum:
         return Fraction(1)
     return spec.stage_rates[index] / spec.stages[index].up if index < len(spec.stages) else spec.rate_ratio
@@ -66,7 +66,7 @@ def rate_reaching(spec: Spec, path: Path) -> Fraction:
 def rate_leaving(spec: Spec, path: Path) -> Fraction:
     """The rate out of a stage, over the whole's."""
     stage = stage_at(spec, path)
-    return rate_reaching(spec, path) * stage.up * stage.spec.rate_ratio / stage.down
+    return rate_reaching(spec, path) * stage.up * spec_at(spec, path).rate_ratio / stage.down
 
 
 def nearest_path(spec: Spec, path: Path) -> Path:
