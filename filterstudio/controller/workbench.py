@@ -29,9 +29,9 @@ from filterstudio.engine.core.errors import FilterStudioError
 from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.design.editing.coefficients import with_coefficient
 from filterstudio.engine.design.editing.new_stages import notch_of
-from filterstudio.engine.design.editing.rates import at_rate, fits_rate, rescaled, rounded, with_same_duration
 from filterstudio.engine.design.operations.registry import Result
 from filterstudio.engine.design.operations.running import with_result
+from filterstudio.engine.design.rates import at_rate, fits_rate, rescaled, rounded, with_same_duration
 from filterstudio.engine.methods.method import Entered
 from filterstudio.engine.methods.registry import METHODS
 from filterstudio.engine.processing.signals.generator import Recipe

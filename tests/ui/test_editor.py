@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from PySide6.QtWidgets import QApplication, QScrollArea
 
-from filterstudio.engine.design.editing.rates import rescaled
+from filterstudio.engine.design.rates import rescaled
 from filterstudio.engine.methods.registry import METHODS
 from filterstudio.ui.editor.parameters import shown_parameters
 from tests.support import lowpass

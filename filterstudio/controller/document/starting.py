@@ -2,7 +2,7 @@
 
 import dataclasses
 
-from filterstudio.engine.design.editing import rates
+from filterstudio.engine.design import rates
 from filterstudio.engine.design.editing.draft import Draft
 from filterstudio.engine.design.spec import Spec
 from filterstudio.formats.project.project import Entry

@@ -24,9 +24,9 @@ from filterstudio.engine.design.chain_report import with_aliases, with_stages
 from filterstudio.engine.design.chains import leaves, redesigned
 from filterstudio.engine.design.checked_design import CheckedDesign
 from filterstudio.engine.design.checking import peak_warnings
-from filterstudio.engine.design.editing.rates import bands_at_rate
 from filterstudio.engine.design.editing.two_passes import for_each_pass
 from filterstudio.engine.design.rate_matching import design_for_rate, suits_rate
+from filterstudio.engine.design.rates import bands_at_rate
 from filterstudio.engine.design.spec import Spec
 from filterstudio.engine.filters.cascade import Cascade
 from filterstudio.engine.filters.filter import Filter

@@ -9,7 +9,7 @@ from filterstudio.engine.analysis.check import check
 from filterstudio.engine.analysis.report import Report
 from filterstudio.engine.core.errors import SpecError
 from filterstudio.engine.core.progress import Progress
-from filterstudio.engine.design.editing.rates import rescaled
+from filterstudio.engine.design.rates import rescaled
 from filterstudio.engine.design.spec import Spec
 from filterstudio.engine.filters.farrow import IMAGES_FOLLOWED
 from filterstudio.engine.filters.filter import Filter

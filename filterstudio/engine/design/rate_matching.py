@@ -8,7 +8,7 @@ from filterstudio.engine.core.messages import joined
 from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.design.chains import assembled, redesigned
 from filterstudio.engine.design.checked_design import CheckedDesign
-from filterstudio.engine.design.editing.rates import at_rate, with_same_duration
+from filterstudio.engine.design.rates import at_rate, with_same_duration
 from filterstudio.engine.design.spec import Spec
 
 

@@ -82,7 +82,7 @@ class Farrow(Filter):
     log_gain = sos = zeros
 
     def multiplies(self, ratio: Fraction) -> Fraction:
-        """For each input sample: an FIR filter for each power where an output needs it, then Horner's rule."""
+        """For each input sample: an FIR filter for each power, where it is needed, then Horner's rule."""
         branches = int(np.count_nonzero(~np.isin(self.matrix, (0, 1, -1))))
         return branches * min(ratio, Fraction(1)) + (self.matrix.shape[1] - 1) * ratio
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from filterstudio.engine.design.editing.rates import rescaled
+from filterstudio.engine.design.rates import rescaled
 from filterstudio.engine.design.spec import Spec
 from filterstudio.engine.design.stage_options import MAX_DEPTH, MAX_STAGES
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
-from filterstudio.engine.design.editing import rates
+from filterstudio.engine.design import rates
 from filterstudio.engine.design.editing.bands import band_like
 from filterstudio.engine.design.editing.stages import as_chain
 from filterstudio.engine.design.spec import Spec

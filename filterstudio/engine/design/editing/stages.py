@@ -8,7 +8,7 @@ from typing import Any
 
 from filterstudio.engine.core.errors import FilterStudioError
 from filterstudio.engine.design.chains import Path
-from filterstudio.engine.design.editing.rates import at_rate, rescaled, with_last_band_following
+from filterstudio.engine.design.rates import at_rate, rescaled, with_last_band_following
 from filterstudio.engine.design.spec import Spec, Stage
 from filterstudio.engine.design.stage_names import name_of
 from filterstudio.engine.design.stage_options import (

@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QPushButton
 
 from filterstudio.controller.workbench import Workbench
 from filterstudio.engine.core.errors import GapError, RateMismatchError
-from filterstudio.engine.design.editing.rates import fits_rate
 from filterstudio.engine.design.editing.stages import name_at, paths_in
+from filterstudio.engine.design.rates import fits_rate
 from filterstudio.engine.processing.signals.gaps import Gaps
 from filterstudio.formats.recording import Generated
 from filterstudio.ui.tabs.media_tab import MediaTab
