@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from filterstudio.engine.analysis.grid import dense_magnitude
+from filterstudio.engine.filters.farrow import Farrow
 from filterstudio.engine.filters.filter import Filter
 from filterstudio.engine.filters.polynomial import symmetry
 
@@ -18,6 +19,8 @@ def ringing(filter: Filter, down_to: float) -> int:
 
 def typical_delay(filter: Filter) -> float:
     """The delay of a linear-phase filter; otherwise the mean group delay of what passes."""
+    if isinstance(filter, Farrow):
+        return filter.delay
     if filter.taps is not None:
         energy = np.abs(filter.taps / np.abs(filter.taps).max()) ** 2
         found = symmetry(filter.taps)

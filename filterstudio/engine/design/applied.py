@@ -4,6 +4,7 @@ The window, the command line and the API all take their filter, its report and i
 """
 
 import dataclasses
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -24,6 +25,7 @@ from filterstudio.engine.design.chain_report import with_aliases, with_stages
 from filterstudio.engine.design.chains import leaves, redesigned
 from filterstudio.engine.design.checked_design import CheckedDesign
 from filterstudio.engine.design.checking import peak_warnings
+from filterstudio.engine.design.composing import over_every_image
 from filterstudio.engine.design.editing.two_passes import for_each_pass
 from filterstudio.engine.design.rate_matching import design_for_rate, suits_rate
 from filterstudio.engine.design.rates import bands_at_rate
@@ -41,7 +43,7 @@ from filterstudio.engine.processing.signals.filtering import (
     require_stable,
 )
 from filterstudio.engine.processing.signals.gaps import Gaps
-from filterstudio.engine.processing.signals.rearranged import Padding
+from filterstudio.engine.processing.signals.rearranged import Excerpt, Padding
 
 _NOTABLE_GAIN_DB = 0.5
 
@@ -96,8 +98,14 @@ class Applied:
 
     def _checked_afresh(self) -> Report:
         designed, spec = self.design.report, self.spec
+        passes = 2 if self.how.mode is Mode.ZERO_PHASE else 1
         report = check(self.acting, spec.requirements(designed.convention), Progress())
         if not self.design.parts:
+            if self.acting.is_multirate or self.design.composed:
+                report = with_aliases(report, self.acting, spec, Progress(), warns=False)
+                report = dataclasses.replace(report, multiplies=passes * designed.multiplies)
+            if self.design.composed:
+                report = over_every_image(report, self.acting, spec, Progress())
             kept = (
                 warning for warning in designed.warnings if kind_of_message(warning) is not MessageKind.PEAK
             )
@@ -108,7 +116,6 @@ class Applied:
             for index, part in enumerate(self.design.parts)
         ]
         report = with_aliases(report, self.acting, spec, Progress(), warns=True)
-        passes = 2 if self.how.mode is Mode.ZERO_PHASE else 1
         return with_stages(
             dataclasses.replace(report, multiplies=passes * designed.multiplies), spec, stage_reports
         )
@@ -149,7 +156,13 @@ class Applied:
         return output.whole(progress).reshape(-1, *samples.shape[1:])
 
     def over(self, samples: Samples, progress: Progress) -> Samples:
-        return filtered(samples, self.design.filter, self.design.spec, self.how, progress)
+        output = filtered(samples, self.design.filter, self.design.spec, self.how, progress)
+        frames = math.ceil(samples.frames * self.design.filter.rate_ratio)
+        # Each stage rounds its length up. A converted signal lasts as long as the original.
+        is_conversion = self.design.spec.definition.rate_ratio and self.how.mode is Mode.COMPENSATED
+        if is_conversion and not self.how.tail and self.how.gaps is Gaps.REFUSE and output.frames > frames:
+            return Excerpt(output, 0, frames)
+        return output
 
     @property
     def aliasing(self) -> str:
@@ -232,7 +245,8 @@ def applied(
                 f"The coefficients for {spec.fs:.10g} Hz were used as they are at {rate:.10g} Hz, "
                 f"so every frequency is {rate / spec.fs:.4g} times what was designed."
             )
-            spec = bands_at_rate(spec, rate)
+            design = design.unpacked
+            spec = bands_at_rate(design.spec, rate)
         else:
             design, note = design_for_rate(design, rate, progress)
             spec = design.spec

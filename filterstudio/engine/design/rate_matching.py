@@ -30,7 +30,7 @@ def design_for_rate(design: CheckedDesign, rate: float, progress: Progress) -> t
         f"Redesigned for the signal's rate of {rate:.10g} Hz (the spec says {spec.fs:.10g} Hz), "
         "keeping its frequencies in Hz"
     )
-    if not design.parts and design.filter.is_fir and moved.order != design.order:
+    if design.filter.taps is not None and not design.unpacked.parts and moved.order != design.order:
         note += f", with {moved.order + 1:,} taps for its {design.order + 1:,}"
     if moved.spec.get("cap_transitions") and not spec.get("cap_transitions"):
         note += ", and with the gain outside its bands capped"

@@ -21,7 +21,7 @@ def exact_ratio(fs: float, fs_out: float) -> Fraction:
     """Of the rates as they were written. One such as 1000/3 Hz gets the fraction that it stands for."""
     ratio = Fraction(repr(fs_out)) / Fraction(repr(fs))
     near = ratio.limit_denominator(1 << 16)
-    return near if abs(near - ratio) < 1e-14 * ratio else ratio.limit_denominator(1 << 40)
+    return near if abs(near - ratio) < 1e-14 * ratio else ratio.limit_denominator(1 << 32)
 
 
 def moments(omega: Floats, count: int) -> Complexes:

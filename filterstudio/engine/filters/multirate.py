@@ -77,6 +77,21 @@ class Multirate(Filter):
         return any(f.holds_a_farrow if isinstance(f, Multirate) else isinstance(f, Farrow) for f in filters)
 
     @property
+    def fir_steps(self) -> list[RateStep] | None:
+        """Its steps and theirs in one row, if they make one and each is an FIR filter."""
+        if self.is_sum or not self.is_fir:
+            return None
+        row = []
+        for step in self.steps:
+            if not isinstance(step.filter, Multirate):
+                row.append(RateStep(step.filter, step.up, step.down))
+            elif step.up == step.down == 1 and (inner := step.filter.fir_steps):
+                row += inner
+            else:
+                return None
+        return row
+
+    @property
     def span(self) -> Fraction:
         return max(self._span, self.rate_ratio) / self._scale
 

@@ -1,4 +1,4 @@
-"""FIR filtering: by the direct sum, by a running sum, by one FFT, by FFTs of sections, or polyphase."""
+"""FIR filtering: by the direct sum, by a running sum, by one FFT, or by FFTs of sections."""
 
 import math
 from collections.abc import Callable
@@ -140,28 +140,3 @@ class _Sectioned(_Convolved):
         spectra = forward(sliding_window_view(block, size, axis=1)[:, ::hop])
         spectra *= self._spectra[size]
         return back(spectra, size)[:, :, history:].reshape(self.channels, -1)[:, :count]
-
-
-class Polyphase(Derived):
-    """Output n is sample n * down + advance of the filtered, zero-stuffed signal; no other is computed."""
-
-    def __init__(self, source: Samples, taps: Array, up: int, down: int, advance: int, frames: int) -> None:
-        super().__init__(
-            source, frames, is_complex=source.is_complex or np.iscomplexobj(taps), overlap=len(taps) // down
-        )
-        self._taps, self._up, self._down, self._advance = taps * up, up, down, advance
-
-    @property
-    def block_frames(self) -> int:
-        return max(super().block_frames * self._up // max(self._down, self._up), 16)
-
-    def _read(self, start: int, stop: int, progress: Progress) -> Array:
-        from scipy.signal import upfirdn
-
-        up, down = self._up, self._down
-        wanted = start * down + self._advance
-        first = (wanted - len(self._taps) + 1) // up
-        block = self.source.read(first, ((stop - 1) * down + self._advance) // up + 1, progress)
-        late = -(wanted - first * up) % down  # delaying the taps by this puts the wanted sample on the grid
-        result = upfirdn(np.pad(self._taps, (late, up + down)), block, up, down, axis=1)
-        return result[:, (wanted - first * up + late) // down :][:, : stop - start]

@@ -15,12 +15,14 @@ from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.core.samples import InMemory, Samples
 from filterstudio.engine.core.units import counted
 from filterstudio.engine.filters.branches import Branches
+from filterstudio.engine.filters.farrow import Farrow
 from filterstudio.engine.filters.filter import Filter
 from filterstudio.engine.filters.multirate import Multirate, RateStep
 from filterstudio.engine.filters.polynomial import symmetry
-from filterstudio.engine.processing.signals.convolution import FirMethod, Polyphase, convolved
+from filterstudio.engine.processing.signals.convolution import FirMethod, convolved
 from filterstudio.engine.processing.signals.gaps import Gaps, bridged, run_by_run, with_gaps_restored
 from filterstudio.engine.processing.signals.outliers import WithoutMarkers
+from filterstudio.engine.processing.signals.polyphase import Bank, Polyphase, bank_for
 from filterstudio.engine.processing.signals.rearranged import (
     Added,
     Affine,
@@ -116,6 +118,8 @@ def filtered(
 
 
 def require_mode(filter: Filter, how: Filtering) -> None:
+    if isinstance(filter, Farrow) and how.mode is Mode.ZERO_PHASE:
+        raise FilterStudioError("A Farrow stage cannot run backwards; compensate the delay instead.")
     if not isinstance(filter, Multirate):
         return
     if how.decimate * how.interpolate > 1:
@@ -144,12 +148,44 @@ def _step_by_step(
         samples = filtered(samples, step.filter, spec, how, progress, quick=quick)
         return Downsampled(samples, step.down) if step.down > 1 else samples
 
+    if how.mode is Mode.COMPENSATED and not how.tail and (steps := filter.fir_steps):
+        return _without_delay(source, steps, spec, how, progress, quick)
     if filter.is_sum:
         branches = [through(step, source) for step in filter.steps]
         longest = max(branch.frames for branch in branches)
         return Added([Excerpt(branch, 0, longest) for branch in branches] if how.tail else branches)
     for step in filter.steps:
         source = through(step, source)
+    return source
+
+
+def _polyphase(source: Samples, bank: Bank, advance: int, frames: int, *, is_steady: bool) -> Samples:
+    if is_steady:
+        before = bank.width + max(-advance // bank.up + 1, 0)
+        after = max((frames * bank.down + advance) // bank.up + 1 - source.frames, 0)
+        source, advance = Extended(source, before, after), advance + before * bank.up
+    return Polyphase(source, bank, advance, frames)
+
+
+def _without_delay(
+    source: Samples, steps: list[RateStep], spec: BandPlan, how: Filtering, progress: Progress, quick: bool
+) -> Samples:
+    """Each step but the last keeps what it rings before and after the signal, since the next one needs it."""
+    frames, margin = source.frames, 0
+    for step in steps:
+        frames = -(-frames * step.up // step.down)
+        reach = step.filter.order + margin * step.up
+        its_margin = 0 if step is steps[-1] else reach // step.down + 1
+        length = frames + 2 * its_margin
+        if step.up * step.down > 1 and (bank := bank_for(step.filter, step.up, step.down)):
+            advance = whole_delay(step.filter) + margin * step.up - its_margin * step.down
+            source = _polyphase(source, bank, advance, length, is_steady=how.is_steady)
+        else:
+            more = max(its_margin - margin, 0)
+            wider: Samples = Extended(source, more, more) if how.is_steady else Excerpt(source, -more, length)
+            wider = filtered(wider if more else source, step.filter, spec, how, progress, quick=quick)
+            source = Excerpt(wider, margin + more - its_margin, length)
+        margin = its_margin
     return source
 
 
@@ -177,7 +213,7 @@ def rate_change(filter: Filter, how: Filtering) -> tuple[int, int]:
 
 def delay_remarks(filter: Filter, how: Filtering) -> list[str]:
     """What is left of the delay once it is compensated."""
-    if how.mode is not Mode.COMPENSATED:
+    if how.mode is not Mode.COMPENSATED or isinstance(filter, Farrow):
         return []
     if isinstance(filter, Multirate):
         remarks = (remark for step in filter.steps for remark in delay_remarks(step.filter, how))
@@ -205,8 +241,9 @@ class _Runner:
         if how.tail:
             frames -= advance
         one_way = how.mode in (Mode.CAUSAL, Mode.COMPENSATED)
-        if how.decimate * how.interpolate > 1 and one_way and filter.taps is not None:
-            return self._polyphase(source, frames, advance)
+        changes_rate = how.decimate * how.interpolate > 1
+        if changes_rate and one_way and (bank := bank_for(filter, how.interpolate, how.decimate)):
+            return _polyphase(source, bank, advance, -(-frames // how.decimate), is_steady=how.is_steady)
         if how.mode is Mode.DFT_MASK:
             from filterstudio.engine.processing.signals.dft_mask import masked
 
@@ -219,14 +256,6 @@ class _Runner:
 
     def _upsampled(self, source: Samples) -> Samples:
         return Upsampled(source, self._how.interpolate) if self._how.interpolate > 1 else source
-
-    def _polyphase(self, source: Samples, frames: int, advance: int) -> Samples:
-        how, taps = self._how, self._filter.taps
-        assert taps is not None
-        if how.is_steady:
-            lead = len(taps) // how.interpolate + 1
-            source, advance = Extended(source, lead, lead), advance + lead * how.interpolate
-        return Polyphase(source, taps, how.interpolate, how.decimate, advance, -(-frames // how.decimate))
 
     def _forward(self, source: Samples, frames: int, advance: int) -> Samples:
         if self._how.is_steady:

@@ -9,7 +9,7 @@ from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.core.samples import Samples
 from filterstudio.engine.methods.fir.linear_phase import Layout
 from filterstudio.engine.methods.fir.windows import kaiser
-from filterstudio.engine.processing.signals.convolution import Polyphase
+from filterstudio.engine.processing.signals.polyphase import Polyphase, TapsBank
 
 CHUNK_SECONDS = 0.01
 _FADE_CHUNKS = 2
@@ -26,7 +26,9 @@ def at_rate(source: Samples, rate: float, wanted: int) -> Samples:
     taps = layout.mirrored(
         np.sinc(0.9 * layout.offsets / max(up, down)) * kaiser.half_windows(layout, np.array([8.0]))[0]
     )
-    return Polyphase(source, taps / taps.sum(), up, down, len(taps) // 2, source.frames * up // down)
+    return Polyphase(
+        source, TapsBank(taps / taps.sum(), up, down), len(taps) // 2, source.frames * up // down
+    )
 
 
 class _Voice:

@@ -13,8 +13,9 @@ from filterstudio.engine.core.samples import InMemory, as_array, require_finite
 from filterstudio.engine.filters.branches import Branches
 from filterstudio.engine.filters.filter import Filter
 from filterstudio.engine.filters.multirate import Multirate, RateStep
-from filterstudio.engine.processing.signals.convolution import FirMethod, Polyphase, convolved
+from filterstudio.engine.processing.signals.convolution import FirMethod, convolved
 from filterstudio.engine.processing.signals.filtering import require_stable
+from filterstudio.engine.processing.signals.polyphase import Bank, bank_for
 from filterstudio.engine.processing.signals.recursion import flush_denormals, program_for
 
 Runner = Callable[[Array], Array]  # from a block of (frames, channels) to the next outputs
@@ -61,12 +62,14 @@ def _runner(filter: Filter) -> Runner:
         return _Sum(list(map(_runner, filter.branches)))
     if len(filter.stages) > 1:
         return partial(_in_turn, list(map(_runner, filter.stages)))
-    return _Recursion(filter) if filter.taps is None else _Taps(filter.taps, 1, 1)
+    return _Recursion(filter) if filter.taps is None else _Taps(filter.taps)
 
 
 def _step_runner(step: RateStep) -> Runner:
-    if step.filter.taps is not None:
-        return _Taps(step.filter.taps, step.up, step.down)
+    if step.up == step.down == 1:
+        return _runner(step.filter)
+    if bank := bank_for(step.filter, step.up, step.down):
+        return _Polyphase(bank)
     return partial(_in_turn, [partial(_upsampled, step.up), _runner(step.filter), _Downsampler(step.down)])
 
 
@@ -106,26 +109,41 @@ class _Sum:
 
 
 class _Taps:
-    def __init__(self, taps: Array, up: int, down: int) -> None:
-        self._taps, self._up, self._down = taps, up, down
-        self._past: Array | None = None
+    def __init__(self, taps: Array) -> None:
+        self._taps, self._past = taps, _Past(len(taps) - 1)
+
+    def __call__(self, block: Array) -> Array:
+        known, progress = self._past.before(block), Progress()
+        method = FirMethod.DIRECT if len(block) * len(self._taps) < 1 << 18 else FirMethod.SECTIONED
+        filtered = convolved(InMemory(known), self._taps, len(known), method, progress)
+        return filtered.read(len(self._taps) - 1, len(known), progress).T
+
+
+class _Polyphase:
+    def __init__(self, bank: Bank) -> None:
+        self._bank, self._past = bank, _Past(bank.width - 1)
         self._next = 0  # the next output's place at the high rate, counted from the next block's start
 
     def __call__(self, block: Array) -> Array:
-        up, down, history = self._up, self._down, (len(self._taps) - 1) // self._up
-        if self._past is None:
-            self._past = np.zeros((history, block.shape[1]))
-        known, progress = np.vstack([self._past, block]), Progress()
+        up, down = self._bank.up, self._bank.down
         count = max(-(-(len(block) * up - self._next) // down), 0)
-        if up == down == 1:
-            method = FirMethod.DIRECT if len(block) * len(self._taps) < 1 << 18 else FirMethod.SECTIONED
-            filtered = convolved(InMemory(known), self._taps, len(known), method, progress)
-            output = filtered.read(history, len(known), progress)
-        else:
-            resampled = Polyphase(InMemory(known), self._taps, up, down, history * up + self._next, count)
-            output = resampled.read(0, count, progress)
-        self._past, self._next = known[len(block) :], self._next + count * down - len(block) * up
+        output = self._bank.outputs(self._past.before(block).T, self._next, count)
+        self._next += count * down - len(block) * up
         return output.T
+
+
+class _Past:
+    """The last samples that came in."""
+
+    def __init__(self, length: int) -> None:
+        self._length = length
+        self._samples: Array | None = None
+
+    def before(self, block: Array) -> Array:
+        past = np.zeros((self._length, block.shape[1])) if self._samples is None else self._samples
+        known = np.vstack([past, block])
+        self._samples = known[len(block) :]
+        return known
 
 
 class _Recursion:
