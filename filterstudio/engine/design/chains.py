@@ -48,7 +48,7 @@ def designed(
     """`known` holds the leaves that need no designing, and gains the new ones. `saved` ones come first."""
     known = {} if known is None else known
     if not spec.definition.joining:
-        if spec not in known or (saved is not None and known[spec].outcome is not saved):
+        if spec not in known or (saved is not None and not known[spec].outcome.is_made_from(saved)):
             known[spec] = _leaf(kind, spec, progress, saved)
         found = known[spec]
         return found if found.place == StageOptions() else dataclasses.replace(found, place=StageOptions())

@@ -88,9 +88,8 @@ class Alternative:
     memory: int  # samples and coefficients
     delay: float  # in input samples, in the middle of the passband
     tree: Mapping[str, Any] = field(repr=False)
-    family: object = field(
-        default=None, repr=False
-    )  # of those that differ only in their lengths, one is listed
+    # Of those that differ only in their lengths, one is listed.
+    family: object = field(default=None, repr=False)
 
 
 @dataclass(frozen=True)
@@ -111,6 +110,9 @@ class Outcome:
     tree: Mapping[str, Any] | None = field(default=None, compare=False)
     alternatives: tuple[Alternative, ...] = ()  # the cheapest first, which is `tree`
     is_provisional: bool = False  # the search has not run to its end
+
+    def is_made_from(self, saved: "Outcome") -> bool:
+        return self is saved or (self.tree is not None and self.tree is saved.tree)
 
 
 def _as_given(_: Response, options: Options) -> Options:
@@ -146,6 +148,8 @@ class Method:
     joining: Joining | None = None
     rate_ratio: Callable[[float | None, Options], Fraction] | None = None  # if it changes the rate itself
     suits_any_rate: bool = False
+    factor_key: str | None = None  # as a stage, its `up` or `down` follows this key in the editor
+    shared_keys: tuple[str, ...] = ()  # and a neighbour that agrees on these goes on agreeing
     title: Callable[[MethodSpec[Any]], str] | None = None  # for a stage; by default from its shape and edges
 
     # How it is steered
@@ -171,6 +175,9 @@ class Method:
         in_hertz = (Kind.FREQUENCY, Kind.FREQUENCIES, Kind.POINTS)
         has_frequencies = self.fits_bands or any(parameter.kind in in_hertz for parameter in self.parameters)
         return has_frequencies or self.suits_any_rate or self.rate_ratio is not None
+
+    def takes_another_band(self, count: int) -> bool:
+        return self.any_bands or count < max(len(shape.pattern) for shape in self.shapes)
 
     def designed(self, spec: MethodSpec[Any], progress: Progress) -> Outcome:
         assert self.design is not None, "a chain or a sum is made from its stages"

@@ -19,12 +19,13 @@ from filterstudio.engine.filters.entered import from_polynomials, from_sections
 from filterstudio.engine.filters.filter import Filter
 from filterstudio.engine.filters.joining import WIRE
 from filterstudio.engine.filters.taps import MAX_ROOT_ORDER
-from filterstudio.engine.methods.method import Outcome
+from filterstudio.engine.methods.method import Alternative, Outcome
 from filterstudio.engine.spec.parameter_values import plain
 from filterstudio.formats.json_files import write_json
 
 FORMAT = "filterstudio-design"
 VERSION = 2  # the newest that is read
+_CHAIN_KEYS = ("words", "multiplies", "memory", "delay", "tree")
 
 
 def save_design(path: Path, design: Design) -> None:
@@ -33,7 +34,7 @@ def save_design(path: Path, design: Design) -> None:
 
 def version_for(*specs: Spec) -> int:
     """Only stages need version 2, so any other file still opens in a program that reads version 1."""
-    return 2 if any(spec.stages for spec in specs) else 1
+    return 2 if any(spec.stages or spec.definition.compose for spec in specs) else 1
 
 
 def design_to_dict(design: Design) -> dict[str, Any]:
@@ -51,14 +52,19 @@ def outcome_to_dict(outcome: Outcome, spec: Spec) -> dict[str, Any]:
     if spec.stages:
         pairs = zip(outcome.stages, (stage.spec for stage in spec.stages), strict=True)
         return {"stages": [its and outcome_to_dict(its, its_spec) for its, its_spec in pairs]}
+    notes: dict[str, Any] = {"facts": dict(outcome.facts), "warnings": list(outcome.warnings)}
+    if spec.definition.compose:
+        chains = [{key: getattr(found, key) for key in _CHAIN_KEYS} for found in outcome.alternatives]
+        return {"chains": chains, "notes": notes}
     filter = outcome.filter
+    if filter.is_multirate:  # a Farrow stage, which its spec holds
+        return {"notes": notes}
     as_sections = filter.has_quick_sections and filter.order <= MAX_ROOT_ORDER  # past that the spec holds it
     forms = {"taps": filter.taps, "sos": filter.sos if as_sections else None}
     if isinstance(filter, Comb):
         forms = {"b": filter.b, "a": filter.a}
     if outcome.filter_2d:
         forms = {"kernel": outcome.filter_2d.kernel}
-    notes: dict[str, Any] = {"facts": dict(outcome.facts), "warnings": list(outcome.warnings)}
     if outcome.optimality:
         notes["optimality"] = outcome.optimality.to_dict()
     return {key: plain(form.tolist()) for key, form in forms.items() if form is not None} | {"notes": notes}
@@ -71,6 +77,8 @@ def outcome_from_dict(data: Any, spec: Spec) -> Outcome | None:
     if spec.stages:
         return _stages_from_dict(data, spec)
     forms = ("kernel",) if spec.definition.is_2d else ("taps", "sos", "a")
+    if spec.definition.compose:
+        forms = ("chains",)
     if not isinstance(data, dict) or not any(form in data for form in forms):
         raise SpecError(forms[0], f"the saved design has no `{'` or `'.join(forms)}`.")
     notes = data.get("notes", {})
@@ -83,8 +91,11 @@ def outcome_from_dict(data: Any, spec: Spec) -> Outcome | None:
         typed = Spec.from_dict({"method": "kernel", "kernel": data["kernel"]})
         made = designed_and_checked(typed, Progress())[0]
         return dataclasses.replace(made, facts=tuple((key, str(fact)) for key, fact in facts.items()))
-    filter = _saved_filter(data)
     labelled = tuple((key, str(fact)) for key, fact in facts.items())
+    if "chains" in forms:
+        found = _chains_from_list(data["chains"])
+        return Outcome(WIRE, labelled, tuple(map(str, warnings)), tree=found[0].tree, alternatives=found)
+    filter = _saved_filter(data)
     return Outcome(
         filter, labelled, tuple(map(str, warnings)), _optimality_from_dict(notes.get("optimality"))
     )
@@ -99,6 +110,23 @@ def _stages_from_dict(data: Any, spec: Spec) -> Outcome:
         with in_stage(index):
             stages.append(None if item is None else outcome_from_dict(item, stage.spec))
     return Outcome(WIRE, stages=tuple(stages))  # the whole is put together when it is checked
+
+
+def _chains_from_list(listed: Any) -> tuple[Alternative, ...]:
+    """Each tree is read when it is used."""
+    if not isinstance(listed, list) or not listed:
+        raise SpecError("chains", "must list the saved chain, and then its runners-up.")
+    found = []
+    for item in listed:
+        if not isinstance(item, dict) or not isinstance(item.get("tree"), dict):
+            raise SpecError("chains", f"each must be an object with a `tree`, not {values.shown(item)}.")
+        multiplies, delay = (values.number(item.get(key), key) for key in ("multiplies", "delay"))
+        words, memory = (
+            " ".join(str(item.get("words", "")).split()),
+            values.integer(item.get("memory"), "memory"),
+        )
+        found.append(Alternative(words, multiplies, memory, delay, item["tree"]))
+    return tuple(found)
 
 
 def _saved_filter(data: dict[str, Any]) -> Filter:
