@@ -114,21 +114,28 @@ class _Offsets:
         wanted = max(_POINTS_PER_RIPPLE * filter.order, for_poles, _LEAST_POINTS) / input_rate
         self._count = max(min(1 << math.ceil(wanted).bit_length(), most), 2)
         self._even = self._count // 2 + 1 if filter.is_real else self._count  # the other half mirrors this
-        self.values = np.concatenate([np.arange(self._even) / self._count, edges])
+        self.values = np.concatenate([np.arange(self._even) / self._count, np.unique(edges)])
         self._tables: dict[tuple[Filter, int], Complexes] = {}
 
     def responses(self, filter: Filter, rate: int) -> Complexes:
         """A row for each multiple of the spacing below the filter's rate, and a column for each offset."""
         if (filter, rate) not in self._tables:
-            omega = 2 * math.pi / rate * (np.arange(rate)[:, None] + self.values)
-            by_fft = 0 if filter.taps is None else self._even
-            table = filter.response(omega[:, by_fft:].ravel()).reshape(rate, -1)
-            if filter.taps is not None:
-                size = rate * self._count
-                wrapped = np.pad(filter.taps, (0, -len(filter.taps) % size)).reshape(-1, size).sum(axis=0)
-                table = np.hstack([np.fft.fft(wrapped).reshape(rate, -1)[:, :by_fft], table])
+            if filter.taps is None:
+                omega = 2 * math.pi / rate * (np.arange(rate)[:, None] + self.values)
+                table = filter.response(omega.ravel()).reshape(rate, -1)
+            else:
+                even = _wrapped_fft(filter.taps, rate * self._count).reshape(rate, -1)[:, : self._even]
+                turns = np.arange(len(filter.taps)) * (-2j * math.pi / rate)
+                edges = [
+                    _wrapped_fft(filter.taps * np.exp(turns * v), rate) for v in self.values[self._even :]
+                ]
+                table = np.column_stack([even, *edges])
             self._tables[filter, rate] = table
         return self._tables[filter, rate]
+
+
+def _wrapped_fft(taps: Array, size: int) -> Complexes:
+    return np.fft.fft(np.pad(taps, (0, -len(taps) % size)).reshape(-1, size).sum(axis=0))
 
 
 def _through(filter: Filter, ways: _Ways, offsets: _Offsets, columns: slice) -> _Ways:

@@ -20,6 +20,7 @@ from filterstudio.engine.filters.filter import Filter
 _LARGEST_FFT = 1 << 24
 _LONGEST_IMPULSE = 1 << 18
 _MOST_ROOT_IMAGES = 4096
+_SINC_REACH = 24
 ONE = Fraction(1)
 
 
@@ -205,7 +206,8 @@ def stretched_response(filter: Filter, factor: Fraction, size: int, negative: bo
     stride, shared = factor.numerator, math.gcd(factor.numerator, finer)
     if filter.order <= finer // shared:  # the other points would never be looked at
         finer, stride = finer // shared, stride // shared
-    if filter.taps is not None and filter.order <= finer <= min(_LARGEST_FFT, max(8 * size, 1 << 21)):
+    is_worth_an_fft = filter.taps is not None and filter.order <= finer <= max(8 * size, 1 << 21)
+    if (is_worth_an_fft or (finer < size and filter.has_roots)) and finer <= _LARGEST_FFT:
         return around_the_circle(filter, finer)[places * stride % (2 * finer)]
     return filter.response(places * (math.pi * float(factor) / size))
 
@@ -224,8 +226,21 @@ def _resampled_impulse(filter: Filter, factor: Fraction, length: int) -> Array:
         step = float(1 / (factor * filter.up))  # in its own input's samples
         return step * filter.at(step * np.arange(length))
     spacing, stride = factor.numerator, factor.denominator
+    if spacing > 1 and stride > 1:
+        count = min(math.ceil(length / factor), filter.order + 1 if filter.is_fir else _LONGEST_IMPULSE)
+        return _between_the_samples(filter.impulse(count), float(factor), length)
     needed = (length - 1) // spacing * stride + 1
     kept = filter.impulse(min(needed, filter.order + 1 if filter.is_fir else _LONGEST_IMPULSE))[::stride]
     samples = np.zeros(length, kept.dtype)
     samples[::spacing][: len(kept)] = stride * kept
     return samples
+
+
+def _between_the_samples(values: Array, step: float, length: int) -> Array:
+    """Impulses that lie `step` apart, each spread over the nearest samples by a windowed sinc."""
+    times, samples = step * np.arange(len(values)), np.zeros(length + 2 * _SINC_REACH + 1, values.dtype)
+    for offset in range(1 - _SINC_REACH, _SINC_REACH + 1):
+        places = times.astype(int) + offset
+        kernel = np.sinc(places - times) * np.cos(np.pi / 2 * (places - times) / _SINC_REACH) ** 2
+        np.add.at(samples, places + _SINC_REACH, values * kernel)
+    return samples[_SINC_REACH : _SINC_REACH + length]

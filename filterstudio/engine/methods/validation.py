@@ -122,10 +122,11 @@ def _check_edges(spec: Requirements, index: int) -> None:
     start, end = spec.describe_frequency(low), spec.describe_frequency(high)
     if min(low, high) < 0:
         raise SpecError(field, f"{min(low, high):g} is negative; frequencies start at 0.")
-    if max(low, high) > spec.nyquist * spec.span and spec.span > 1:
+    reach = spec.nyquist * spec.span * (1 + 1e-14) if spec.span > 1 else spec.nyquist  # a ratio is rounded
+    if max(low, high) > reach and spec.span > 1:
         limit = spec.describe_frequency(spec.nyquist * spec.span)
         raise SpecError(field, f"{end} is past the Nyquist of the fastest stage ({limit}); lower it.")
-    if max(low, high) > spec.nyquist * spec.span:
+    if max(low, high) > reach:
         raise SpecError(field, _past_nyquist(spec, max(low, high)))
     if low > high:
         raise SpecError(field, f"the edges are reversed ({start} to {end}); put the lower one first.")

@@ -109,14 +109,18 @@ def _compensator(spec: MethodSpec[Compensator]) -> Outcome:
     return Outcome(Taps(layout.mirrored(half)), tuple(facts))
 
 
+_SHAPE_KEYS = tuple(Shape.__dataclass_fields__)
+
 METHODS = (
     special(
         "cic", "CIC", Family.MULTIRATE,
         "Running sums. As a stage whose Up or Down is its factor, it needs only adders.", Cic, _cic,
-        holds_its_filter=True, title=lambda spec: f"CIC of {spec.parameters.sections}",
+        holds_its_filter=True, factor_key="factor", shared_keys=_SHAPE_KEYS,
+        title=lambda spec: f"CIC of {spec.parameters.sections}",
     ),
     special(
         "cic-compensator", "CIC compensator", Family.MULTIRATE,
         "Flattens a CIC filter's droop, at that filter's lower rate.", Compensator, _compensator,
+        shared_keys=_SHAPE_KEYS,
     ),
 )  # fmt: skip

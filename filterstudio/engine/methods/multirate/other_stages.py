@@ -113,7 +113,7 @@ class WithCic(StageByStage):
 
     def __init__(self, wanted: LowPass, progress: Progress, *, odd_only: bool, fast_rate: Fraction) -> None:
         super().__init__(wanted, progress, odd_only=odd_only)
-        self._fast_rate = fast_rate
+        self._fast_rate, self._without = fast_rate, StageByStage(wanted, progress, odd_only=odd_only)
 
     def estimate(self, slot: Slot) -> float:
         # The stage next to it is no half-band filter, and has the droop to undo: some twenty taps more.
@@ -124,7 +124,9 @@ class WithCic(StageByStage):
         if chain is None or chain.stages[-1].kind is not StageKind.CIC:
             return super().chain(plan)
         chain = Refiner(self, Budget(1.0, self.progress)).made_to_meet(chain)
-        return chain if chain is not None and chain.excess(self.wanted, self.progress) <= 1 else None
+        if chain is not None and chain.excess(self.wanted, self.progress) <= 1:
+            return chain
+        return self._without.chain(plan)
 
     def choices(
         self, slot: Slot, wanted: LowPass, ripple: float, rises: bool, with_gaps: bool

@@ -5,11 +5,11 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import partial
 from typing import Any
 
 import numpy as np
 
+from filterstudio.engine.core.arrays import Floats
 from filterstudio.engine.core.errors import SpecError
 from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.filters.farrow import Farrow
@@ -72,6 +72,10 @@ class Resample(Effort, _Rate):
         "Whole delay", Kind.FLAG, "Keep each stage's length odd, so that the delay can be taken out exactly.",
         applies=_is_linear,
     )  # fmt: skip
+    exact_dc: bool = declare(
+        "Exact DC", Kind.FLAG, "Keep an offset as it is. That halves the ripple that the stages may have.",
+        applies=_is_linear,
+    )  # fmt: skip
 
 
 def _check_edges(spec: MethodSpec[Resample]) -> None:
@@ -98,6 +102,10 @@ def _check_edges(spec: MethodSpec[Resample]) -> None:
 
 def _compose(spec: MethodSpec[Resample], progress: Progress) -> Iterator[Outcome]:
     (wanted, gain), ratio, given = two_bands(spec, (Response.LOWPASS,)), required_ratio(spec), spec.parameters
+    if given.exact_dc:
+        wanted = dataclasses.replace(
+            wanted, ripple=wanted.ripple / (2 + wanted.ripple), leakage=wanted.leakage / (1 + wanted.ripple)
+        )
     _check_detail(wanted, ratio)
     designer, farrow = _designer(given, wanted, ratio, progress), None
     is_small = ratio.numerator * ratio.denominator <= _MOST_EXACT_PRODUCT
@@ -116,7 +124,12 @@ def _compose(spec: MethodSpec[Resample], progress: Progress) -> Iterator[Outcome
         farrow = _FarrowEnd(
             between, ratio, given.fs_out, fewest_polynomials(its_share, ratio / between, progress)
         )
-    describe = partial(_alternative, wanted, gain, farrow)
+
+    def describe(chain: Chain) -> Alternative:
+        if given.exact_dc:
+            chain = chain.with_gain_at_dc(1.0 if farrow is None else 1 / farrow.gain_at_dc)
+        return _alternative(wanted, gain, farrow, chain)
+
     better = map(describe, better_chains(designer, plans, jointly=_is_linear(spec)))
     return outcomes(
         map(describe, quick_chains(designer, plans)), better if given.effort == "best" else None, progress
@@ -157,7 +170,11 @@ class _FarrowEnd:
     rate_in: Fraction
     rate_out: Fraction
     fs_out: float
-    matrix: np.ndarray
+    matrix: Floats
+
+    @property
+    def gain_at_dc(self) -> float:
+        return float(Farrow(self.matrix, 1).response(np.zeros(1))[0].real)
 
 
 def _alternative(wanted: LowPass, gain: float, farrow: _FarrowEnd | None, chain: Chain) -> Alternative:

@@ -66,6 +66,19 @@ class Chain:
         span = math.prod(up for _, up, _ in self.steps)
         return math.ceil(sum(span * stage.filter.order / stage.slot.rate for stage in self.stages))
 
+    @property
+    def work(self) -> int:
+        """Of finding and measuring it. Roots are slow to evaluate, and a CIC filter's droop needs a fit."""
+        is_slow = any(stage.spec is not None for stage in self.stages)
+        return 6 * self.detail if is_slow else self.detail
+
+    def with_gain_at_dc(self, gain: float) -> "Chain":
+        """The sharp stage is scaled."""
+        present = math.prod(float(stage.filter.response(np.zeros(1))[0].real) for stage in self.stages)
+        sharp = self.stages[0]
+        taps = sharp.filter.impulse(sharp.filter.order + 1) * (gain / present)
+        return Chain((Stage.of_taps(sharp.slot, sharp.kind, taps, rises(self.plan)), *self.stages[1:]))
+
     def excess(self, wanted: LowPass, progress: Progress) -> float:
         """The largest error, as a share of its tolerance, out to where the images repeat."""
         span = math.prod(up for _, up, _ in self.steps)
