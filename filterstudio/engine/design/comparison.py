@@ -10,6 +10,7 @@ from filterstudio.engine.core import values
 from filterstudio.engine.core.arrays import Floats
 from filterstudio.engine.core.errors import FilterStudioError
 from filterstudio.engine.core.progress import Progress
+from filterstudio.engine.design.chains import leaves
 from filterstudio.engine.design.design import Design, run_design
 from filterstudio.engine.design.realized import coefficient_widths
 from filterstudio.engine.design.spec import Spec
@@ -70,9 +71,11 @@ def specs_to_compare(spec: Spec, taps: int | None) -> list[Spec]:
     for method in METHODS.values():
         can_hold_the_length = taps is None or method.size_key == "taps"
         takes_the_bands = (
-            method.fits_bands and spec.response in method.responses and (method.any_bands or spec.shape)
+            method.fits_bands
+            and spec.response in method.responses
+            and (method.any_bands or spec.shape in method.shapes)
         )
-        if method.is_2d or not takes_the_bands or not can_hold_the_length:
+        if method.is_2d or method.rate_ratio or not takes_the_bands or not can_hold_the_length:
             continue
         wanted = {**{key: spec.get(key) for key in _SHARED_KEYS}, "taps": taps, **method.at_its_best}
         trial = dataclasses.replace(spec, method=method.name, options=(), stages=())
@@ -105,7 +108,7 @@ def candidate(spec: Spec, progress: Progress) -> Candidate:
         design,
         order=design.order,
         multiplies=design.report.multiplies,
-        memory=cost_of(ideal_graph(design.filter, RealizationSettings(section_form="transposed-2"))).delays,
+        memory=_memory(design),
         delay=float(passing.mean()) if len(passing) else None,
         delay_spread=float(np.ptp(passing)) if len(passing) else None,
         peak_error=max(band.achieved_deviation for band in bands),
@@ -113,6 +116,11 @@ def candidate(spec: Spec, progress: Progress) -> Candidate:
         margin_db=min((band.margin_db for band in bands if band.margin_db is not None), default=None),
         bits=bits,
     )
+
+
+def _memory(design: Design) -> int:
+    how = RealizationSettings(section_form="transposed-2")
+    return sum(cost_of(ideal_graph(leaf.filter, how)).delays for _, leaf in leaves(design.unpacked))
 
 
 def compare(design: Design, taps: int | None = None) -> list[Candidate]:

@@ -7,8 +7,9 @@ from typing import Any
 
 from filterstudio.engine.analysis.check import check
 from filterstudio.engine.analysis.report import Report
-from filterstudio.engine.core.errors import SpecError
+from filterstudio.engine.core.errors import FilterStudioError, SpecError
 from filterstudio.engine.core.progress import Progress
+from filterstudio.engine.design.checked_design import CheckedDesign
 from filterstudio.engine.design.rates import rescaled
 from filterstudio.engine.design.spec import Spec
 from filterstudio.engine.filters.farrow import IMAGES_FOLLOWED
@@ -25,6 +26,16 @@ def tree_of(spec: Spec, tree: Any) -> Spec:
         if math.isclose(stages.rate_ratio, spec.rate_ratio, rel_tol=1e-11):
             return stages.with_options(passband_limits=str(MaskConvention.CENTRED))
     raise SpecError("tree", "must be a chain or a sum that ends at the spec's rate.")
+
+
+def chain_of(design: CheckedDesign, rank: int) -> Spec:
+    """One of the chains that a search found, to be edited. In a tree, each search gives its first."""
+    found = design.outcome.alternatives
+    if design.unpacked is design:
+        raise FilterStudioError("No search made this filter's stages, so it can be edited as it is.")
+    if rank > max(len(found), 1):
+        raise SpecError("rank", f"must not pass {max(len(found), 1)}, the last chain that is listed.")
+    return tree_of(design.spec, found[rank - 1].tree) if found else design.unpacked.spec
 
 
 def over_every_image(report: Report, filter: Filter, spec: Spec, progress: Progress) -> Report:

@@ -21,7 +21,7 @@ from filterstudio.engine.design.headroom import peak_levels
 from filterstudio.engine.design.spec import Spec
 from filterstudio.engine.filters.filter_2d import Filter2D
 from filterstudio.engine.methods.exhibits import Exhibit
-from filterstudio.engine.methods.method import Outcome
+from filterstudio.engine.methods.method import Alternative, Outcome
 from filterstudio.engine.processing.images.filtering import ImageFiltering, filter_array, require_size
 from filterstudio.engine.processing.images.lifting import Lift, lifted
 from filterstudio.engine.processing.signals.filtering import Filtering
@@ -39,8 +39,16 @@ class Design(CheckedDesign):
     def headroom_db(self) -> tuple[float | None, ...]:
         """After each stage, how far a full-scale tone stays below full scale; None if it is bypassed."""
         levels = peak_levels(self)
-        paths: list[Path] = [(index,) for index in range(len(self.parts))] or [()]
+        paths: list[Path] = [(index,) for index in range(len(self.unpacked.parts))] or [()]
         return tuple(0.0 - levels[path] if path in levels else None for path in paths)
+
+    @property
+    def chains(self) -> tuple[Alternative, ...]:
+        """What a search found: this design's own stages, and then the runners-up by their multiplies.
+
+        Each has `words`, `multiplies`, `memory` and `delay`. The operation ``stages`` adopts one.
+        """
+        return self.outcome.alternatives
 
     def in_2d(self, lift: Lift) -> Filter2D:
         return self.filter_2d or lifted(self.filter, lift)

@@ -33,7 +33,7 @@ def peak_levels(design: CheckedDesign) -> dict[Path, float]:
         return after
 
     with np.errstate(all="ignore"):
-        leaving(design, (), Fraction(1), np.ones(1))
+        leaving(design.unpacked, (), Fraction(1), np.ones(1))
     return levels
 
 

@@ -26,7 +26,7 @@ def size(design: CheckedDesign) -> str:
     if design.unpacked.parts:
         return counted(sum(not part.bypassed for part in design.stages), "stage")
     if design.filter.is_multirate:
-        return counted(design.order, "tap")
+        return counted(design.order, "tap")  # a Farrow stage
     if design.filter_2d:
         return " × ".join(map(str, design.filter_2d.shape))
     return counted(design.order + 1, "tap") if design.filter.is_fir else f"order {design.order}"
@@ -108,7 +108,7 @@ def rate_words(spec: Spec, multiple: Fraction) -> str:
         return f"× {multiple}"
     hertz = float(Fraction(spec.fs) * multiple)
     size, unit = next(((s, u) for s, u in ((1e6, "MHz"), (1e3, "kHz")) if hertz >= s), (1, "Hz"))
-    return f"{format_number(hertz / size, 6)} {unit}"
+    return f"{format_number(hertz / size, 7)} {unit}"
 
 
 def headroom_words(level_db: float) -> str:
@@ -123,6 +123,7 @@ STAGE_COLUMNS = ("Stage", "Method", "Size", "Runs at", "Multiplies", "Headroom",
 def stage_rows(design: CheckedDesign, levels: Mapping[Path, float], path: Path = ()) -> list[tuple[str, ...]]:
     """A stage inside another is indented. `levels` are the peak gains in dB after each."""
     rows: list[tuple[str, ...]] = []
+    design = design.unpacked
     for index, part in enumerate(design.parts):
         here, spec = (*path, index), design.spec.stage_spec(index)
         name = "  " * len(path) + name_of(design.spec.stages[index], spec)
@@ -138,6 +139,31 @@ def stage_rows(design: CheckedDesign, levels: Mapping[Path, float], path: Path =
             *stage_rows(part, levels, here),
         ]
     return rows
+
+
+CHAIN_COLUMNS = ("Rank", "Multiplies", "Memory", "Delay", "Stages")
+
+
+def chain_rows(design: CheckedDesign) -> list[tuple[str, ...]]:
+    """The chain that a search chose, and its runners-up."""
+    return [
+        (
+            str(rank),
+            format_number(found.multiplies, 5),
+            f"{found.memory:,}",
+            _delay_words(design.spec, found.delay),
+            found.words,
+        )
+        for rank, found in enumerate(design.outcome.alternatives, 1)
+    ]
+
+
+def _delay_words(spec: Spec, samples: float) -> str:
+    if spec.fs is None:
+        return f"{format_number(samples, 5)} samples"
+    seconds = samples / spec.fs
+    size, unit = next(((s, u) for s, u in ((1, "s"), (1e-3, "ms")) if seconds >= s), (1e-6, "µs"))
+    return f"{format_number(seconds / size, 4)} {unit}"
 
 
 def band_rows(design: CheckedDesign, unit: FrequencyUnit, *, in_db: bool) -> list[tuple[str, ...]]:

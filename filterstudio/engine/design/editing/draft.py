@@ -40,6 +40,9 @@ class Draft:
         parameters = spec.applicable
         unused = {key: value for key, value in known.items() if key not in {p.key for p in parameters}}
         spec = spec.with_options(**dict.fromkeys(unused), **{p.key: known.get(p.key) for p in parameters})
+        keeps_the_rest = (spec.fs, spec.bands) == (self.spec.fs, self.spec.bands)
+        if keeps_the_rest and (spec.definition.rate_ratio or self.spec.definition.rate_ratio):
+            spec = rates.with_last_band_following(self.spec, spec)
         return dataclasses.replace(self, spec=spec, spare=tuple(sorted(unused.items())))
 
     def _filled(self, spec: Spec) -> "Draft":
@@ -54,6 +57,8 @@ class Draft:
         draft, was_planar = self.with_method(name, filter), self.spec.is_2d
         if METHODS[name].joining:
             return draft
+        if METHODS[name].compose and draft.spec.shape not in METHODS[name].shapes:
+            draft = draft.with_shape(METHODS[name].shapes[0])
         if METHODS[name].is_2d and not was_planar and self.spec.fs:
             # A picture has no rate. The parked spec keeps it for the way back.
             draft = dataclasses.replace(

@@ -32,6 +32,7 @@ class NewStage:
     label: str
     make: Callable[[Place], Stage]
     has_a_frequency: bool = False
+    needs_a_rate: bool = False
 
 
 def _boosting(method: str, share: float, q: float | None) -> Callable[[Place], Stage]:
@@ -51,17 +52,42 @@ def notch_of(q: float) -> NewStage:
 
 
 def _halving(at: Place) -> Stage:
-    """A low-pass that keeps what matters of the lower half of the band."""
-    edges = [float(f"{share * at.nyquist:.4g}") for share in (0.4, 0.6)]
-    bands = [
+    return at.stage("equiripple", bands=_half_of_the_band(at))
+
+
+def _half_of_the_band(at: Place, stop: float = 0.6) -> list[dict[str, Any]]:
+    """For a low-pass that keeps what matters of the lower half."""
+    edges = [float(f"{share * at.nyquist:.4g}") for share in (0.4, stop)]
+    return [
         {"edges": [0, edges[0]], "gain": 1, "ripple_db": 0.1},
         {"edges": [edges[1], at.nyquist], "gain": 0, "attenuation_db": 80},
     ]
-    return at.stage("equiripple", bands=bands)
 
 
 def _interpolator(at: Place) -> Stage:
     return dataclasses.replace(_halving(Place(at.fs and 2 * at.fs)), up=2)
+
+
+def _resampler(at: Place) -> Stage:
+    return at.stage("resample", fs_out=at.nyquist, bands=_half_of_the_band(at, stop=0.5))
+
+
+def _cic(side: str) -> Callable[[Place], Stage]:
+    """With its compensator, which runs at the lower rate."""
+
+    def make(at: Place) -> Stage:
+        shape = {"factor": 8, "sections": 4}
+        lower_nyquist = at.nyquist / 8 if at.fs and side == "down" else at.nyquist
+        sums = {"method": "cic", side: 8} | shape
+        compensator = {
+            "method": "cic-compensator",
+            "frequency": float(f"{lower_nyquist / 4:.3g}"),
+            "taps": 7,
+        } | shape
+        stages = [sums, compensator] if side == "down" else [compensator, sums]
+        return dataclasses.replace(at.stage("chain", stages=stages), name=f"CIC {side}")
+
+    return make
 
 
 def _crossover(at: Place) -> Stage:
@@ -83,6 +109,9 @@ FOR_SIGNALS = {
     "delay": NewStage("Delay", lambda at: at.stage("delay", delay=1)),
     "decimator": NewStage("Lower the rate", lambda at: dataclasses.replace(_halving(at), down=2)),
     "interpolator": NewStage("Raise the rate", _interpolator),
+    "resampler": NewStage("Resample", _resampler, needs_a_rate=True),
+    "cic-down": NewStage("CIC decimator", _cic("down")),
+    "cic-up": NewStage("CIC interpolator", _cic("up")),
     "sum": NewStage("Sum of branches", _crossover),
 }
 FOR_PICTURES = {
@@ -96,4 +125,5 @@ FOR_PICTURES = {
 
 
 def new_stages_for(spec: Spec) -> dict[str, NewStage]:
-    return FOR_PICTURES if spec.is_2d else FOR_SIGNALS
+    offered = FOR_PICTURES if spec.is_2d else FOR_SIGNALS
+    return {key: new for key, new in offered.items() if spec.fs or not new.needs_a_rate}

@@ -18,6 +18,7 @@ from filterstudio.engine.design.stage_options import (
     require_count,
     require_depth,
 )
+from filterstudio.engine.processing.signals.filtering import MAX_FACTOR
 
 Stages = tuple[Stage, ...]
 
@@ -80,7 +81,32 @@ def nearest_path(spec: Spec, path: Path) -> Path:
 def with_spec_at(spec: Spec, path: Path, changed: Spec) -> Spec:
     if not path:
         return changed
-    return _edited(spec, path, lambda stage: (dataclasses.replace(stage, spec=_with_rates(changed)),))
+    return _with_stages(spec, path[:-1], lambda old: _with_changed(old, path[-1], _with_rates(changed)))
+
+
+def _with_changed(stages: Stages, index: int, spec: Spec) -> Stages:
+    """A CIC stage's change of rate follows its factor, and its compensator follows its shape."""
+    old, method = stages[index], spec.definition
+    changed = [*stages[:index], dataclasses.replace(old, spec=spec), *stages[index + 1 :]]
+    if old.spec.definition is not method:
+        return tuple(changed)
+    if (key := method.factor_key) and isinstance(factor := spec.get(key), int) and 1 < factor <= MAX_FACTOR:
+        following: dict[str, Any] = {
+            side: factor for side in ("up", "down") if getattr(old, side) == old.spec.get(key)
+        }
+        changed[index] = dataclasses.replace(changed[index], **following)
+    shared = {key: spec.get(key) for key in method.shared_keys}
+    for place in (n for n in (index - 1, index + 1) if method.factor_key and 0 <= n < len(stages)):
+        other = stages[place].spec
+        is_its_compensator = (
+            other.definition.shared_keys == method.shared_keys and not other.definition.factor_key
+        )
+        if is_its_compensator and all(other.get(key) == old.spec.get(key) for key in shared):
+            # Without a rate, it keeps its frequencies as shares of whichever it gets.
+            changed[place] = dataclasses.replace(
+                stages[place], spec=rescaled(other, None).with_options(**shared)
+            )
+    return tuple(changed)
 
 
 def with_options_at(spec: Spec, path: Path, **changes: Any) -> Spec:

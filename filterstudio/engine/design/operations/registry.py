@@ -14,6 +14,7 @@ from filterstudio.engine.core.errors import FilterStudioError
 from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.core.units import counted
 from filterstudio.engine.design.checked_design import CheckedDesign
+from filterstudio.engine.design.composing import chain_of
 from filterstudio.engine.design.editing.stages import followed_by
 from filterstudio.engine.design.editing.trimming import trimmed
 from filterstudio.engine.design.operations import cepstrum, frequency, inverse, phase
@@ -72,7 +73,7 @@ class Operation:
     parameter_type: type = NoParameters
     needs_other: bool = False
     # In place of `run`, for one that rearranges stages and so leaves each of them editable.
-    rearrange: Callable[[CheckedDesign, CheckedDesign | None], Spec] | None = None
+    rearrange: Callable[[CheckedDesign, CheckedDesign | None, Any], Spec] | None = None
 
     @property
     def parameters(self) -> tuple[Parameter, ...]:
@@ -135,6 +136,14 @@ class Normalise:
     )  # fmt: skip
 
 
+@dataclass(frozen=True)
+class Stages:
+    rank: int = declare(
+        "Rank", Kind.INTEGER, "In the search's list, where 1 is the cheapest.", minimum=1,
+        when_absent="1", default=1,
+    )  # fmt: skip
+
+
 def _rephased(change: Callable[[Filter, Progress], Filter]) -> Callable[[Request[Any]], Result]:
     def run(request: Request[Any]) -> Result:
         result = change(request.filter, request.progress)
@@ -173,7 +182,7 @@ def _cascade(request: Request[Any]) -> Result:
     return Result(in_series(request.filter, request.other))
 
 
-def _chain(design: CheckedDesign, other: CheckedDesign | None) -> Spec:
+def _chain(design: CheckedDesign, other: CheckedDesign | None, _: NoParameters) -> Spec:
     assert other is not None
     return followed_by(design.spec, other.spec)
 
@@ -238,7 +247,11 @@ OPERATIONS = {
         ),
         Operation(
             "trim", "Trim the gain", "Lower the gain until a full-scale tone clips after no stage.", None,
-            rearrange=lambda design, _: trimmed(design),
+            rearrange=lambda design, *_: trimmed(design),
+        ),
+        Operation(
+            "stages", "Edit as stages", "What a search found, or a runner-up, as an ordinary chain.",
+            None, Stages, rearrange=lambda design, _, given: chain_of(design, given.rank),
         ),
         Operation(
             "mirror", "Mirror the spectrum", "Multiply by (-1)^n: DC and Nyquist change places.",

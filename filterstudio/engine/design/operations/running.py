@@ -43,8 +43,8 @@ def operate(design: Design, operation: str, other: Design | None = None, **argum
     Returns
     -------
     Design
-        It holds the new filter as coefficients or roots, or for ``chain`` and ``trim`` as stages. What the
-        operation has to say is in ``report.warnings``.
+        It holds the new filter as coefficients or roots, or for ``chain``, ``stages`` and ``trim`` as stages.
+        What the operation has to say is in ``report.warnings``.
 
     Raises
     ------
@@ -90,7 +90,8 @@ def run_operation(
         if not operation.needs_other:
             design.require_one_dimension()
         return Result(
-            design.filter, spec=operation.rearrange(as_a_whole(design), other and as_a_whole(other))
+            design.filter,
+            spec=operation.rearrange(as_a_whole(design), other and as_a_whole(other), arguments.parameters),
         )
     assert operation.run is not None
     for given in filter(None, (design, other)):
@@ -116,7 +117,9 @@ def run_operation(
 
 
 def _as_one(design: CheckedDesign) -> Filter:
-    return in_series(*map(_without_branches, design.filter.stages)) if design.parts else design.filter
+    return (
+        in_series(*map(_without_branches, design.filter.stages)) if design.unpacked.parts else design.filter
+    )
 
 
 def _without_branches(filter: Filter) -> Filter:
