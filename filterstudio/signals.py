@@ -15,6 +15,7 @@ from filterstudio.engine.core.arrays import Array, Floats
 from filterstudio.engine.core.errors import FilterStudioError, SpecError
 from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.core.samples import InMemory, as_array, require_finite
+from filterstudio.engine.design.conversion import Quality, converter
 from filterstudio.engine.design.design import Design
 from filterstudio.engine.processing.signals.filtering import Filtering
 from filterstudio.engine.processing.signals.gaps import Gaps
@@ -23,6 +24,7 @@ from filterstudio.formats.files import guard_input, guard_named_files
 from filterstudio.formats.recording import Reading, Saving
 from filterstudio.formats.signals.reader import read_recording
 from filterstudio.formats.tables.table import Table
+from filterstudio.workflows.converting import conversion
 from filterstudio.workflows.signals import Run
 
 __all__ = [
@@ -35,6 +37,8 @@ __all__ = [
     "range_image",
     "read",
     "reconstruct",
+    "resample",
+    "resample_file",
     "spectrogram",
     "spectrum",
 ]
@@ -108,6 +112,63 @@ def filter_file(
     recording = read_recording(Path(source), Reading.of(fs, time_column, columns, resample))
     try:
         run = Run.of(design, recording, how, progress, keep_coefficients=keep_coefficients)
+        return [*run.source.notes, *run.save(Path(target), saving, progress).notes]
+    finally:
+        recording.close()
+
+
+def resample(
+    x: ArrayLike, fs: float, fs_out: float, *, steady_start: bool = False, **quality: float
+) -> Array:
+    """Take samples to another rate, with the delay taken out.
+
+    Parameters
+    ----------
+    x
+        Real or complex samples, with any number of further axes.
+    fs, fs_out
+        The two rates, in Hz. Their ratio may be any number.
+    steady_start
+        As if the first and the last value went on for ever, so that an offset does not ring.
+    **quality
+        ``passband`` (0.907 of the lower Nyquist), ``ripple_db`` (0.01) and ``attenuation_db`` (120).
+
+    Returns
+    -------
+    numpy.ndarray
+        ``ceil(len(x) * fs_out / fs)`` samples, of which the first is at the time of ``x[0]``.
+    """
+    rates = values.sample_rate(fs, "fs"), values.sample_rate(fs_out, "fs_out")
+    design = converter(*rates, Quality.of(**quality), Progress())
+    return design.apply(x, mode="delay-compensated", steady_start=steady_start)
+
+
+def resample_file(
+    source: PathLike,
+    target: PathLike,
+    rate: float,
+    *,
+    fs: float | None = None,
+    time_column: str | int | None = None,
+    columns: Columns = None,
+    resample: bool = False,
+    gaps: str = "refuse",
+    sample_format: str = "keep",
+    normalise: bool = False,
+    dither: bool = False,
+    overwrite_input: bool = False,
+    **quality: float,
+) -> list[str]:
+    """Convert a file of any length to `rate`, as ``filterstudio resample`` does.
+
+    `quality` is as for the function `resample`, and the other keywords as for `filter_file`.
+    """
+    asked = values.sample_rate(rate, "rate"), Quality.of(**quality), Filtering.of(gaps=gaps).gaps
+    saving, progress = Saving.of(sample_format, normalise, dither), Progress()
+    guard_input(Path(source), Path(target), overwrite_input=overwrite_input)
+    recording = read_recording(Path(source), Reading.of(fs, time_column, columns, resample))
+    try:
+        run = conversion(recording, *asked, progress)
         return [*run.source.notes, *run.save(Path(target), saving, progress).notes]
     finally:
         recording.close()

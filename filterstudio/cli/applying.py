@@ -2,21 +2,17 @@
 
 import argparse
 import dataclasses
-import sys
-from collections import Counter
+from functools import partial
 from pathlib import Path
 
+from filterstudio.cli.batch import add_files, add_saving, run_over_files, saved_signal
 from filterstudio.cli.common import (
     add_reading,
     add_source,
     load_source,
     number,
-    progress_on_terminal,
-    reading_of,
 )
-from filterstudio.cli.terminal import BAD_INPUT, DONE, MISSES_SPEC, Parser, line_eraser, tell
-from filterstudio.engine.core.errors import FilterStudioError, RateMismatchError
-from filterstudio.engine.core.messages import MessageKind, kind_of_message
+from filterstudio.cli.terminal import Parser
 from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.design.design import Design
 from filterstudio.engine.processing.images.filtering import Border, ImageFiltering, Signed
@@ -25,22 +21,18 @@ from filterstudio.engine.processing.signals.convolution import FirMethod
 from filterstudio.engine.processing.signals.filtering import Filtering, Mode
 from filterstudio.engine.processing.signals.gaps import Gaps
 from filterstudio.engine.processing.signals.rearranged import Padding
-from filterstudio.formats.files import FileError, guard_named_files, reason, same_file
 from filterstudio.formats.kinds import FileKind, kind_of
-from filterstudio.formats.recording import SAMPLE_FORMATS, Saved, Saving
-from filterstudio.formats.signals.reader import read_recording
+from filterstudio.formats.recording import Saved
 from filterstudio.workflows.signals import Run
 
 
 def _parser() -> Parser:
     parser = Parser(prog="filterstudio apply", description="Filter audio files, tables or images.")
-    add = parser.add_argument
     add_source(parser)
-    add("inputs", type=Path, nargs="+", metavar="INPUT", help="audio files, tables or images")
-    add("-o", "--output", required=True, help="the file to write, or a folder for several inputs")
-    add("--overwrite-input", action="store_true", help="allow an output to replace its input")
+    add_files(parser, "audio files, tables or images")
     add_reading(parser)
-    add = parser.add_argument_group("signals").add_argument
+    signals = parser.add_argument_group("signals")
+    add = signals.add_argument
     add("--mode", choices=list(map(str, Mode)), help="how the filter is run; causal by default")
     add("--match-spec", action="store_true", help="with zero phase, design each pass for half the decibels")
     add(
@@ -56,9 +48,7 @@ def _parser() -> Parser:
     add("--decimate", type=int, metavar="M", help="keep one sample in M")
     add("--interpolate", type=int, metavar="L", help="raise the rate L times; the filter runs at that rate")
     add("--keep-coefficients", action="store_true", help="use the filter unchanged at another sample rate")
-    add("--sample-format", choices=SAMPLE_FORMATS, default="keep", help="of the saved audio")
-    add("--normalise", action="store_true", help="scale the saved audio to a peak of -1 dB")
-    add("--dither", action="store_true", help="add triangular dither before rounding")
+    add_saving(signals)
     add = parser.add_argument_group("images").add_argument
     add("--lift", choices=list(map(str, Lift)), help="how a 1-D filter is used; separable by default")
     add("--border", choices=list(map(str, Border)), help="what lies beyond the edges; reflect by default")
@@ -78,54 +68,16 @@ def apply(arguments: list[str]) -> int:
     options = _parser().parse_intermixed_args(arguments)
     how = Filtering.of(**{key: getattr(options, key) for key in Filtering.__dataclass_fields__})
     design = load_source(options)
-    status = DONE
-    for source, target in zip(options.inputs, _targets(options, design), strict=True):
-        try:
-            progress = progress_on_terminal(source.name)
-            if kind_of(source) is FileKind.IMAGE:
-                saved = _apply_to_image(design, source, target, options, progress)
-            else:
-                saved = _apply_to_signal(design, source, target, how, options, progress)
-        except FilterStudioError as error:
-            remedy = (
-                " Pass --keep-coefficients to apply it anyway."
-                if isinstance(error, RateMismatchError)
-                else ""
-            )
-            tell(str(error) if isinstance(error, FileError) else f"{source}: {error}{remedy}")
-            status = BAD_INPUT
-            continue
-        for note in saved.notes:
-            tell(f"{source}: {note}")
-        print(f"{line_eraser(sys.stdout)}Wrote {target}")
-        status = max(status, MISSES_SPEC if saved.misses_spec else DONE)
-    return status
 
+    def write(source: Path, target: Path, progress: Progress) -> Saved:
+        if kind_of(source) is FileKind.IMAGE:
+            return _apply_to_image(design, source, target, options, progress)
+        make_run = partial(
+            Run.of, design, how=how, progress=progress, keep_coefficients=options.keep_coefficients
+        )
+        return saved_signal(source, target, make_run, options, progress)
 
-def _targets(options: argparse.Namespace, design: Design) -> list[Path]:
-    output, inputs = Path(options.output), options.inputs
-    to_folder = len(inputs) > 1 or output.is_dir() or options.output.endswith(("/", "\\"))
-    targets = [output]
-    if to_folder:
-        from filterstudio.formats.signals.data_reader import saved_name
-
-        targets = [output / saved_name(source) for source in inputs]
-    for name, count in Counter(targets).items():
-        if count > 1:
-            raise FileError(name, f"{count} inputs would be written here; filter them into separate folders.")
-    for replaced, target in zip(inputs, targets, strict=True):
-        guard_named_files(design.named_files, target)
-        for source in (options.source, *inputs):
-            if same_file(source, target) and not (options.overwrite_input and source is replaced):
-                raise FileError(target, "is an input; choose another output, or pass --overwrite-input.")
-    if to_folder and not output.is_dir():
-        if output.exists() or (len(inputs) > 1 and output.suffix and output.suffix == inputs[0].suffix):
-            raise FileError(output, "with several inputs the output is a folder; name one.")
-        try:
-            output.mkdir(parents=True)
-        except OSError as error:
-            raise FileError(output, f"cannot be created: {reason(error)}.") from None
-    return targets
+    return run_over_files(options, write, options.source, design.named_files)
 
 
 def _apply_to_image(
@@ -138,32 +90,3 @@ def _apply_to_image(
     picture = read_image(source)
     saved = PictureRun.of(design, picture, how, progress).save(target, progress)
     return dataclasses.replace(saved, notes=(*picture.notes, *saved.notes))
-
-
-def _apply_to_signal(
-    design: Design,
-    source: Path,
-    target: Path,
-    how: Filtering,
-    options: argparse.Namespace,
-    progress: Progress,
-) -> Saved:
-    recording = read_recording(source, reading_of(options), progress)
-    try:
-        run = Run.of(design, recording, how, progress, keep_coefficients=options.keep_coefficients)
-        saved = run.save(
-            target,
-            Saving(options.sample_format, options.normalise, options.dither),
-            progress,
-        )
-    finally:
-        recording.close()
-    notes = [
-        f"{note} Pass --normalise, or --sample-format float."
-        if kind_of_message(note) is MessageKind.CLIPPED
-        else note
-        for note in (*run.source.notes, *saved.notes)
-    ]
-    if options.fs and options.fs != recording.rate:
-        notes.append(f"--fs is for tables; this file's own rate of {recording.rate} Hz was used.")
-    return dataclasses.replace(saved, notes=tuple(notes))

@@ -1,10 +1,13 @@
 """What the commands share."""
 
 import argparse
+import contextlib
 import math
+import signal
 import sys
+import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from filterstudio.cli.terminal import DONE, MISSES_SPEC, Parser
@@ -41,7 +44,7 @@ def number(text: str) -> float:
         raise argparse.ArgumentTypeError(f"{text!r} is not a number such as 1000 or 44.1k") from None
 
 
-def _rate(text: str) -> float:
+def sample_rate(text: str) -> float:
     try:
         rate = parse_number(text, "Hz")
     except FilterStudioError:
@@ -59,7 +62,10 @@ def add_source(parser: Parser) -> None:
         help="of a table of coefficients, such as taps, sos, ba or zpk; a wrong one lists the rest",
     )
     parser.add_argument(
-        "--source-fs", type=_rate, metavar="RATE", help="the sample rate that a file of coefficients is for"
+        "--source-fs",
+        type=sample_rate,
+        metavar="RATE",
+        help="the sample rate that a file of coefficients is for",
     )
 
 
@@ -68,7 +74,7 @@ def load_source(options: argparse.Namespace) -> Design:
 
 
 def add_reading(parser: Parser) -> None:
-    parser.add_argument("--fs", type=_rate, help="the sample rate of a table, in Hz")
+    parser.add_argument("--fs", type=sample_rate, help="the sample rate of a table, in Hz")
     parser.add_argument(
         "--time-column", metavar="COLUMN", help="a table's time column: its title, its number, or none"
     )
@@ -97,3 +103,23 @@ def progress_on_terminal(name: str) -> Progress:
             )
 
     return Progress(show)
+
+
+@contextlib.contextmanager
+def settling_on_interrupt(progress: Progress) -> Iterator[Progress]:
+    """Once a search has an answer, Ctrl+C makes it give that. A second one stops the command."""
+
+    def settle(*_: object) -> None:
+        if progress.should_settle or not progress.has_offered:
+            raise KeyboardInterrupt
+        progress.should_settle = True
+
+    is_main_thread = threading.current_thread() is threading.main_thread()
+    if not is_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield progress
+        return
+    signal.signal(signal.SIGINT, settle)
+    try:
+        yield progress
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -1,11 +1,20 @@
 """The commands that make and describe designs."""
 
 import argparse
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from filterstudio.cli.common import add_source, aligned, load_source, refuse_to_overwrite, status_of
-from filterstudio.cli.terminal import DONE, Parser
+from filterstudio.cli.common import (
+    add_source,
+    aligned,
+    load_source,
+    progress_on_terminal,
+    refuse_to_overwrite,
+    settling_on_interrupt,
+    status_of,
+)
+from filterstudio.cli.terminal import DONE, Parser, line_eraser
 from filterstudio.engine.core.errors import SpecError
 from filterstudio.engine.core.units import FrequencyUnit
 from filterstudio.engine.core.values import shown
@@ -20,7 +29,7 @@ from filterstudio.engine.spec.parameter_values import plain
 from filterstudio.engine.spec.parameters import Parameter
 from filterstudio.formats.files import guard_named_files
 from filterstudio.formats.project.designs import save_design
-from filterstudio.workflows.loading import load
+from filterstudio.workflows.loading import load, loaded
 
 
 def design(arguments: list[str]) -> int:
@@ -29,7 +38,10 @@ def design(arguments: list[str]) -> int:
     parser.add_argument("-o", "--output", type=Path, metavar="DESIGN.json", help="save the design here")
     options = parser.parse_args(arguments)
     refuse_to_overwrite(options.output, options.source)
-    return _finish(load_source(options), options.output)
+    with settling_on_interrupt(progress_on_terminal(options.source.name)) as progress:
+        made = loaded(options.source, options.layout, options.source_fs, progress)
+    print(line_eraser(sys.stderr), end="", file=sys.stderr, flush=True)
+    return _finish(made, options.output)
 
 
 def edit(arguments: list[str]) -> int:
@@ -117,7 +129,9 @@ def _report_text(design: Design) -> str:
             *aligned([summary.BAND_COLUMNS, *summary.band_rows(design, FrequencyUnit.HZ, in_db=in_db)]),
             "",
         ]
-    if design.parts:
+    if design.unpacked.parts:
         lines += [*aligned([summary.STAGE_COLUMNS, *summary.stage_rows(design, peak_levels(design))]), ""]
+    if design.chains:
+        lines += [*aligned([summary.CHAIN_COLUMNS, *summary.chain_rows(design)]), ""]
     lines += aligned(summary.properties(design))
     return "\n".join(lines + [f"Warning: {warning}" for warning in design.report.warnings])

@@ -20,6 +20,7 @@ _MODULES = {
     "design": "designing",
     "edit": "designing",
     "apply": "applying",
+    "resample": "converting",
     "realize": "exporting",
     "export": "exporting",
     "compare": "designing",
@@ -77,6 +78,7 @@ def _window(arguments: list[str]) -> int:
         "  design   design a filter and print its report\n"
         "  edit     make a new design from one: minimum phase, inverse, cascade, ...\n"
         "  apply    filter audio files, tables or images\n"
+        "  resample convert audio files or tables to another sample rate\n"
         "  compare  meet a spec by every method, and print their costs\n"
         "  realize  build a filter as a structure in a number format, and simulate it\n"
         "  export   write coefficients, C, CMSIS-DSP, Verilog, a script or a report\n"

@@ -26,10 +26,14 @@ def load(path: str | os.PathLike[str], *, layout: str | None = None, fs: float |
     FilterStudioError
         If the file cannot be read or its spec is faulty.
     """
-    if not layout and not fs and (stored := read_stored(Path(path))):
+    return loaded(Path(path), layout, fs, Progress())
+
+
+def loaded(path: Path, layout: str | None, fs: float | None, progress: Progress) -> Design:
+    if not layout and not fs and (stored := read_stored(path)):
         return dataclasses.replace(
-            run_design(stored.spec, Progress(), stored.outcome), named_files=stored.named_files
+            run_design(stored.spec, progress, stored.outcome), named_files=stored.named_files
         )
     from filterstudio.workflows.sources import load_entry  # slow to import, and a spec needs none of it
 
-    return load_entry(Path(path), layout, fs)[1]
+    return load_entry(path, layout, fs)[1]

@@ -37,6 +37,12 @@ class Progress:
         if self._listener is not None:
             self._listener(fraction, text)
 
+    def settled(self) -> "Progress":
+        """For work on the side that takes each search's first answer. It is cancelled with this."""
+        other = Progress(lambda *_: self.check())
+        other.should_settle = True
+        return other
+
     def offer(self, make: Callable[["Progress"], Any]) -> None:
         """A search has an answer, which `make` would finish, and goes on looking for a better."""
         self.has_offered = True
