@@ -21,6 +21,7 @@ from filterstudio.controller.image.views_2d import Views2D
 from filterstudio.controller.judge import Judge
 from filterstudio.controller.project_files import ProjectFiles
 from filterstudio.controller.realizer import Realizer
+from filterstudio.controller.signal.converter import Converter
 from filterstudio.controller.signal.player import Player
 from filterstudio.controller.signal.signal_media import SignalMedia
 from filterstudio.controller.signal.signal_views import SignalViews
@@ -54,6 +55,8 @@ class Workbench(QObject):
         self.stage_editor.refused.connect(self.problem)
         self.signal = SignalMedia(self.designer, self)
         self.signal_views = SignalViews(self.signal, self)
+        self.converter = Converter(self.document, self.designer, self.signal, self)
+        self.converter.failed.connect(self.problem)
         self.player = Player(self.designer, self.signal, self)
         self.image = ImageMedia(self.designer, self)
         self.image_views = ImageViews(self.image, self)
@@ -104,6 +107,7 @@ class Workbench(QObject):
             self.designer.worker,
             self.judge.worker,
             self.operations.worker,
+            self.converter.worker,
             self.files.reader.worker,
             *media,
             *self.signal_views.workers,
@@ -121,6 +125,7 @@ class Workbench(QObject):
         self.judge.cancel()
         self.files.reader.cancel()
         self.operations.worker.cancel()
+        self.converter.worker.cancel()
         self.realizer.cancel()
         self.comparer.worker.cancel()
         self.signal_views.cancel()
@@ -182,6 +187,8 @@ class Workbench(QObject):
         design = self.designer.edited_design
         if self.document.spec.stages:
             raise FilterStudioError("These coefficients are its stages'; select one of them to change it.")
+        if design is not None and design.composed:
+            raise FilterStudioError("A search made these stages; choose Edit as stages to change them.")
         if design is None or design.spec != self.document.spec:
             raise FilterStudioError(
                 "These coefficients are out of date; mend the spec or wait for its design."

@@ -28,9 +28,14 @@ class DesignStore:
     def job_for(self, entry: Entry) -> Callable[[Progress], Design]:
         spec, saved = entry.draft.spec, entry.saved_outcome
         known = self.remembered.get(spec)
-        if known is not None and (saved is None or known.outcome is saved):
+        if known is not None and (saved is None or known.outcome.is_made_from(saved)):
             return lambda _: known
         return SharedJob(partial(run_design, spec, saved=saved, known=self.known_stages))
+
+    def forget_stopped_searches(self) -> None:
+        for spec in [spec for spec, design in self.remembered.items() if _was_stopped(design)]:
+            del self.remembered[spec]
+        self._stages = {spec: design for spec, design in self._stages.items() if not _was_stopped(design)}
 
     def keep(self, design: Design, project: Project) -> None:
         self.remembered[design.spec] = design
@@ -41,3 +46,7 @@ class DesignStore:
         found = self._stages | {leaf.spec: leaf for path, leaf in leaves(design) if path}
         in_use = {spec_at(whole, path) for whole in wholes for path in paths_in(whole)}  # bypassed ones too
         self._stages = {spec: found[spec] for spec in in_use if spec in found}
+
+
+def _was_stopped(design: Design) -> bool:
+    return any(leaf.outcome.is_provisional for _, leaf in leaves(design))

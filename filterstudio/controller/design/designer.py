@@ -1,6 +1,7 @@
 """Keeps a design of the selected filter up to date, and the curves that show it and its selected stage."""
 
 import dataclasses
+from collections import ChainMap
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -26,7 +27,13 @@ from filterstudio.engine.core.arrays import Complexes
 from filterstudio.engine.core.errors import FilterStudioError, StageError
 from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.design.chains import Path, part_at
-from filterstudio.engine.design.design import Design, KnownStages, exhibits_of_saved, without_faulty_stages
+from filterstudio.engine.design.design import (
+    Design,
+    KnownStages,
+    exhibits_of_saved,
+    run_design,
+    without_faulty_stages,
+)
 from filterstudio.engine.design.spec import Spec
 from filterstudio.engine.filters.filter import Filter
 from filterstudio.engine.methods.exhibits import Exhibit
@@ -43,6 +50,7 @@ class _Designed:
     view: View
     path: Path
     fault: StageError | None  # of a stage that was left out
+    is_interim: bool = False
 
 
 class Designer(QObject):
@@ -74,6 +82,7 @@ class Designer(QObject):
         self.overlays: tuple[Overlay, ...] = ()
         self.error: FilterStudioError | None = None
         self.is_partial = False  # `design` is up to date, but for the faulty stages that it leaves out
+        self.is_interim = False  # `design` is the best so far of a search that goes on
         self.previewing = False
         self._preview: Preview | None = None
         self._exhibits: tuple[Exhibit, ...] = ()
@@ -86,6 +95,7 @@ class Designer(QObject):
         self.exhibit_worker = Worker(self)
         self.exhibit_worker.finished.connect(self._show_exhibits)
         self.worker.finished.connect(self._accept)
+        self.worker.offered.connect(self._accept)
         self.worker.failed.connect(self._fail)
         self.roots_worker.finished.connect(self._accept_zeros)
         self.zoom_worker.finished.connect(self._accept_traces)
@@ -103,7 +113,7 @@ class Designer(QObject):
     @property
     def is_current(self) -> bool:
         """Whether `design` is that of the spec as it stands."""
-        is_settled = self.error is None and not self.previewing
+        is_settled = self.error is None and not self.previewing and not self.is_interim
         return is_settled and self.design is not None and self.design.spec == self._document.whole
 
     @property
@@ -129,10 +139,17 @@ class Designer(QObject):
         entry, self._preview = self._document.project.entry, None
         self._requested = entry.draft.spec, entry.saved_outcome
         self.design_job = self.store.job_for(entry)
-        self.worker.submit(self._job())
+        document = self._document
+        interim = partial(_interim, document.whole, self.store.known_stages, self.view, document.stage)
+        self.worker.submit(self._job(), interim)
+
+    def design_again(self) -> None:
+        self.store.forget_stopped_searches()
+        self.redesign()
 
     def cancel(self) -> None:
-        if self.worker.busy:
+        """A search that has an answer keeps it."""
+        if self.worker.busy and not self.worker.settle():
             self.worker.cancel()
             self._requested = None
             self._fail(
@@ -209,7 +226,9 @@ class Designer(QObject):
         )
         if self.ghost is not None and (not is_edited or self.ghost.spec == design.spec):
             self.ghost = None
-        self.store.keep(design, self._document.project)
+        self.is_interim = result.is_interim
+        if not self.is_interim:
+            self.store.keep(design, self._document.project)
         self.zoom_worker.cancel()
         if result.view != self.view:
             self._refine()
@@ -281,6 +300,21 @@ def _design(
     progress.step("Computing the responses")
     _ = design.report.minimum_phase  # here, and not when the report pane asks for it
     return _Designed(design, frame_of(design, view), stage_of(design, path, view), view, path, fault)
+
+
+def _interim(
+    spec: Spec,
+    known: KnownStages,
+    view: View,
+    path: Path,
+    offer: Callable[[Progress], Design],
+    progress: Progress,
+) -> _Designed:
+    """The whole, with one search's best so far in its place. Nothing made here is kept."""
+    leaf = offer(progress)
+    for_now = ChainMap({leaf.spec: leaf}, known)
+    made = _design(partial(run_design, spec, known=for_now), spec, for_now, view, path, progress)
+    return dataclasses.replace(made, is_interim=True)
 
 
 def _is_saved(outcome: Outcome, saved: Outcome | None) -> bool:

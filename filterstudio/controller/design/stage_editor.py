@@ -15,6 +15,7 @@ from filterstudio.controller.work.worker import Worker
 from filterstudio.engine.core.errors import FilterStudioError
 from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.design.chains import Path
+from filterstudio.engine.design.composing import chain_of
 from filterstudio.engine.design.design import Design
 from filterstudio.engine.design.editing import stages
 from filterstudio.engine.design.editing.draft import Draft
@@ -77,6 +78,17 @@ class StageEditor(QObject):
         if chain.fs is None:
             frequency /= float(stages.rate_reaching(chain, path))
         self._insert(chain, path, new, float(f"{frequency:.6g}"), gain_db)
+
+    def adopt(self, index: int) -> None:
+        """The selected filter or stage becomes one of the chains that its search found."""
+        design = self._designer.edited_design
+        try:
+            if design is None or design.spec != self._document.spec:
+                raise FilterStudioError("The design is out of date; mend the spec or wait for it.")
+            chain = chain_of(design, index + 1)
+            self._document.edit("adopt chain", lambda _: Draft(chain))
+        except FilterStudioError as error:
+            self.refused.emit(error)
 
     def remove(self) -> None:
         if path := self._document.stage:
@@ -177,7 +189,7 @@ class StageEditor(QObject):
 
     def _follow_design(self) -> None:
         design = self._designer.design
-        if design is not None and design.parts:
+        if design is not None and design.unpacked.parts:
             self.worker.submit_when_free(partial(_levels, design))
         else:
             self.worker.cancel()

@@ -1,5 +1,6 @@
 """Background work in which the newest request wins."""
 
+import contextlib
 import logging
 import threading
 import time
@@ -12,6 +13,7 @@ from filterstudio.engine.core.errors import Cancelled, FilterStudioError
 from filterstudio.engine.core.progress import Progress
 
 Job = Callable[[Progress], Any]
+Interim = Callable[[Job, Progress], Any]  # makes a result of what a search offers
 THREAD_NAME = "filterstudio-worker"
 _PROGRESS_INTERVAL_S = 0.05
 _log = logging.getLogger(__name__)
@@ -31,6 +33,7 @@ class Worker(QObject):
     """
 
     finished = Signal(object)
+    offered = Signal(object)  # a result that the job may still improve on
     failed = Signal(object)
     progressed = Signal(object, str)
     busy_changed = Signal(bool)
@@ -47,9 +50,16 @@ class Worker(QObject):
         self._thread: threading.Thread | None = None
         self._posted.connect(self._receive, Qt.ConnectionType.QueuedConnection)
 
-    def submit(self, job: Job) -> None:
+    def submit(self, job: Job, interim: Interim | None = None) -> None:
         self._supersede()
-        self._progress = Progress(self._reporter(self._number))
+        number = self._number
+
+        def take(offer: Job) -> None:
+            assert interim is not None
+            with contextlib.suppress(FilterStudioError):  # the job's own end will tell of it
+                self._posted.emit(number, "offer", (interim(offer, progress.settled()),))
+
+        progress = self._progress = Progress(self._reporter(number), take if interim else None)
         with self._lock:
             self._waiting = self._number, job, self._progress
             if self._thread is None:
@@ -68,6 +78,13 @@ class Worker(QObject):
     def cancel(self) -> None:
         self._supersede()
         self._set_busy(False)
+
+    def settle(self) -> bool:
+        """Ask a search for the best that it has. False if it has nothing, or was asked before."""
+        if not self.busy or not self._progress.has_offered or self._progress.should_settle:
+            return False
+        self._progress.should_settle = True
+        return True
 
     def join(self, timeout_s: float | None) -> None:
         thread = self._thread
@@ -122,8 +139,8 @@ class Worker(QObject):
     def _receive(self, number: int, kind: str, values: tuple[Any, ...]) -> None:
         if number != self._number:
             return
-        if kind == "progress":
-            self.progressed.emit(*values)
+        if kind in ("progress", "offer"):
+            (self.progressed if kind == "progress" else self.offered).emit(*values)
             return
         if self._next is None:
             self._set_busy(False)
