@@ -7,7 +7,7 @@ from filterstudio import Spec
 from filterstudio.engine.design.editing.bands import with_another_band
 from filterstudio.engine.design.editing.draft import Draft
 from filterstudio.engine.methods.registry import METHODS
-from filterstudio.engine.spec.requirements import CUTOFF_RESPONSES, QUADRATURE_RESPONSES, Response
+from filterstudio.engine.spec.requirements import QUADRATURE_RESPONSES, Response
 from tests.support import lowpass
 
 START = Draft(Spec.from_dict(lowpass(fs=48000, match="stopband")))
@@ -34,7 +34,8 @@ def test_changing_the_method_and_back_keeps_the_spec(name):
 
 
 @pytest.mark.parametrize(
-    ("name", "shape", "by_cutoff"), list(itertools.product(FITTED, CUTOFF_RESPONSES, [False, True]))
+    ("name", "shape", "by_cutoff"),
+    [(name, *rest) for name in FITTED for rest in itertools.product(METHODS[name].shapes, [False, True])],
 )
 def test_every_choice_in_the_editor_gives_a_design(name, shape, by_cutoff):
     draft = (START.by_cutoff(True) if by_cutoff else START).with_method(name, None).with_shape(shape)

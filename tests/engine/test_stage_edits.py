@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from filterstudio import FilterStudioError, Spec, design
 from filterstudio.engine.design.editing import handles, stages
-from filterstudio.engine.design.editing.new_stages import FOR_PICTURES, FOR_SIGNALS, Place
+from filterstudio.engine.design.editing.new_stages import FOR_PICTURES, Place, new_stages_for
 from tests.chains import butterworth, by_bands, chain, notch, peak, summed
 
 TREE = Spec.from_dict(
@@ -52,7 +52,7 @@ def test_edits_stop_at_the_limit():
 
 @pytest.mark.parametrize("fs", [None, 1.0, 100.0, 44100.0, 1e9])
 def test_every_new_stage_designs_at_any_rate(fs):
-    for offered in (FOR_SIGNALS, FOR_PICTURES):
+    for offered in (new_stages_for(Spec("chain", fs)), FOR_PICTURES):
         for new in offered.values():
             alone = stages.inserted(Spec("chain", fs), (0,), new.make(Place(fs)))
             assert design(alone).report.meets_spec is not False, new.label

@@ -43,7 +43,8 @@ def alive(kind):
 
 
 def designs_in(design):
-    return 1 + sum(map(designs_in, design.parts))
+    unpacked = {design.composed, vars(design).get("unpacked")} - {None, design}
+    return 1 + sum(map(designs_in, design.parts)) + sum(map(designs_in, unpacked))
 
 
 def live_widgets():

@@ -61,7 +61,7 @@ class BandsForm(Form):
         self.add_button = QToolButton()
         self.add_button.setText("+ Add band")
         self.add_button.clicked.connect(self._add)
-        if method.any_bands or len(spec.bands) < 3:
+        if method.takes_another_band(len(spec.bands)):
             self.grid.addWidget(self.add_button, self.grid.rowCount(), 0, 1, 2)
         self.on_refresh(self._show_units)
 

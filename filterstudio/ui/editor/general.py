@@ -5,7 +5,7 @@ from filterstudio.engine.core.errors import FilterStudioError
 from filterstudio.engine.core.units import FrequencyUnit, format_briefly, parse_number
 from filterstudio.engine.methods.method import Family
 from filterstudio.engine.methods.registry import METHODS
-from filterstudio.engine.spec.requirements import CUTOFF_RESPONSES, QUADRATURE_RESPONSES, Response
+from filterstudio.engine.spec.requirements import QUADRATURE_RESPONSES, Response
 from filterstudio.ui.editor.fields import LineField
 from filterstudio.ui.editor.form import Form
 from filterstudio.ui.widgets.controls import Choice, label
@@ -66,7 +66,7 @@ class GeneralForm(Form):
         self.method.show_value(method.name)
         self._summary.setText(method.summary)
         takes_bands = Response.BANDS in method.responses
-        offered = [shape for shape in CUTOFF_RESPONSES if takes_bands or shape in method.responses]
+        offered = [shape for shape in method.shapes if takes_bands or shape in method.responses]
         offered += [shape for shape in QUADRATURE_RESPONSES if shape in method.responses]
         shapes: list[tuple[Response | None, str]] = [(shape, shape.label) for shape in offered]
         if spec.shape is None:

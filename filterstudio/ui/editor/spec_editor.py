@@ -123,7 +123,8 @@ class SpecEditor(QWidget):
             self.parameters = self._swap(self.parameters, form)
         # What sets the filter comes first.
         self._layout.removeWidget(self.parameters)
-        after = self.message if spec.definition.fits_bands else self._rule
+        method = spec.definition
+        after = self.message if method.fits_bands and not method.rate_ratio else self._rule
         self._layout.insertWidget(self._layout.indexOf(after) + 1, self.parameters)
         for widget in self.findChildren(QWidget) if had_focus else ():
             if widget.accessibleName() == had_focus and widget.isVisibleTo(self):

@@ -169,7 +169,7 @@ class MaskEditing(QObject):
         inside = next(
             (n for n, band in enumerate(spec.bands) if band.edges[0] < frequency < band.edges[1]), None
         )
-        is_free = spec.definition.any_bands or len(spec.bands) < 3
+        is_free = spec.definition.takes_another_band(len(spec.bands))
         usable = (
             is_free
             and not spec.cutoff

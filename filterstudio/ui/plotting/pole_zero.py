@@ -220,6 +220,12 @@ def _roots_to_draw(frame: Frame | None) -> tuple[Complexes, Complexes]:
 def _note_on(frame: Frame | None) -> str:
     if frame is None:
         return "This stage is not running"
+    if frame.spec.definition.compose and (
+        not frame.filter.has_roots or frame.filter.order > MOST_ROOTS_DRAWN
+    ):
+        return "Edit it as stages to see their roots"
+    if frame.filter.is_multirate and not frame.spec.stages:
+        return "Its taps change, so it has no roots"
     if not frame.filter.has_roots or (frame.spec.stages and frame.filter.order > MOST_ROOTS_DRAWN):
         return "Select a stage to see its roots"
     if frame.zeros is None:

@@ -12,6 +12,7 @@ from filterstudio.engine.design import summary
 from filterstudio.engine.design.design import Design
 from filterstudio.engine.design.editing.coefficients import comb_terms
 from filterstudio.engine.filters.comb import Comb
+from filterstudio.ui.plotting.chain_table import ChainTable
 from filterstudio.ui.plotting.root_table import RootTable
 from filterstudio.ui.widgets.controls import icon_button, label, show_text
 from filterstudio.ui.widgets.table import Table
@@ -29,6 +30,7 @@ class ReportPane(QFrame):
         self.bands, self.properties = Table("Bands", theme), Table("Properties", theme)
         self.coefficients, self.roots = Table("Coefficients", theme), RootTable(theme, workbench)
         self.stages, self._stage_editor = Table("Stages", theme), workbench.stage_editor
+        self.chains = ChainTable(theme, workbench)
         self._set_in_filter = workbench.set_coefficient
         self.coefficients.allow_edits(range(1, 7), self._set_coefficient, workbench.problem.emit)
         self.coefficients.setToolTip("Type over a coefficient to change it")
@@ -58,6 +60,7 @@ class ReportPane(QFrame):
         for widget, title in ((page, "Report"), (self.coefficients, "Coefficients"), (self.roots, "Roots")):
             self.tabs.addTab(widget, title)
         self.tabs.addTab(self.stages, "Stages")
+        self.tabs.addTab(self.chains, "Runners-up")
         self.maximise = icon_button(theme, "maximise", "Maximise or restore the report")
         self.maximise.setCheckable(True)
         self.tabs.setCornerWidget(self.maximise)
@@ -79,13 +82,19 @@ class ReportPane(QFrame):
     def _refresh(self) -> None:
         design = self._designer.design
         assert design is not None
-        if self.tabs.isTabVisible(self.tabs.indexOf(self.stages)) != bool(design.parts):
-            self.tabs.setTabVisible(self.tabs.indexOf(self.stages), bool(design.parts))
+        edited = self._designer.edited_design
+        for table, is_wanted in (
+            (self.stages, design.unpacked.parts),
+            (self.chains, edited and edited.chains),
+        ):
+            if self.tabs.isTabVisible(self.tabs.indexOf(table)) != bool(is_wanted):
+                self.tabs.setTabVisible(self.tabs.indexOf(table), bool(is_wanted))
         pages = (
             self._show_report,
             self._show_coefficients,
             lambda _: self.roots.refresh(),
             self._show_stages,
+            lambda _: self.chains.refresh(),
         )
         pages[self.tabs.currentIndex()](design)
 
@@ -112,6 +121,12 @@ class ReportPane(QFrame):
 
     def _show_coefficients(self, _: Design) -> None:
         design = self._designer.edited_design
+        if design is not None and (design.composed or (design.filter.is_multirate and not design.parts)):
+            advice = (
+                "Choose Stage > Edit as stages to see each stage's." if design.composed else "See the spec."
+            )
+            self.coefficients.show_rows(("",), 1, lambda _: [advice])
+            return
         if design is None or (design.parts and design.sos is None and design.filter.taps is None):
             self.coefficients.show_rows(
                 ("",), 1, lambda _: ["Select a running stage to see its coefficients."]

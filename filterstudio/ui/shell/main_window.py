@@ -80,6 +80,7 @@ class MainWindow(QMainWindow):
                 self.filter_list,
                 self.stage_list,
                 self.tabs,
+                self.signal_tab,
                 self.response.panes,
                 self.theme,
                 self.habits,
@@ -268,6 +269,8 @@ class MainWindow(QMainWindow):
             "export": not workbench.designer.is_stale,
             "play": workbench.signal.source is not None,
             "bypass": workbench.signal.source is not None,
+            "convert": workbench.signal.source is not None,
+            "stages": workbench.document.spec.definition.compose is not None,
             "save_signal": workbench.signal.can_save,
             "save_image": workbench.image.can_save,
         }.items():

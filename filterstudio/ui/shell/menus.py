@@ -14,6 +14,7 @@ from filterstudio.engine.design.operations.registry import OPERATIONS
 from filterstudio.ui.shell.file_commands import FileCommands
 from filterstudio.ui.shell.filter_list import FilterList
 from filterstudio.ui.shell.stage_list import AddStageMenu, StageList
+from filterstudio.ui.tabs.signal.convert import ask_for_a_rate
 from filterstudio.ui.widgets import theme as themes
 from filterstudio.ui.widgets.controls import icon_button
 from filterstudio.ui.widgets.habits import Habits, settings, texts
@@ -64,6 +65,7 @@ class Shell:
     filter_list: FilterList
     stage_list: StageList
     tabs: QTabWidget
+    signal_tab: QWidget
     panes: PaneGroup
     theme: themes.Theme
     habits: Habits
@@ -124,7 +126,7 @@ def _commands(shell: Shell) -> dict[str, list[Command | None]]:
             None,
             *_operations(shell, "chain", "cascade", "mirror", "shift", "normalise", "to-2d"),
             None,
-            Command("redesign", "Design &again", workbench.designer.redesign, ("F5",)),
+            Command("redesign", "Design &again", workbench.designer.design_again, ("F5",)),
             Command("cancel", "&Cancel running work", workbench.cancel, ("Ctrl+.",)),
         ],
         "St&age": [
@@ -138,6 +140,7 @@ def _commands(shell: Shell) -> dict[str, list[Command | None]]:
             Command("stage_later", "Move &later", partial(stages.step, 1), ("Ctrl+Down",)),
             None,
             *_operations(shell, "trim"),
+            Command("stages", OPERATIONS["stages"].label, partial(stages.adopt, 0)),
         ],
         "&Signal": [
             Command("play", "&Play", workbench.player.toggle, ("F9",), "play"),
@@ -149,6 +152,7 @@ def _commands(shell: Shell) -> dict[str, list[Command | None]]:
             ),
             None,
             Command("generate", "&Generate a signal", shell.generate_signal),
+            Command("convert", "&Convert to rate…", partial(_convert, shell)),
         ],
         "&View": [
             *(
@@ -179,6 +183,11 @@ def _commands(shell: Shell) -> dict[str, list[Command | None]]:
             Command("about", "&About Filter Studio", partial(_about, shell.window)),
         ],
     }
+
+
+def _convert(shell: Shell) -> None:
+    shell.tabs.setCurrentWidget(shell.signal_tab)
+    ask_for_a_rate(shell.window, shell.workbench)
 
 
 def _about(window: QWidget) -> None:

@@ -154,7 +154,7 @@ class StageList(QWidget):
             self.tree.setCurrentItem(self.items[self._document.stage])
         self.tree.blockSignals(False)
         factors = (stage.up * stage.down for stage in map(partial(stages.stage_at, whole), paths[1:]))
-        self.tree.setColumnHidden(_RATE, max(factors) == 1)
+        self.tree.setColumnHidden(_RATE, max(factors) == 1 and not whole.names_an_output_rate)
         self.tree.setColumnHidden(_HEADROOM, whole.is_2d)
         self.tree.setHeaderHidden(whole.is_2d)
         self._fit_height()

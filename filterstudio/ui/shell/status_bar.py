@@ -18,7 +18,7 @@ class StatusBar(QStatusBar):
     def __init__(self, theme: Theme, workbench: Workbench) -> None:
         super().__init__()
         self._designer, self._jobs = workbench.designer, workbench.long_jobs
-        self._judge = workbench.judge
+        self._judge, self._document = workbench.judge, workbench.document
         self.setSizeGripEnabled(False)
         self.setContentsMargins(8, 1, 4, 1)
         self.verdict, self.headline = label(), ElidedLabel(theme, "text")
@@ -59,7 +59,10 @@ class StatusBar(QStatusBar):
         """Quick work leaves the last verdict up, or it would flicker at each key."""
         verdict = self._judge.verdict
         is_designing = self._designer.worker.busy and not self._designer.is_stale
-        if is_designing and self.progress.isVisible() and self._designer.design is not None:
+        design = self._designer.design
+        if is_designing and self._designer.is_interim and design and design.spec == self._document.whole:
+            verdict = Verdict("Improving", "plain", f"Best so far: {summary.headline(design)}")
+        elif is_designing and self.progress.isVisible() and self._designer.design is not None:
             verdict = Verdict(
                 "Designing", "plain", f"Still showing: {summary.headline(self._designer.design)}"
             )

@@ -11,7 +11,8 @@ from filterstudio.engine.core.errors import FilterStudioError
 from filterstudio.ui.widgets.theme import Theme
 
 Index = QModelIndex | QPersistentModelIndex
-_TONES = {"Meets": "good", "Misses": "bad", "Unstable": "bad"}
+ADOPT = "Adopt"
+_TONES = {ADOPT: "accent", "Meets": "good", "Misses": "bad", "Unstable": "bad"}
 _ROOT = QModelIndex()
 _PLAIN = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
 

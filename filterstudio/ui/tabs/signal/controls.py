@@ -24,6 +24,7 @@ from filterstudio.formats.tables.columns import Role
 from filterstudio.formats.tables.table import Table
 from filterstudio.ui.editor.fields import LineField
 from filterstudio.ui.tabs.signal.columns import ColumnsDialog
+from filterstudio.ui.tabs.signal.convert import ask_for_a_rate
 from filterstudio.ui.tabs.signal.options import Options
 from filterstudio.ui.widgets.controls import Choice, ElidedLabel, icon_button, label, toggle
 from filterstudio.ui.widgets.theme import Theme
@@ -67,6 +68,9 @@ class Transport(_Row):
         self.options_button = QPushButton("Options…")
         self.options = Options(workbench, self.options_button)
         self.options_button.clicked.connect(self.options.pop_up)
+        self.convert_button = QPushButton("Convert to rate…")
+        self.convert_button.setToolTip("Take the signal to another sample rate")
+        self.convert_button.clicked.connect(lambda: ask_for_a_rate(self, workbench))
         self.in_force = ElidedLabel(theme, "accent", Qt.AlignmentFlag.AlignRight)
         for widget in (
             self.play,
@@ -76,6 +80,7 @@ class Transport(_Row):
             self.in_force,
             self.mode,
             self.options_button,
+            self.convert_button,
         ):
             self.row.addWidget(widget)
         self.play.clicked.connect(self._player.toggle)
