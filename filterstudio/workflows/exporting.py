@@ -11,6 +11,8 @@ from filterstudio.engine.core.errors import FilterStudioError, UnstableExportErr
 from filterstudio.engine.core.messages import MessageKind
 from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.design import realization_summary, summary
+from filterstudio.engine.design.chain_circuit import can_be_realized
+from filterstudio.engine.design.chain_realization import has_own_settings
 from filterstudio.engine.design.chains import as_a_whole
 from filterstudio.engine.design.design import Design
 from filterstudio.engine.design.margin import can_leave_margin
@@ -74,6 +76,10 @@ def exported(
         raise FilterStudioError(
             f"A complex filter is exported as {_those('takes_complex')}; choose one of those."
         )
+    is_as_designed = how == RealizationSettings() and not has_own_settings(design.spec)
+    if format == "json" and is_as_designed and not can_be_realized(design):  # saving needs no structure
+        content = _written(chosen, Subject(name, design, None, design.report))
+        return Exported(content, f"As designed, {summary.size(design)}", design.report, ())
     made = realized(design, how, progress, chosen.prepare)
     judged = made.report if chosen.rounds_data else made.coefficient_report
     subject = Subject(name, design, made, judged)
@@ -92,8 +98,7 @@ def exported(
     if lacks_margin and can_leave_margin(design) and not design.filter.is_fir:
         notes.append(MessageKind.LEAVE_MARGIN())
     elif lacks_margin:
-        remedy = "more taps" if design.filter.is_fir else "a higher order"
-        notes.append(f"Use more bits, or leave room for rounding in the design ({remedy}).")
+        notes.append(f"Use more bits, or leave room for rounding in the design ({_for_margin(design)}).")
     if made.coefficient_report.meets_spec is False or not judged.stable:
         notes.insert(
             0, f"As exported: {summary.verdict(judged).lower()}, {realization_summary.achieved(judged)}."
@@ -101,6 +106,12 @@ def exported(
     elif judged.meets_spec is False:
         notes.insert(0, "As exported: misses spec.")
     return Exported(content, made.description, judged, tuple(notes), made.how, lacks_margin)
+
+
+def _for_margin(design: Design) -> str:
+    if design.composed:  # its method chooses the lengths
+        return "tighter tolerances than you need"
+    return "more taps" if design.filter.is_fir else "a higher order"
 
 
 def _written(chosen: Format, subject: Subject) -> str | bytes:

@@ -8,7 +8,7 @@ from itertools import groupby
 
 import numpy as np
 
-from filterstudio.engine.core.errors import in_stage
+from filterstudio.engine.core.errors import FilterStudioError, in_stage
 from filterstudio.engine.design.chains import Path, leaves
 from filterstudio.engine.design.checked_design import CheckedDesign
 from filterstudio.engine.design.operations.frequency import scaled
@@ -46,6 +46,20 @@ def as_given(_: Filter, how: RealizationSettings) -> RealizationSettings:
     return how
 
 
+def can_be_realized(design: CheckedDesign) -> bool:
+    """A leaf that changes the rate by itself is a Farrow stage."""
+    return not any(leaf.filter.is_multirate for _, leaf in leaves(design.unpacked))
+
+
+def require_realizable(design: CheckedDesign) -> None:
+    design.require_one_dimension()
+    if not can_be_realized(design):
+        raise FilterStudioError(
+            "A Farrow stage computes new taps for each sample, which no structure here does; "
+            "resample between rates whose ratio is a small fraction, such as 147/160."
+        )
+
+
 def source_for(design: CheckedDesign, how: RealizationSettings) -> Filter:
     as_sections = how.structure == AUTOMATIC or STRUCTURES[how.structure].takes_section_form
     if how.is_fixed and as_sections and design.outcome.for_fixed_point:
@@ -71,7 +85,7 @@ class Unit:
 
 
 class ChainCircuit:
-    """`how` is the design's own. Its samples come in and go out in that format."""
+    """Of an unpacked design. `how` is the design's own: its samples come in and go out in that format."""
 
     def __init__(self, design: CheckedDesign, how: RealizationSettings, adapt: Adapt = as_given) -> None:
         self._adapt, self.units = adapt, list[Unit]()

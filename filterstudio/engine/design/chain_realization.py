@@ -14,6 +14,7 @@ from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.design.chain_circuit import Adapt, ChainCircuit
 from filterstudio.engine.design.chains import Path, assembled
 from filterstudio.engine.design.checked_design import CheckedDesign
+from filterstudio.engine.design.composing import over_every_image
 from filterstudio.engine.design.editing.stages import name_at, paths_in, stage_at
 from filterstudio.engine.design.headroom import peak_levels
 from filterstudio.engine.design.spec import Spec
@@ -31,7 +32,10 @@ from filterstudio.engine.spec.requirements import Requirements
 def with_rounded_coefficients(
     design: CheckedDesign, circuit: ChainCircuit, progress: Progress
 ) -> CheckedDesign:
-    """The same tree, judged afresh. Of leaves that were built as one, the first stands for them all."""
+    """The same tree, judged afresh, with a composed filter's stages as its parts.
+
+    Of leaves that were built as one, the first stands for them all.
+    """
     filters = {path: WIRE for unit in circuit.units for path in unit.paths}
     return _rebuilt(design, (), filters | {unit.paths[0]: unit.filter for unit in circuit.units}, progress)
 
@@ -41,6 +45,10 @@ def _rebuilt(
 ) -> CheckedDesign:
     if design.bypassed:
         return design
+    if design.composed:
+        tree = _rebuilt(design.composed, path, filters, progress)
+        report = over_every_image(tree.report, tree.filter, design.spec, progress)
+        return dataclasses.replace(tree, report=report, place=design.place)
     if not design.parts:
         with np.errstate(all="ignore"):
             report = check(filters[path], design.requirements, progress)

@@ -29,7 +29,7 @@ def memory_words(made: Realization) -> str:
 
 def unit_rows(made: Realization) -> list[tuple[str, str]]:
     """For a chain: the stages that are built together, and how."""
-    spec = made.design.spec
+    spec = made.design.unpacked.spec
     return [
         (
             ", ".join(name_at(spec, path) for path in unit.paths),

@@ -19,7 +19,14 @@ from filterstudio.engine.core.errors import FilterStudioError, SpecError
 from filterstudio.engine.core.lazy import cached_property
 from filterstudio.engine.core.progress import Progress, search_time
 from filterstudio.engine.core.samples import as_array
-from filterstudio.engine.design.chain_circuit import Adapt, ChainCircuit, Unit, as_given, source_for
+from filterstudio.engine.design.chain_circuit import (
+    Adapt,
+    ChainCircuit,
+    Unit,
+    as_given,
+    require_realizable,
+    source_for,
+)
 from filterstudio.engine.design.chain_realization import ChainTrial, with_findings, with_rounded_coefficients
 from filterstudio.engine.design.chains import as_a_whole
 from filterstudio.engine.design.checked_design import CheckedDesign
@@ -160,9 +167,9 @@ def realize(design: Design, **settings: Any) -> Realization:
 def realized(
     design: Design, how: RealizationSettings, progress: Progress, adapt: Adapt = as_given
 ) -> Realization:
-    design.require_one_dimension()
+    require_realizable(design)
     progress.step("Building the structure")
-    if (design := as_a_whole(design)).parts:
+    if (design := as_a_whole(design)).unpacked.parts:
         return _realized_chain(design, how, progress, adapt)
     how = adapt(design.filter, how)
     source = source_for(design, how)
@@ -185,7 +192,8 @@ def realized(
 def _realized_chain(
     design: Design, asked: RealizationSettings, progress: Progress, adapt: Adapt
 ) -> Realization:
-    circuit = ChainCircuit(design, asked, adapt)
+    tree = design.unpacked
+    circuit = ChainCircuit(tree, asked, adapt)
     how = dataclasses.replace(
         adapt(WIRE, asked), structure=asked.structure, fraction_bits=asked.fraction_bits
     )
@@ -193,11 +201,11 @@ def _realized_chain(
     structure = structures.pop() if len(structures) == 1 else BY_STAGE
     made = partial(Realization, design, how, structure, circuit.graph, units=tuple(circuit.units))
     if all(settings == RealizationSettings() for settings in (how, *(unit.how for unit in circuit.units))):
-        return made(design.filter, design.report, design.report, as_rounded=design)
+        return made(design.filter, design.report, design.report, as_rounded=tree)
     as_rounded = with_rounded_coefficients(design, circuit, progress)
     report, found = _with_any_departure(as_rounded.report, as_rounded.filter, design), Findings()
     if report.stable:
-        found = ChainTrial(design, as_rounded, circuit, structure, adapt, progress).findings(how)
+        found = ChainTrial(tree, as_rounded, circuit, structure, adapt, progress).findings(how)
     return made(as_rounded.filter, with_findings(report, found), report, found.remedy, as_rounded)
 
 
@@ -239,13 +247,13 @@ def coefficient_widths(design: Design, how: RealizationSettings, progress: Progr
 
     Every width is tried from the least up, since one more bit can make a filter worse.
     """
-    design.require_one_dimension()
+    require_realizable(design)
     if design.report.meets_spec is None:
         raise FilterStudioError("The spec has no tolerances to meet; give its bands some.")
     if not design.report.meets_spec:
         raise FilterStudioError("The design misses its spec before any rounding; mend that first.")
     how = how.changed(numbers="fixed", fraction_bits=None, accumulator_bits=64)
-    if (design := as_a_whole(design)).parts:
+    if (design := as_a_whole(design)).unpacked.parts:
         yield from _widths_for_a_chain(design, how, progress)
     else:
         yield from _widths(design, how, progress)
@@ -260,7 +268,7 @@ def _widths_for_a_chain(design: Design, how: RealizationSettings, progress: Prog
     for bits in range(least, most + 1):
         progress.trying(f"{bits} bits")
         with contextlib.suppress(SpecError):
-            circuit = ChainCircuit(design, how.changed(coefficient_bits=bits))
+            circuit = ChainCircuit(design.unpacked, how.changed(coefficient_bits=bits))
             if with_rounded_coefficients(design, circuit, progress).report.meets_spec:
                 yield bits
 

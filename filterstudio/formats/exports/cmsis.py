@@ -164,7 +164,7 @@ def _grouping(step: Step | Polyphase) -> object:
 
 def _header(subject: Subject) -> str:
     graph, remarks, includes = subject.made.graph, subject.remarks, ""
-    if subject.design.parts:
+    if subject.has_stages:
         texts = _ChainWriter(graph).texts
         bound = f"#define @_MOST_OUTPUTS(n) {most_outputs(graph, '(n)')}\n" if changes_rate(graph) else ""
         code, includes = bound + "\n" + "\n\n".join(filter(None, texts)) + "\n", "#include <string.h>\n"

@@ -29,7 +29,7 @@ def _stages(subject: Subject, program: str) -> list[CheckedDesign]:
         raise FilterStudioError(f"{program} runs a list at one rate; bypass the stages that change it.")
     if subject.design.spec.fs is None:
         raise FilterStudioError(f"{program} needs frequencies in Hz; give the spec a sample rate.")
-    return list(_in_a_row(subject.design))
+    return list(_in_a_row(subject.design.unpacked))
 
 
 def _in_a_row(design: CheckedDesign) -> Iterator[CheckedDesign]:

@@ -201,7 +201,7 @@ def _headline(subject: Subject) -> str:
 
 
 def _report(subject: Subject) -> str:
-    design, made = subject.design, subject.realization
+    design, tree, made = subject.design, subject.design.unpacked, subject.realization
     name = escape("".join(letter if letter.isprintable() else " " for letter in subject.name))
     parts = [
         f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
@@ -209,9 +209,7 @@ def _report(subject: Subject) -> str:
         f"<h1>{name}</h1><p><b>{summary.verdict(subject.report)}:</b> {escape(_headline(subject))}</p>",
         *(f"<p><b>Warning:</b> {escape(warning)}</p>" for warning in design.report.warnings),
         _bands(design),
-        _table(summary.stage_rows(design, peak_levels(design)), summary.STAGE_COLUMNS)
-        if design.parts
-        else "",
+        _table(summary.stage_rows(tree, peak_levels(tree)), summary.STAGE_COLUMNS) if tree.parts else "",
         _table(summary.properties(design)),
         "<h2>Response</h2>",
         *(_plots(subject) if made else _plots_2d(design)),

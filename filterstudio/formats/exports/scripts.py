@@ -63,7 +63,7 @@ def _remarks(subject: Subject, mark: str) -> list[str]:
 
 def _is_program(subject: Subject) -> bool:
     """Whether it is a chain that is more than one table of taps or sections."""
-    if not subject.design.parts or subject.realization is None:
+    if not subject.has_stages or subject.realization is None:
         return False
     return not subject.is_one_series or subject.table[0] == "series"
 

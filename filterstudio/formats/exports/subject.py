@@ -24,7 +24,7 @@ from filterstudio.formats.exports.names import identifier
 class Subject:
     name: str  # the user's text. Generated code holds only `identifier`
     design: Design
-    realization: Realization | None  # None for a 2-D filter
+    realization: Realization | None  # None for a 2-D filter, and for a Farrow stage that is only saved
     report: Report  # of what the file computes
     notes: list[str] = field(default_factory=list)  # for the user; a writer may add to them
 
@@ -32,6 +32,11 @@ class Subject:
     def made(self) -> Realization:
         assert self.realization is not None
         return self.realization
+
+    @property
+    def has_stages(self) -> bool:
+        """The user's, or those that a method composed."""
+        return bool(self.design.unpacked.parts)
 
     @property
     def identifier(self) -> str:
@@ -64,9 +69,9 @@ class Subject:
         if self.design.filter_2d:
             return "kernel", self.design.filter_2d.kernel
         graph = self.made.graph
-        if (sos := as_sos(graph)) is not None and not (self.design.parts and self.design.taps is not None):
+        if (sos := as_sos(graph)) is not None and not (self.has_stages and self.design.taps is not None):
             return "sos", sos
-        if self.design.parts:
+        if self.has_stages:
             return self._table_of_a_chain()
         if isinstance(graph, Section) and difference_equation(graph) is None:
             return "sos", self.made.filter.sos  # a lattice: one long polynomial would not be the same filter
@@ -80,7 +85,7 @@ class Subject:
     @property
     def is_one_series(self) -> bool:
         """Whether a table can say all that the filter does."""
-        if not self.design.parts or self.realization is None:
+        if not self.has_stages or self.realization is None:
             return True
         return all(
             isinstance(step, Section) and difference_equation(step) for step in in_order(self.made.graph)
