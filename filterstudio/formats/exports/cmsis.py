@@ -21,6 +21,7 @@ from filterstudio.engine.realization.graph.pace import changes_rate
 from filterstudio.engine.realization.graph.polyphase import Polyphase, polyphase_steps
 from filterstudio.engine.realization.graph.section import Section
 from filterstudio.engine.realization.graph.transfer import as_sos
+from filterstudio.engine.realization.passes.convert import conversion
 from filterstudio.engine.realization.settings import RealizationSettings
 from filterstudio.formats.exports import cmsis_routines as routines
 from filterstudio.formats.exports.c_header import usage
@@ -127,9 +128,13 @@ class _ChainWriter:
         return f"@_part{next(self._numbers)}"
 
     def _parts(self, graph: Graph) -> Iterator[_Part]:
+        format = input_format(graph)
         for key, neighbours in groupby(polyphase_steps(graph), _grouping):
             run = list(neighbours)
             steps = [part for step in run for part in (step.steps if isinstance(step, Polyphase) else [step])]
+            if not any(sections(Series(tuple(steps)))):  # samplers alone would have no sample type
+                steps.append(conversion(format, format))
+            format = output_format(Series(tuple(steps)))
             if isinstance(key, Parallel):
                 yield self._sum(key)
             elif isinstance(key, Section | Polyphase):

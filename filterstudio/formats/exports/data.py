@@ -129,11 +129,12 @@ def _impulse_response(subject: Subject) -> bytes:
 
 
 def _coe(subject: Subject, radix: int) -> str:
-    if len(in_order(subject.made.graph)) > 1 or subject.table[0] != "taps":
+    graph = subject.made.graph
+    if len(in_order(graph)) > 1 or len(list(sections(graph))) > 1 or subject.table[0] != "taps":
         raise FilterStudioError(
             "A .coe file holds the taps of one FIR filter; export this one as Verilog or C."
         )
-    taps, bits = next(sections(subject.made.graph)).tables["b"], subject.made.how.coefficient_bits
+    taps, bits = next(sections(graph)).tables["b"], subject.made.how.coefficient_bits
     digits = (bits + 3) // 4  # the FIR Compiler wants the sign extended through the first of them
     words = [
         str(value) if radix == 10 else f"{value % 16**digits:0{digits}x}" for value in taps.words.tolist()
