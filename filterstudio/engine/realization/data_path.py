@@ -27,6 +27,7 @@ from filterstudio.engine.realization.graph.section import INPUT, Node, Section
 from filterstudio.engine.realization.graph.terms import rounded_nodes
 from filterstudio.engine.realization.graph.transfer import ancestors, gains_to_output, is_recursive
 from filterstudio.engine.realization.passes.quantise import in_float64
+from filterstudio.engine.realization.passes.stand_ins import with_stand_ins
 from filterstudio.engine.realization.simulation import Simulator
 from filterstudio.engine.spec.mask import Limits
 
@@ -106,7 +107,9 @@ def measure(
         simulator.run(simulator.words(LOUD / max(1.0, peak_gain) * _tone(omega, length)), progress)[1]
         for omega in _resonances(filter)
     )
-    return DataPath(noise, max(_dead_band(graph, z)[0] for z in (1.0, -1.0)), stray, overflows)
+    # A CIC filter's integrators round nothing in their loops, so they have no dead band.
+    dead_band = max(_dead_band(with_stand_ins(graph), z)[0] for z in (1.0, -1.0))
+    return DataPath(noise, dead_band, stray, overflows)
 
 
 def _tones(mask: tuple[Limits, ...], filter: Filter) -> list[tuple[Limits | None, Floats]]:

@@ -14,6 +14,7 @@ from filterstudio.engine.realization.graph.graph import (
     in_order,
     sections,
 )
+from filterstudio.engine.realization.graph.number_formats import fixed
 from filterstudio.engine.realization.graph.pace import changes_rate
 from filterstudio.engine.realization.graph.section import INPUT, Branch, Line, Node, Section
 from filterstudio.engine.realization.graph.transfer import polynomials
@@ -119,7 +120,8 @@ def _equation(section: Section, node: Node, names: dict[str, str]) -> str:
         for branch in node.branches
         for term in _terms(section, branch, names.get(branch.source, branch.source))
     ]
-    return f"{names.get(node.name, node.name)}[n] = {_sum(terms)}"
+    width = f", wrapping in {fixed(node.accumulator).bits} bits" if node.is_modular else ""
+    return f"{names.get(node.name, node.name)}[n] = {_sum(terms)}{width}"
 
 
 def _terms(section: Section, branch: Branch, source: str) -> list[Term]:

@@ -97,6 +97,13 @@ class Trial:
             faults.append(f"The rounding noise is {level}{limit}.")
         return faults
 
+    def _fails(self, how: RealizationSettings) -> bool:
+        try:
+            self.graph_for(how)
+        except SpecError:
+            return True
+        return False
+
     def _is_sound(self, how: RealizationSettings) -> bool:
         try:
             path = self._measured(how)
@@ -111,6 +118,10 @@ class Trial:
         wide = how.changed(accumulator_bits=widest)
         narrowest = how.data_bits + 1 if wide == how else how.data_bits
         widths = range(narrowest, RANGES["data_bits"][1] + 1)
+        # A CIC filter's registers set a limit of their own.
+        widths = widths[
+            : bisect_left(widths, True, key=lambda bits: self._fails(wide.changed(data_bits=bits)))
+        ]
         index = bisect_left(widths, True, key=lambda bits: self._is_sound(wide.changed(data_bits=bits)))
         if index == len(widths):
             return None

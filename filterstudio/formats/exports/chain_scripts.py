@@ -10,6 +10,7 @@ from filterstudio.engine.realization.graph.graph import Downsample, Graph, Paral
 from filterstudio.engine.realization.graph.polyphase import Polyphase, polyphase_steps
 from filterstudio.engine.realization.graph.section import Section
 from filterstudio.engine.realization.graph.transfer import as_filter, difference_equation, polynomials
+from filterstudio.engine.realization.passes.stand_ins import with_stand_ins
 
 
 class Script(ABC):
@@ -18,7 +19,7 @@ class Script(ABC):
     def __init__(self, graph: Graph) -> None:
         self.tables: dict[str, Array] = {}
         self._sums = count(1)
-        self.statements = self._series(graph, "y")
+        self.statements = self._series(with_stand_ins(graph), "y")
 
     def _table(self, kind: str, values: Array) -> str:
         name = f"{kind}_{len(self.tables) + 1}"

@@ -90,7 +90,7 @@ def wrapping(unit: Unit, format: FixedPoint) -> str:
     result, name = INT32 if format.bits <= 32 else INT64, f"@_wrap{format.bits}"
     mask, sign = f"INT64_C({2 * format.limit - 1})", f"INT64_C({format.limit})"
     body = f"    return ({result})(((value & {mask}) ^ {sign}) - {sign});"
-    if format.bits in (8, 16, 32):
+    if format.bits in (8, 16, 32, 64):
         body = f"    return (int{format.bits}_t)(uint{format.bits}_t)value;"
     return unit.need(name, f"{inline(unit)} {result} {name}(int64_t value)\n{{\n{body}\n}}")
 

@@ -83,6 +83,7 @@ class Node:
     rounding: Rounding = Rounding.FLOOR
     overflow: Overflow = Overflow.WRAP
     place: complex | None = None  # column + 1j * row, with the input at 0; absent, the drawing finds one
+    is_modular: bool = False  # it is meant to wrap, as a CIC filter's sums are, so that is no overflow
 
     @property
     def dropped_bits(self) -> int:
@@ -113,6 +114,7 @@ class Section:
     tables: Mapping[str, Coefficients]
     output: str = "y"
     input_format: NumberFormat = FloatingPoint.FLOAT64
+    stand_in: tuple["Section", ...] | None = None  # with modular nodes: what floating point runs instead
 
     def __post_init__(self) -> None:
         computed = {INPUT}

@@ -208,6 +208,8 @@ class _Writer:
                 fitted = self._emit(
                     f"select {flags} {is_past}, {self._vector} {limit}, {self._vector} {fitted}"
                 )
+        if node.is_modular:
+            return fitted
         changed = self._emit(f"zext {flags} {self._operation('icmp ne', fitted, value)} to {self._vector}")
         self._overflows = self._operation("add", self._overflows, changed)
         return fitted

@@ -18,6 +18,7 @@ from filterstudio.engine.realization.graph.number_formats import (
 )
 from filterstudio.engine.realization.graph.section import INPUT, Coefficients, Section
 from filterstudio.engine.realization.graph.transfer import ancestors
+from filterstudio.engine.realization.passes.stand_ins import with_stand_ins
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class WordLengths:
 
 def in_float64(graph: Graph) -> Graph:
     """The same coefficients, with no other rounding worth the name."""
-    return with_sections(graph, lambda section: _floating(section, FloatingPoint.FLOAT64))
+    return with_sections(with_stand_ins(graph), lambda section: _floating(section, FloatingPoint.FLOAT64))
 
 
 def in_float32(graph: Graph) -> Graph:
@@ -67,7 +68,7 @@ def in_fixed_point(graph: Graph, lengths: WordLengths) -> Graph:
         fraction = min(_finest_point(np.concatenate(values), bits), bits - 1)
 
     def with_rounded_tables(section: Section) -> Section:
-        tables = {name: _rounded(table.values, bits, fraction) for name, table in section.tables.items()}
+        tables = {name: rounded_table(table.values, bits, fraction) for name, table in section.tables.items()}
         return dataclasses.replace(section, tables=tables)
 
     graph = _without_silent_sections(with_sections(graph, with_rounded_tables))
@@ -90,7 +91,7 @@ def _finest_point(values: Array, bits: int) -> int:
     return fraction if _fits(values, fraction, bits).all() else fraction - 1
 
 
-def _rounded(values: Array, bits: int, fraction: int | None) -> Coefficients:
+def rounded_table(values: Array, bits: int, fraction: int | None) -> Coefficients:
     if fraction is None:
         fraction = _finest_point(values, bits)
     if not (fits := _fits(values, fraction, bits)).all():

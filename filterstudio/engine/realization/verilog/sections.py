@@ -57,6 +57,7 @@ class SectionLogic:
         if gain != 1 or products.mirror:
             bits, name = abs(gain).bit_length() + 1, f"n{self._number}_product{next(self._products)}"
             width = bits + fixed(self._section.format_of(products.source)).bits + 1
-            self.lines.append(f"wire {signed(width)} {name} = {literal(gain, bits)} * {term};")
+            product = f"-{term}" if gain == -1 else f"{literal(gain, bits)} * {term}"
+            self.lines.append(f"wire {signed(width)} {name} = {product};")
             term = name
         return shifted(term, shift)
