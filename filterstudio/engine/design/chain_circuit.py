@@ -32,6 +32,8 @@ from filterstudio.engine.realization.graph.graph import (
 from filterstudio.engine.realization.graph.number_formats import NumberFormat
 from filterstudio.engine.realization.graph.section import Branch, Line, Section
 from filterstudio.engine.realization.graph.transfer import as_filter
+from filterstudio.engine.realization.multirate.registry import multirate_stage
+from filterstudio.engine.realization.multirate.stage import MultirateStage
 from filterstudio.engine.realization.passes.convert import conversion
 from filterstudio.engine.realization.settings import AUTOMATIC, RealizationSettings
 from filterstudio.engine.realization.structures.registry import STRUCTURES, Structure
@@ -76,10 +78,13 @@ class Unit:
     structure: Structure
     graph: Graph
     gain: float  # which the graph has beyond its stages: `up`, less what a shift after it makes up
+    multirate: MultirateStage | None = None  # where the graph holds its own change of rate
 
     @property
     def filter(self) -> Filter:
         """With the rounded coefficients."""
+        if self.multirate:
+            return self.multirate.filter
         filter = as_filter(self.graph)
         return filter if self.gain == 1 else scaled(filter, 1 / self.gain)
 
@@ -99,7 +104,8 @@ class ChainCircuit:
         self, design: CheckedDesign, path: Path, how: RealizationSettings, entering: NumberFormat
     ) -> list[Step]:
         if not design.parts:
-            return self._unit([(path, design)], how, entering)
+            steps = self._multirate_unit(design, path, how, entering)
+            return steps or self._unit([(path, design)], how, entering)
         inside = (self._sum if design.spec.is_sum else self._series)(design, path, how, entering)
         if design.up == 1:
             return _between_samplers(inside, design)
@@ -131,6 +137,18 @@ class ChainCircuit:
                     branches.append(Series(tuple(_ending_in(format, steps, how, entering))))
         return [Parallel(tuple(branches), 0, self._adapt(WIRE, how).overflow)] if branches else []
 
+    def _multirate_unit(
+        self, leaf: CheckedDesign, path: Path, how: RealizationSettings, entering: NumberFormat
+    ) -> list[Step] | None:
+        """Such a structure saves so much that only the stage's own setting replaces it, not the whole's."""
+        if dict(leaf.place.realization).get("structure", AUTOMATIC) != AUTOMATIC:
+            return None
+        how = self._adapt(WIRE, how)
+        if (built := multirate_stage(leaf.filter, leaf.up, leaf.down, how)) is None:
+            return None
+        self.units.append(Unit((path,), how, built.structure, built.graph, leaf.up, built))
+        return [*_converted(entering, data_format(how), how), *in_order(built.graph)]
+
     def _unit(
         self, members: Sequence[tuple[Path, CheckedDesign]], how: RealizationSettings, entering: NumberFormat
     ) -> list[Step]:
@@ -150,9 +168,8 @@ class ChainCircuit:
             Unit(tuple(path for path, _ in members), how, structure_for(filter, how), graph, gain)
         )
         format = input_format(graph)
-        before = [conversion(entering, format, how.rounding, how.overflow)] if entering != format else []
         after = [conversion(format, format, how.rounding, how.overflow, shift)] if shift else []
-        return [*before, *_between_samplers(in_order(graph), first), *after]
+        return [*_converted(entering, format, how), *_between_samplers(in_order(graph), first), *after]
 
     def _with_a_structure_for(
         self, filter: Filter, leaf: CheckedDesign, how: RealizationSettings
@@ -182,6 +199,10 @@ def _runs(design: CheckedDesign, how: RealizationSettings) -> Iterator[list[int]
             yield run
         else:
             yield from ([index] for index in run)
+
+
+def _converted(source: NumberFormat, target: NumberFormat, how: RealizationSettings) -> list[Step]:
+    return [conversion(source, target, how.rounding, how.overflow)] if source != target else []
 
 
 def _between_samplers(steps: list[Step], design: CheckedDesign) -> list[Step]:

@@ -4,6 +4,7 @@ import math
 
 from filterstudio.engine.analysis.report import Report
 from filterstudio.engine.core.units import counted
+from filterstudio.engine.design.chain_circuit import Unit
 from filterstudio.engine.design.editing.stages import name_at
 from filterstudio.engine.design.realized import Realization
 from filterstudio.engine.realization.simulation import Simulation
@@ -29,14 +30,35 @@ def memory_words(made: Realization) -> str:
 
 def unit_rows(made: Realization) -> list[tuple[str, str]]:
     """For a chain: the stages that are built together, and how."""
-    spec = made.design.unpacked.spec
     return [
         (
-            ", ".join(name_at(spec, path) for path in unit.paths),
-            f"{unit.structure.label}; {unit.how.number_words}",
+            _names(made, unit),
+            "; ".join(filter(None, [unit.structure.label, unit.how.number_words, _register_words(unit)])),
         )
         for unit in made.units
     ]
+
+
+def register_lines(made: Realization) -> list[str]:
+    """One for each CIC stage that is built as integrators and combs."""
+    return [f"{_names(made, unit)}: {words}" for unit in made.units if (words := _register_words(unit))]
+
+
+def _names(made: Realization, unit: Unit) -> str:
+    return ", ".join(name_at(made.design.unpacked.spec, path) for path in unit.paths)
+
+
+def _register_words(unit: Unit) -> str:
+    if unit.multirate is None or (registers := unit.multirate.registers) is None:
+        return ""
+    widths = [format.bits for format in registers.formats]
+    if not any(registers.discards):
+        return f"registers of {widths[0]} bits"
+    guard = f", with {counted(registers.guard_bits, 'guard bit')}" if registers.guard_bits else ""
+    return (
+        f"registers of {', '.join(map(str, widths))} bits{guard}, "
+        f"which discard {', '.join(map(str, registers.discards))}"
+    )
 
 
 def achieved(report: Report) -> str:

@@ -15,7 +15,7 @@ from filterstudio.engine.analysis.check import check
 from filterstudio.engine.analysis.delay import ringing
 from filterstudio.engine.analysis.report import Report
 from filterstudio.engine.core.arrays import Array
-from filterstudio.engine.core.errors import FilterStudioError, SpecError
+from filterstudio.engine.core.errors import FilterStudioError, SpecError, StageError
 from filterstudio.engine.core.lazy import cached_property
 from filterstudio.engine.core.progress import Progress, search_time
 from filterstudio.engine.core.samples import as_array
@@ -204,6 +204,8 @@ def _realized_chain(
         return made(design.filter, design.report, design.report, as_rounded=tree)
     as_rounded = with_rounded_coefficients(design, circuit, progress)
     report, found = _with_any_departure(as_rounded.report, as_rounded.filter, design), Findings()
+    if any(unit.multirate for unit in circuit.units):  # its rounded filter no longer shows how cheap it is
+        report = dataclasses.replace(report, multiplies=cost_of(circuit.graph).multiplies)
     if report.stable:
         found = ChainTrial(tree, as_rounded, circuit, structure, adapt, progress).findings(how)
     return made(as_rounded.filter, with_findings(report, found), report, found.remedy, as_rounded)
@@ -267,10 +269,15 @@ def _widths_for_a_chain(design: Design, how: RealizationSettings, progress: Prog
     least, most = RANGES["coefficient_bits"]
     for bits in range(least, most + 1):
         progress.trying(f"{bits} bits")
-        with contextlib.suppress(SpecError):
+        try:
             circuit = ChainCircuit(design.unpacked, how.changed(coefficient_bits=bits))
-            if with_rounded_coefficients(design, circuit, progress).report.meets_spec:
-                yield bits
+            meets_spec = with_rounded_coefficients(design, circuit, progress).report.meets_spec
+        except SpecError as error:
+            if isinstance(error, StageError) and error.inner_field == "data_bits":  # no coefficient mends it
+                raise
+            continue
+        if meets_spec:
+            yield bits
 
 
 def _widths(design: Design, how: RealizationSettings, progress: Progress) -> Iterator[int]:

@@ -218,6 +218,7 @@ def _report(subject: Subject) -> str:
         parts += [
             "<h2>Realization</h2>",
             f"<p>{made.description}. {realization_summary.cost_words(made)} a sample.</p>",
+            _table(realization_summary.unit_rows(made)) if made.units else "",
             "" if made.filter is design.filter else _bands(Design(design.spec, design.outcome, made.report)),
             flow_graph(made.graph),
             f"<pre>{escape(equations(made.graph))}</pre>",

@@ -35,7 +35,7 @@ class Structure:
 
 
 def _named(name: str) -> Structure:
-    return BY_STAGE if name == BY_STAGE.name else STRUCTURES[name]
+    return _NOT_FOR_CHOOSING[name] if name in _NOT_FOR_CHOOSING else STRUCTURES[name]
 
 
 def _all_of(form: SectionForm) -> Structure:
@@ -47,12 +47,17 @@ def _fir(name: str, label: str, line: Line) -> Structure:
     return Structure(name, label, lambda filter, *_: arrangements.fir(filter, line), is_for_taps=True)
 
 
+def _as_usual(filter: Filter, form: SectionForm, scaling: Scaling) -> Graph:
+    return usual_structure(filter).build(filter, form, scaling)
+
+
 CASCADE = Structure("cascade", "Cascade of sections", arrangements.cascade, takes_section_form=True)
 FIR_DIRECT = _fir("fir-direct", "FIR, direct", Line.DIRECT)
-# What a chain has whose stages differ. It is not for choosing.
-BY_STAGE = Structure(
-    "by-stage", "Stage by stage", lambda filter, *rest: usual_structure(filter).build(filter, *rest), True
-)
+BY_STAGE = Structure("by-stage", "Stage by stage", _as_usual, True)  # of a chain whose stages differ
+# These two are built beside their change of rate, in `realization/multirate`.
+CIC = Structure("cic", "Integrators and combs", _as_usual)
+ALL_PASS_BRANCHES = Structure("all-pass-branches", "Two all-pass branches", _as_usual)
+_NOT_FOR_CHOOSING = {structure.name: structure for structure in (BY_STAGE, CIC, ALL_PASS_BRANCHES)}
 STRUCTURES = {
     structure.name: structure
     for structure in (

@@ -108,6 +108,10 @@ class GraphCard(Card):
         self.memory.setContentsMargins(8, 2, 4, 4)
         self.memory.setToolTip("What the exported C header needs, besides its instructions")
         self.body.addWidget(self.memory)
+        self.registers = label(role="muted", wrap=True)
+        self.registers.setContentsMargins(8, 0, 4, 4)
+        self.registers.setToolTip("The widths of the integrators and the combs, in the signal's order")
+        self.body.addWidget(self.registers)
         self._built: Built | None = None
         theme.changed.connect(self._draw)
 
@@ -116,6 +120,7 @@ class GraphCard(Card):
         self.readout.setText(realization_summary.cost_words(built.made) if built else "")
         self.text.setPlainText(built.equations if built else "")
         show_text(self.memory, f"In C: {built.memory}" if built and built.memory else "")
+        show_text(self.registers, "\n".join(realization_summary.register_lines(built.made)) if built else "")
         self._draw()
 
     def resizeEvent(self, event: QResizeEvent) -> None:

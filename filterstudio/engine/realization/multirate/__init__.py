@@ -1,0 +1,1 @@
+"""Structures that hold their own change of rate."""
