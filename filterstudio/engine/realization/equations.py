@@ -5,6 +5,7 @@ from itertools import count
 import numpy as np
 
 from filterstudio.engine.core.arrays import Array
+from filterstudio.engine.core.units import counted
 from filterstudio.engine.realization.graph.graph import (
     Downsample,
     Graph,
@@ -120,8 +121,14 @@ def _equation(section: Section, node: Node, names: dict[str, str]) -> str:
         for branch in node.branches
         for term in _terms(section, branch, names.get(branch.source, branch.source))
     ]
-    width = f", wrapping in {fixed(node.accumulator).bits} bits" if node.is_modular else ""
-    return f"{names.get(node.name, node.name)}[n] = {_sum(terms)}{width}"
+    return f"{names.get(node.name, node.name)}[n] = {_sum(terms)}{_remark(section, node)}"
+
+
+def _remark(section: Section, node: Node) -> str:
+    if node.is_modular:
+        return f", wrapping in {fixed(node.accumulator).bits} bits"
+    discarded = section.discarded_bits(node)
+    return f", less {counted(discarded, 'low bit')}" if discarded else ""
 
 
 def _terms(section: Section, branch: Branch, source: str) -> list[Term]:

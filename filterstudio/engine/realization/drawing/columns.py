@@ -53,6 +53,10 @@ def draw_in_columns(figure: Figure, section: Section) -> None:
     for index, row in enumerate(rows):
         for tap in row or []:
             _draw_tap(figure, rows, index, tap)
+    for place, node in enumerate(rounded_nodes(section)):
+        if section.discarded_bits(node):  # it would be a bare wire
+            figure.box((2 * place + 1) * COLUMN)
+            figure.text((2 * place + 1) * COLUMN, "Q")
 
 
 def _taps(section: Section, names: list[str]) -> list[_Tap]:

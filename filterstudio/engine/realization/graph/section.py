@@ -159,6 +159,16 @@ class Section:
         is_plain = branch.table is None and branch.sign == 1 and branch.shift == 0
         return is_plain and self.format_of(branch.source) == node.format
 
+    def discarded_bits(self, node: Node) -> int:
+        """Of a node that only passes a value on with fewer fraction bits; for any other, 0."""
+        if (
+            not self.is_fixed
+            or len(node.branches) != 1
+            or node.branches[0] != Branch(node.branches[0].source)
+        ):
+            return 0
+        return max(fixed(self.format_of(node.branches[0].source)).fraction - fixed(node.format).fraction, 0)
+
     def coefficients(self, branch: Branch) -> Array:
         """Before the branch's sign and shift."""
         if branch.table is None:
