@@ -66,9 +66,7 @@ def exported(
         notes = [] if how.numbers == "float64" else ["A kernel is exported in float64."]
         if design.filter_2d.passes and format not in ("json", "html", "python", "matlab"):
             notes.append("The stages are joined into one kernel, which may differ from them near the border.")
-        if design.report.meets_spec is False:
-            notes.insert(0, f"As exported: misses spec, {realization_summary.achieved(design.report)}.")
-        subject = Subject(name, design, None, design.report, notes)
+        subject = Subject(name, design, None, design.report, [*_if_it_misses(design), *notes])
         return Exported(
             _written(chosen, subject), f"2-D, {summary.size(design)}", design.report, tuple(subject.notes)
         )
@@ -77,9 +75,9 @@ def exported(
             f"A complex filter is exported as {_those('takes_complex')}; choose one of those."
         )
     is_as_designed = how == RealizationSettings() and not has_own_settings(design.spec)
-    if format == "json" and is_as_designed and not can_be_realized(design):  # saving needs no structure
+    if chosen.takes_farrow and is_as_designed and not can_be_realized(design):
         content = _written(chosen, Subject(name, design, None, design.report))
-        return Exported(content, f"As designed, {summary.size(design)}", design.report, ())
+        return Exported(content, "As designed; float64", design.report, _if_it_misses(design), how)
     made = realized(design, how, progress, chosen.prepare)
     judged = made.report if chosen.rounds_data else made.coefficient_report
     subject = Subject(name, design, made, judged)
@@ -106,6 +104,12 @@ def exported(
     elif judged.meets_spec is False:
         notes.insert(0, "As exported: misses spec.")
     return Exported(content, made.description, judged, tuple(notes), made.how, lacks_margin)
+
+
+def _if_it_misses(design: Design) -> tuple[str, ...]:
+    if design.report.meets_spec is False:
+        return (f"As exported: misses spec, {realization_summary.achieved(design.report)}.",)
+    return ()
 
 
 def _for_margin(design: Design) -> str:

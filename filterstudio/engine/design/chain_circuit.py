@@ -57,8 +57,8 @@ def require_realizable(design: CheckedDesign) -> None:
     design.require_one_dimension()
     if not can_be_realized(design):
         raise FilterStudioError(
-            "A Farrow stage computes new taps for each sample, which no structure here does; "
-            "resample between rates whose ratio is a small fraction, such as 147/160."
+            "A Farrow stage computes new taps for each sample, so it has no structure; resample between "
+            "rates whose ratio is a small fraction, such as 147/160, or export C with the default settings."
         )
 
 

@@ -1,6 +1,8 @@
 """One self-contained C99 header, for any structure and number format."""
 
-from filterstudio.engine.design import realization_summary
+from filterstudio.engine.design import realization_summary, summary
+from filterstudio.engine.design.farrow_pieces import pieces_of
+from filterstudio.engine.realization.c.farrow import row_in_c
 from filterstudio.engine.realization.c.program import CProgram
 from filterstudio.engine.realization.graph.graph import Graph
 from filterstudio.engine.realization.graph.pace import changes_rate
@@ -21,17 +23,28 @@ _HEADER = """\
 """
 
 
-def usage(graph: Graph) -> list[str]:
-    first = "Call @_init once, then @_process on blocks of any length"
-    if not changes_rate(graph):
-        return [f"{first}; `in` may be `out`.", "It returns how many samples it wrote."]
-    return [
-        f"{first}. The rate changes, so `out` must be",
-        "apart from `in`, and hold @_MOST_OUTPUTS(n) samples. It returns how many it wrote.",
-    ]
+_CALLS = "Call @_init once, then @_process on blocks of any length"
+_AT_ONE_RATE = (f"{_CALLS}; `in` may be `out`.", "It returns how many samples it wrote.")
+_AT_TWO_RATES = (
+    f"{_CALLS}. The rate changes, so `out` must be",
+    "apart from `in`, and hold @_MOST_OUTPUTS(n) samples. It returns how many it wrote.",
+)
+
+
+def usage(graph: Graph) -> tuple[str, ...]:
+    return _AT_TWO_RATES if changes_rate(graph) else _AT_ONE_RATE
+
+
+def _with_a_farrow(subject: Subject) -> str:
+    verdict = f"{summary.verdict(subject.report)}: {realization_summary.achieved(subject.report)}"
+    comment = c_comment([*subject.remarks, "As designed; float64", verdict.rstrip(": "), "", *_AT_TWO_RATES])
+    code = row_in_c(list(pieces_of(subject.design.unpacked)))
+    return _HEADER.format(comment=comment, code=code).replace("@", subject.identifier)
 
 
 def _header(subject: Subject) -> str:
+    if subject.realization is None:
+        return _with_a_farrow(subject)
     made = subject.made
     remarks = [f"Memory: {realization_summary.memory_words(made)}", "", *usage(made.graph)]
     if made.how.is_fixed:
@@ -44,4 +57,4 @@ def _header(subject: Subject) -> str:
     return text.replace("@", subject.identifier)
 
 
-FORMATS = (Format("c", "C header", ".h", _header),)
+FORMATS = (Format("c", "C header", ".h", _header, takes_farrow=True),)

@@ -179,7 +179,7 @@ def _sox(subject: Subject) -> str:
 
 FORMATS = (
     Format("csv", "CSV", ".csv", _csv, takes_complex=True, takes_kernels=True),
-    Format("json", "JSON design", ".json", _json, takes_complex=True, takes_kernels=True),
+    Format("json", "JSON design", ".json", _json, takes_complex=True, takes_kernels=True, takes_farrow=True),
     Format("npz", "NumPy arrays", ".npz", _npz, takes_complex=True, takes_kernels=True),
     Format("mat", "MATLAB data", ".mat", _mat, takes_complex=True, takes_kernels=True),
     Format("xlsx", "Excel workbook", ".xlsx", _workbook, takes_complex=True, takes_kernels=True),

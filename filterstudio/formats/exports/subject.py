@@ -24,7 +24,7 @@ from filterstudio.formats.exports.names import identifier
 class Subject:
     name: str  # the user's text. Generated code holds only `identifier`
     design: Design
-    realization: Realization | None  # None for a 2-D filter, and for a Farrow stage that is only saved
+    realization: Realization | None  # None for a 2-D filter, and for one with a Farrow stage
     report: Report  # of what the file computes
     notes: list[str] = field(default_factory=list)  # for the user; a writer may add to them
 
@@ -117,6 +117,7 @@ class Format:
     takes_complex: bool = False
     takes_kernels: bool = False
     rounds_data: bool = True  # False: it runs the rounded coefficients in double precision
+    takes_farrow: bool = False  # as designed, and so without a realization
 
 
 def in_fixed_point(_: Filter, how: RealizationSettings) -> RealizationSettings:
