@@ -12,7 +12,7 @@ from filterstudio.engine.core.arrays import decibels
 from filterstudio.engine.core.messages import MessageKind
 from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.design.chain_circuit import Adapt, ChainCircuit
-from filterstudio.engine.design.chains import Path, assembled
+from filterstudio.engine.design.chains import Path, assembled, whole_filter
 from filterstudio.engine.design.checked_design import CheckedDesign
 from filterstudio.engine.design.composing import over_every_image
 from filterstudio.engine.design.editing.stages import name_at, paths_in, stage_at
@@ -32,12 +32,26 @@ from filterstudio.engine.spec.requirements import Requirements
 def with_rounded_coefficients(
     design: CheckedDesign, circuit: ChainCircuit, progress: Progress
 ) -> CheckedDesign:
-    """The same tree, judged afresh, with a composed filter's stages as its parts.
+    """The same tree, judged afresh, with a composed filter's stages as its parts."""
+    return _rebuilt(design, (), _leaf_filters(circuit), progress)
 
-    Of leaves that were built as one, the first stands for them all.
-    """
-    filters = {path: WIRE for unit in circuit.units for path in unit.paths}
-    return _rebuilt(design, (), filters | {unit.paths[0]: unit.filter for unit in circuit.units}, progress)
+
+def rounded_filter(design: CheckedDesign, circuit: ChainCircuit) -> Filter:
+    """The whole, unchecked."""
+    filters = _leaf_filters(circuit)
+
+    def joined(part: CheckedDesign, path: Path) -> Filter:
+        if not part.parts:
+            return filters.get(path, WIRE)
+        return whole_filter(part.spec, [joined(stage, (*path, n)) for n, stage in enumerate(part.parts)])
+
+    return joined(design.unpacked, ())
+
+
+def _leaf_filters(circuit: ChainCircuit) -> dict[Path, Filter]:
+    """Of leaves that were built as one, the first stands for them all."""
+    filters: dict[Path, Filter] = {path: WIRE for unit in circuit.units for path in unit.paths}
+    return filters | {unit.paths[0]: unit.filter for unit in circuit.units}
 
 
 def _rebuilt(

@@ -27,7 +27,12 @@ from filterstudio.engine.design.chain_circuit import (
     require_realizable,
     source_for,
 )
-from filterstudio.engine.design.chain_realization import ChainTrial, with_findings, with_rounded_coefficients
+from filterstudio.engine.design.chain_realization import (
+    ChainTrial,
+    rounded_filter,
+    with_findings,
+    with_rounded_coefficients,
+)
 from filterstudio.engine.design.chains import as_a_whole
 from filterstudio.engine.design.checked_design import CheckedDesign
 from filterstudio.engine.design.design import Design
@@ -271,6 +276,8 @@ def _widths_for_a_chain(design: Design, how: RealizationSettings, progress: Prog
         progress.trying(f"{bits} bits")
         try:
             circuit = ChainCircuit(design.unpacked, how.changed(coefficient_bits=bits))
+            if _plainly_misses(rounded_filter(design, circuit), design):
+                continue
             meets_spec = with_rounded_coefficients(design, circuit, progress).report.meets_spec
         except SpecError as error:
             if isinstance(error, StageError) and error.inner_field == "data_bits":  # no coefficient mends it
@@ -282,12 +289,6 @@ def _widths_for_a_chain(design: Design, how: RealizationSettings, progress: Prog
 
 def _widths(design: Design, how: RealizationSettings, progress: Progress) -> Iterator[int]:
     ideal = ideal_graph(source_for(design, how), how)
-    mask = mask_of(design.requirements)
-    grids = [np.linspace(limits.low, limits.high, 48) for limits in mask]
-    # A relative error means nothing at DC.
-    omega = np.concatenate(
-        [grid[1:] if limits.relative else grid for limits, grid in zip(mask, grids, strict=True)]
-    )
     least, most = RANGES["coefficient_bits"]
     for bits in range(least, most + 1):
         progress.trying(f"{bits} bits")
@@ -297,11 +298,20 @@ def _widths(design: Design, how: RealizationSettings, progress: Progress) -> Ite
             if error.field == "numbers":
                 raise
             continue
-        if not filter.is_stable:
-            continue
-        gain = np.abs(filter.response(omega))
-        if (
-            not any(limits.violated(omega, gain).any() for limits in mask)
-            and _judged(filter, design, progress).meets_spec
-        ):
+        if not _plainly_misses(filter, design) and _judged(filter, design, progress).meets_spec:
             yield bits
+
+
+def _plainly_misses(filter: Filter, design: Design) -> bool:
+    """A few frequencies rule out most widths, far sooner than the check does."""
+    if not filter.is_stable:
+        return True
+    if not (mask := mask_of(design.requirements)):
+        return False
+    grids = [np.linspace(limits.low, limits.high, 48) for limits in mask]
+    # A relative error means nothing at DC.
+    omega = np.concatenate(
+        [grid[1:] if limits.relative else grid for limits, grid in zip(mask, grids, strict=True)]
+    )
+    gain = np.abs(filter.response(omega))
+    return any(limits.violated(omega, gain).any() for limits in mask)
