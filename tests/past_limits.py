@@ -20,6 +20,7 @@ from pyarrow import parquet
 import filterstudio as f
 from filterstudio.engine.core.opencv import load_opencv
 from tests.chains import chain
+from tests.multirate import resampler
 
 CUT = {"response": "lowpass", "cutoff": 0.2}
 STEEP = [
@@ -42,6 +43,9 @@ def specs():
     yield "1,000,001", {"method": "gaussian", "sigma": 2e5}
     yield "1,000,001", {"method": "fir-notch", "frequency": 0.5, "width": 1e-9}
     yield "1,000,001", {"method": "coefficients", "b": [1.0] * 1_000_002}
+    yield "1,600,000", resampler(48000, 8000, 3999.99, 4000)
+    yield "65,536", resampler(1e9, 100, 10, 50)
+    yield "1e-9", resampler(48000, 8000, 3000, 4000, leakage=1e-10)
     yield "200", {"method": "butterworth", "bands": STEEP}
     yield "200", {"method": "butterworth", "order": 10**9} | CUT
     yield (

@@ -24,7 +24,10 @@ def test_a_design_can_be_sent_to_another_process(design):
 
 
 def test_the_report_and_the_realization_count_the_same_multiplies(design):
-    if design.kernel is None:
+    if design.spec.method == "farrow":
+        with pytest.raises(filterstudio.FilterStudioError, match="small fraction"):
+            filterstudio.realize(design)
+    elif design.kernel is None:
         built = pickle.loads(pickle.dumps(filterstudio.realize(design)))
         assert built.cost.multiplies == design.report.multiplies
 

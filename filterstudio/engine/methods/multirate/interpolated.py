@@ -28,12 +28,19 @@ def _recipe(spec: MethodSpec[Effort]) -> Recipe:
     return Recipe(low_pass, gain, is_mirrored, is_subtracted)
 
 
-def _compose(spec: MethodSpec[Effort], progress: Progress) -> Iterator[Outcome]:
+def searches(
+    spec: MethodSpec[Effort], progress: Progress
+) -> tuple[Iterator[Alternative], Iterator[Alternative]]:
+    """The quick one and the thorough one. Neither starts until it is read."""
     recipe = _recipe(spec)
     designer = StageByStage(recipe.low_pass, progress, odd_only=recipe.is_subtracted)
     plans, describe = stretching_plans(recipe.low_pass, designer.estimate), partial(_alternative, recipe)
-    better = map(describe, better_chains(designer, plans, jointly=True))
-    quick = map(describe, quick_chains(designer, plans, _QUICK_PLANS))
+    quick, better = quick_chains(designer, plans, _QUICK_PLANS), better_chains(designer, plans, jointly=True)
+    return map(describe, quick), map(describe, better)
+
+
+def _compose(spec: MethodSpec[Effort], progress: Progress) -> Iterator[Outcome]:
+    quick, better = searches(spec, progress)
     return outcomes(quick, better if spec.parameters.effort == "best" else None, progress)
 
 

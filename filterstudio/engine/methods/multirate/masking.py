@@ -6,13 +6,14 @@ With masks Ga and Gc the whole is F Ga + (1 - F) Gc. It is built as F (Ga - Gc) 
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
 from filterstudio.engine.core.arrays import Floats
 from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.methods.method import Alternative, Family, Method, Outcome
-from filterstudio.engine.methods.multirate import fir_stages
+from filterstudio.engine.methods.multirate import fir_stages, interpolated
 from filterstudio.engine.methods.multirate.answers import BEST_SECONDS, Effort, outcomes, two_bands
 from filterstudio.engine.methods.multirate.cosines import Cosines
 from filterstudio.engine.methods.multirate.fir_stages import Bands
@@ -26,6 +27,8 @@ from filterstudio.engine.spec.requirements import MaskConvention, Response
 
 _MOST_STRETCH = 256
 _QUICK_PLANS, _BEST_PLANS = 2, 5
+_NEAR_AN_END = 0.15  # cycles a sample
+_JOINT_SAVING = 0.8  # fitting together gains about this much more with two masks than with one
 _MODEL_SHARE = 0.65  # of the tolerance; the masks have the rest
 
 
@@ -128,12 +131,20 @@ def _compose(spec: MethodSpec[Effort], progress: Progress) -> Iterator[Outcome]:
     is_mirrored = spec.shape is Response.HIGHPASS
     recipe = Recipe(mirrored(edges) if is_mirrored else edges, gain, is_mirrored)
     stretches = _stretches(recipe.low_pass)
-    better = (
-        _alternative(recipe, whole) for whole in _refined(recipe.low_pass, stretches[:_BEST_PLANS], progress)
+    quick = list(_quick(recipe, stretches, progress))
+    better: Iterator[Alternative] = map(
+        partial(_alternative, recipe), _refined(recipe.low_pass, stretches[:_BEST_PLANS], progress)
     )
-    return outcomes(
-        _quick(recipe, stretches, progress), better if spec.parameters.effort == "best" else None, progress
-    )
+    if edges.stop_edge < _NEAR_AN_END or edges.pass_edge > 0.5 - _NEAR_AN_END:
+        # One mask then has nothing to pass, and what is left is an interpolated filter.
+        with_one_mask, its_better = interpolated.searches(spec, progress)
+        with_both, quick = _cheapest(quick), [*quick, *with_one_mask]
+        better = its_better if _cheapest(quick) < _JOINT_SAVING * with_both else better
+    return outcomes(quick, better if spec.parameters.effort == "best" else None, progress)
+
+
+def _cheapest(found: list[Alternative]) -> float:
+    return min((alternative.multiplies for alternative in found), default=math.inf)
 
 
 METHODS = (
