@@ -185,10 +185,11 @@ class Multirate(Filter):
 
     def impulse(self, length: int) -> Array:
         """As if all the steps ran at the input's rate."""
-        parts = [_resampled_impulse(*term, length) for term in self._terms]
+        lead = _SINC_REACH * len(self._terms)  # for what band-limiting puts before the start
+        parts = [_resampled_impulse(*term, length + lead) for term in self._terms]
         if self.is_sum:
-            return np.sum(parts, axis=0)
-        return reduce(lambda first, second: convolve(first, second)[:length], parts)
+            return np.sum(parts, axis=0)[_SINC_REACH:][:length]
+        return reduce(lambda first, second: convolve(first, second)[: length + lead], parts)[lead:][:length]
 
 
 def around_the_circle(filter: Filter, size: int) -> Complexes:
@@ -222,25 +223,25 @@ def _images(roots: Complexes, factor: Fraction) -> Complexes:
 
 
 def _resampled_impulse(filter: Filter, factor: Fraction, length: int) -> Array:
+    """It starts `_SINC_REACH` samples early."""
     if isinstance(filter, Farrow):
-        step = float(1 / (factor * filter.up))  # in its own input's samples
-        return step * filter.at(step * np.arange(length))
-    spacing, stride = factor.numerator, factor.denominator
-    if spacing > 1 and stride > 1:
-        count = min(math.ceil(length / factor), filter.order + 1 if filter.is_fir else _LONGEST_IMPULSE)
-        return _between_the_samples(filter.impulse(count), float(factor), length)
-    needed = (length - 1) // spacing * stride + 1
-    kept = filter.impulse(min(needed, filter.order + 1 if filter.is_fir else _LONGEST_IMPULSE))[::stride]
-    samples = np.zeros(length, kept.dtype)
-    samples[::spacing][: len(kept)] = stride * kept
+        times = (np.arange(16 * len(filter.matrix)) + 0.5) / 16  # in its own input's samples
+        return _between_the_samples(filter.at(times) / 16, times * float(factor * filter.up), length)
+    count = min(math.ceil(length / factor), filter.order + 1 if filter.is_fir else _LONGEST_IMPULSE)
+    values = filter.impulse(count)
+    if factor.denominator > 1:
+        return _between_the_samples(values, float(factor) * np.arange(count), length)
+    samples = np.zeros(_SINC_REACH + length, values.dtype)
+    samples[_SINC_REACH :: factor.numerator][:count] = values
     return samples
 
 
-def _between_the_samples(values: Array, step: float, length: int) -> Array:
-    """Impulses that lie `step` apart, each spread over the nearest samples by a windowed sinc."""
-    times, samples = step * np.arange(len(values)), np.zeros(length + 2 * _SINC_REACH + 1, values.dtype)
+def _between_the_samples(values: Array, times: Floats, length: int) -> Array:
+    """Each impulse is spread over the nearest samples by a windowed sinc."""
+    values, times = values[times < length], times[times < length]
+    samples = np.zeros(length + 2 * _SINC_REACH + 1, values.dtype)
     for offset in range(1 - _SINC_REACH, _SINC_REACH + 1):
         places = times.astype(int) + offset
         kernel = np.sinc(places - times) * np.cos(np.pi / 2 * (places - times) / _SINC_REACH) ** 2
         np.add.at(samples, places + _SINC_REACH, values * kernel)
-    return samples[_SINC_REACH : _SINC_REACH + length]
+    return samples[: _SINC_REACH + length]

@@ -95,9 +95,10 @@ def test_with_its_delay_taken_out_a_chain_equals_one_filter_at_the_ends_too():
     assert np.allclose(made.apply(x, mode="delay-compensated"), np.convolve(x, one, "same")[::6])
 
 
-def test_the_impulse_response_of_a_rational_chain_has_its_gain():
-    filter = design(chain(windowed(0.1, 161, up=4, down=7), windowed(0.3, 31, up=3))).filter
-    assert filter.impulse(200).sum() == pytest.approx(filter.response(np.zeros(1))[0].real, rel=0.01)
+@pytest.mark.parametrize("fs_out", [4000, 24000, 1100, 999.99])
+def test_the_drawn_impulse_response_has_the_chains_gain(fs_out):
+    filter = design(resampler(1000, fs_out, 300, 450, 0.01)).filter
+    assert filter.impulse(200).sum() == pytest.approx(filter.response(np.zeros(1))[0].real, rel=0.005)
 
 
 @pytest.mark.parametrize(("fs", "fs_out"), [(48000, 44100), (8000, 16000), (48000, 47999.5)])

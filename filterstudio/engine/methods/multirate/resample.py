@@ -199,7 +199,7 @@ def _alternative(wanted: LowPass, gain: float, farrow: _FarrowEnd | None, chain:
     specs = [*specs, *gain_stages(gain)] if falls else [*gain_stages(gain), *specs]
     multiplies += len(gain_stages(gain)) * min(float(chain.plan[0].inner_rate), 1.0)
     return Alternative(
-        ", ".join(words), multiplies, memory, delay, {"method": "chain", "stages": specs}, chain.plan
+        ", ".join(words), float(multiplies), memory, delay, {"method": "chain", "stages": specs}, chain.plan
     )
 
 
