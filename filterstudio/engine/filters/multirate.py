@@ -185,11 +185,16 @@ class Multirate(Filter):
 
     def impulse(self, length: int) -> Array:
         """As if all the steps ran at the input's rate."""
-        lead = _SINC_REACH * len(self._terms)  # for what band-limiting puts before the start
+        return self.early_impulse(length)[_SINC_REACH:]
+
+    def early_impulse(self, length: int) -> Array:
+        """From `_SINC_REACH` samples before the start, since band-limiting puts something there."""
+        lead = _SINC_REACH * len(self._terms)
         parts = [_resampled_impulse(*term, length + lead) for term in self._terms]
         if self.is_sum:
-            return np.sum(parts, axis=0)[_SINC_REACH:][:length]
-        return reduce(lambda first, second: convolve(first, second)[: length + lead], parts)[lead:][:length]
+            return np.sum(parts, axis=0)[: _SINC_REACH + length]
+        whole = reduce(lambda first, second: convolve(first, second)[: length + lead], parts)
+        return whole[lead - _SINC_REACH : lead + length]
 
 
 def around_the_circle(filter: Filter, size: int) -> Complexes:
@@ -224,6 +229,8 @@ def _images(roots: Complexes, factor: Fraction) -> Complexes:
 
 def _resampled_impulse(filter: Filter, factor: Fraction, length: int) -> Array:
     """It starts `_SINC_REACH` samples early."""
+    if isinstance(filter, Multirate):
+        return filter.early_impulse(length)
     if isinstance(filter, Farrow):
         times = (np.arange(16 * len(filter.matrix)) + 0.5) / 16  # in its own input's samples
         return _between_the_samples(filter.at(times) / 16, times * float(factor * filter.up), length)
