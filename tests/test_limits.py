@@ -11,6 +11,7 @@ from tests.support import ROOT
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the cap is set through /proc")
+@pytest.mark.slow
 def test_each_is_refused_by_name_within_a_gigabyte(tmp_path):
     done = subprocess.run(
         [sys.executable, "-m", "tests.past_limits", tmp_path],

@@ -98,6 +98,7 @@ def test_a_saved_file_measures_as_its_verdict_says(tmp_path_factory, spec, rate,
     {"numbers": "q15"},
     {"section_form": "direct-2"},
 )  # fmt: skip
+@pytest.mark.slow
 def test_a_green_realization_measures_within_its_spec(spec, numbers, structure):
     design = filterstudio.design(spec)
     built = filterstudio.realize(design, **numbers, **structure)

@@ -54,6 +54,7 @@ def checks():
 
 
 @pytest.mark.parametrize("core", CORES)
+@pytest.mark.slow
 def test_it_gives_the_simulations_bits_at_any_call_length(tmp_path, core):
     assert first_failure(tmp_path, checks(), core) is None
 

@@ -134,6 +134,7 @@ def test_verilog_equals_the_simulation_and_shares_its_multipliers(tmp_path, name
     ("numbers", "core"),
     [("q15", "m4"), ("q15", "m55"), ("q31", "m0"), ("q31", "m55"), ("float32", "m4"), ("float32", "m55")],
 )
+@pytest.mark.slow
 def test_cmsis_computes_the_simulation_on_a_cortex_m(tmp_path, numbers, core):
     folder = os.environ.get("FILTERSTUDIO_CMSIS_DSP")
     if not folder:

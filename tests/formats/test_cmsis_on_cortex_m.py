@@ -58,6 +58,7 @@ def library_flags(header):
         ("cascade", "float32", "transposed-2"),
     ],
 )
+@pytest.mark.slow
 def test_it_computes_the_simulation_at_any_call_length(tmp_path, cpu, name, numbers, form):
     run, made = cortex_m(), FILTERS[name]
     export(made, tmp_path / "g.h", "cmsis", numbers=numbers, section_form=form)

@@ -90,6 +90,7 @@ def test_a_map_is_copied_cell_by_cell(user):
     np.testing.assert_allclose(gain, np.abs(np.einsum("nr,rc,nc->n", waves[0], kernel, waves[1])), atol=1e-9)
 
 
+@pytest.mark.slow
 def test_every_plot_of_every_tab_is_copied(user):
     window, tried = user.window, set()
     user.workbench.signal.generate(Recipe("tones", 48000, 0.2, (1000, 10000)))

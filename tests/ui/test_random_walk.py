@@ -5,6 +5,7 @@ import os
 import random
 from pathlib import Path
 
+import pytest
 import soundfile
 from PIL import Image
 from PySide6.QtCore import QEvent, QPoint, Qt
@@ -59,6 +60,7 @@ def resident_mib():
     return int(status.read_text().split()[1]) / 256 if status.exists() else 0
 
 
+@pytest.mark.slow
 def test_no_walk_breaks_the_window_and_undo_leads_back(user, tmp_path, caplog):
     dice, window = random.Random(int(os.environ.get("FILTERSTUDIO_SEED", "0"))), user.window
     files = [tmp_path / name for name in ("a.wav", "a.png", "a.coe", "bad.json")]

@@ -33,6 +33,7 @@ bench.shut_down()
 
 
 @pytest.mark.parametrize("loss", ["the server ends", "the sink is unplugged"])
+@pytest.mark.slow
 def test_playing_stops_with_a_message_when_the_device_goes(loss, tmp_path_factory):
     need("pulseaudio")
     folder = tmp_path_factory.mktemp("sound")
