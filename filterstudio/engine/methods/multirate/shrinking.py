@@ -75,13 +75,14 @@ class Shrinker:
         prices = [
             stage.price * (1 if self._step_size(whole, n) == 1 else 2) for n, stage in enumerate(whole.stages)
         ]
+        free = [n for n, stage in enumerate(whole.stages) if n and not stage.is_fixed]
         for steps in (1, 2):
-            for other in range(1, len(prices)):
+            for other in free:
                 worth = steps * prices[other] / prices[0]
                 if worth > 1:
                     yield {other: -steps, 0: math.ceil(worth) - 1}
                 yield {other: steps, 0: -math.floor(worth) - 1}
-                for third in range(1, len(prices)):
+                for third in free:
                     if third != other and steps * prices[other] > prices[third]:
                         yield {other: -steps, third: math.ceil(steps * prices[other] / prices[third]) - 1}
 
