@@ -123,7 +123,7 @@ def _parameter_rows(parameters: Sequence[Parameter], indent: str = "") -> list[t
 
 def _report_text(design: Design) -> str:
     lines = [f"{summary.verdict(design.report)}: {summary.headline(design)}", ""]
-    if design.report.bands:
+    if design.report.bands or design.report.delay_bands:
         in_db = all(band.deviation is None for band in design.spec.bands)
         lines += [
             *aligned([summary.BAND_COLUMNS, *summary.band_rows(design, FrequencyUnit.HZ, in_db=in_db)]),

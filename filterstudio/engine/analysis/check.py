@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from filterstudio.engine.analysis.delay_check import measure_delay
 from filterstudio.engine.analysis.extremes import Search, maxima
 from filterstudio.engine.analysis.grid import dense_magnitude
 from filterstudio.engine.analysis.report import BandReport, Report
@@ -19,9 +20,12 @@ PEAK_MARGIN = 1.01  # a gain between the bands counts as a peak when it passes t
 class _Magnitude:
     """|H| on a dense grid, from which the searches for its true extremes start."""
 
-    def __init__(self, filter: Filter) -> None:
+    def __init__(self, filter: Filter, *, is_signed: bool = False) -> None:
         self._filter = filter
         self.omega, self.values = dense_magnitude(filter)
+        if is_signed and filter.is_real:
+            self.omega = np.concatenate([-self.omega[:0:-1], self.omega])
+            self.values = np.concatenate([self.values[:0:-1], self.values])
         self._candidates = 16 if filter.order < 1 << 16 else 8
 
     def at(self, omega: Floats) -> Floats:
@@ -33,9 +37,9 @@ class _Magnitude:
     def searches(self, limits: Limits) -> list[Search]:
         """For the gain furthest above the band's target, and in a passband furthest below it too."""
         # A relative error is 0/0 at DC, and this near it has its limiting value.
-        low = max(
-            limits.low, min(1e-3 / (self._filter.order + 1), limits.high / 2) if limits.relative else 0.0
-        )
+        low = limits.low
+        if limits.relative:
+            low = max(low, min(1e-3 / (self._filter.order + 1), limits.high / 2))
         inside = slice(np.searchsorted(self.omega, low, "right"), np.searchsorted(self.omega, limits.high))
         # A band narrower than the grid still gets points of its own.
         band_points = np.linspace(low, limits.high, 2 if inside.stop - inside.start > 64 else 65)
@@ -55,7 +59,7 @@ def peak_gain(filter: Filter) -> Found:
 
 
 def check(filter: Filter, spec: Requirements, progress: Progress) -> Report:
-    magnitude, mask = _Magnitude(filter), mask_of(spec)
+    magnitude, mask = _Magnitude(filter, is_signed=spec.has_negative_bands), mask_of(spec)
     searches = [magnitude.peak_search()]
     for limits in mask:
         progress.check()
@@ -66,13 +70,17 @@ def check(filter: Filter, spec: Requirements, progress: Progress) -> Report:
         highest = found.pop(0)
         lowest = found.pop(0) if limits.passes else (highest[0], 0.0)
         bands.append(measure_band(spec, band, limits, highest, lowest))
-    verdicts = [band.met for band in bands if band.met is not None]
+    delays = tuple(measure_delay(filter, spec, band) for band in spec.delay_bands)
+    verdicts = [
+        met for met in (*(band.met for band in bands), *(band.met for band in delays)) if met is not None
+    ]
     symmetry = None if filter.taps is None else polynomial.symmetry(filter.taps)
     between = mask and not any(limits.low <= peak[0] <= limits.high for limits in mask)
     usual = gain_ceiling(mask) + max((band.achieved_deviation for band in bands), default=0.0)
     return Report(
         meets_spec=all(verdicts) and filter.is_stable if verdicts else None,
         bands=tuple(bands),
+        delay_bands=delays,
         stable=filter.is_stable,
         pole_radius=filter.pole_radius,
         linear_phase_type=symmetry[0] if symmetry else None,

@@ -30,6 +30,28 @@ class BandReport:
 
 
 @dataclass(frozen=True)
+class DelayReport:
+    """The group delay over one delay band, in samples."""
+
+    edges: tuple[float, float]
+    delay: float  # the one that was asked for, or else the best constant
+    lowest: float
+    highest: float
+    asked_deviation: float | None
+    achieved_deviation: float  # the largest distance from `delay`
+    worst_frequency: float
+    met: bool | None
+
+    @property
+    def spread(self) -> float:
+        return self.highest - self.lowest
+
+    @property
+    def margin(self) -> float | None:
+        return None if self.asked_deviation is None else self.asked_deviation - self.achieved_deviation
+
+
+@dataclass(frozen=True)
 class Optimality:
     """The evidence that no filter of this length and type has a smaller weighted error.
 
@@ -102,6 +124,7 @@ class Report:
     one_sided: bool = False
     alias_db: float | None = None
     alias_sum_db: float | None = None
+    delay_bands: tuple[DelayReport, ...] = ()
     _folding: Folding | None = field(default=None, repr=False, compare=False)
     _filter: Filter | None = field(default=None, repr=False, compare=False)
 
@@ -129,6 +152,10 @@ class Report:
         return self._phase_type[1]
 
     @property
+    def misses_a_delay(self) -> bool:
+        return any(band.met is False for band in self.delay_bands)
+
+    @property
     def excess(self) -> float:
         """The largest error as a multiple of its band's tolerance; 0 without tolerances."""
         ratios = (
@@ -143,6 +170,7 @@ class Report:
             "minimum_phase": self.minimum_phase,
             "maximum_phase": self.maximum_phase,
             "bands": bands,
+            "delay_bands": [asdict(band) | {"edges": list(band.edges)} for band in self.delay_bands],
             "warnings": list(self.warnings),
             "facts": dict(self.facts),
             "optimality": self.optimality and self.optimality.to_dict(),

@@ -99,7 +99,10 @@ class Applied:
     def _checked_afresh(self) -> Report:
         designed, spec = self.design.report, self.spec
         passes = 2 if self.how.mode is Mode.ZERO_PHASE else 1
-        report = check(self.acting, spec.requirements(designed.convention), Progress())
+        wanted = spec.requirements(designed.convention)
+        if self.how.mode is Mode.ZERO_PHASE:  # which has no delay at any frequency
+            wanted = dataclasses.replace(wanted, delay_bands=())
+        report = check(self.acting, wanted, Progress())
         if not self.design.parts:
             if self.acting.is_multirate or self.design.composed:
                 report = with_aliases(report, self.acting, spec, Progress(), warns=False)

@@ -189,7 +189,12 @@ def _runs(design: CheckedDesign, how: RealizationSettings) -> Iterator[list[int]
     """The running stages, with neighbours together where they can be one cascade and none is judged alone."""
 
     def key(part: CheckedDesign) -> RealizationSettings | None:
-        is_plain = not part.parts and part.up * part.down == 1 and not part.spec.has_tolerances
+        is_plain = (
+            not part.parts
+            and part.up * part.down == 1
+            and not part.spec.has_tolerances
+            and not part.spec.has_delay_limits
+        )
         return part.place.realized_as(how) if is_plain and fits_sections(part.filter) else None
 
     running = [index for index, part in enumerate(design.parts) if not part.bypassed]

@@ -27,7 +27,7 @@ def with_stages(report: Report, spec: Spec, stage_reports: Sequence[Report]) -> 
         name = name_of(spec.stages[index], spec.stage_spec(index))
         verdicts.append(its_report.meets_spec)
         problems = its_report.warnings
-        if any(band.met is False for band in its_report.bands):
+        if any(band.met is False for band in its_report.bands) or its_report.misses_a_delay:
             problems = (MessageKind.STAGE_MISSES(), *problems)
         warnings += [MessageKind.IN_STAGE(stage=name, problem=problem) for problem in problems]
     given = [verdict for verdict in verdicts if verdict is not None]

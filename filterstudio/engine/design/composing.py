@@ -22,7 +22,9 @@ def tree_of(spec: Spec, tree: Any) -> Spec:
     """An ordinary chain or sum, at the spec's rate and under its bands."""
     stages = Spec.from_dict(tree)
     if stages.stages and not stages.is_2d:
-        stages = dataclasses.replace(rescaled(stages, spec.fs), bands=spec.bands)
+        stages = dataclasses.replace(
+            rescaled(stages, spec.fs), bands=spec.bands, delay_bands=spec.delay_bands
+        )
         if math.isclose(stages.rate_ratio, spec.rate_ratio, rel_tol=1e-11):
             return stages.with_options(passband_limits=str(MaskConvention.CENTRED))
     raise SpecError("tree", "must be a chain or a sum that ends at the spec's rate.")

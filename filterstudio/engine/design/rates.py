@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from filterstudio.engine.design.spec import Spec
 from filterstudio.engine.methods.method import OUTPUT_RATE
+from filterstudio.engine.spec.requirements import DelayBand
 
 
 def at_rate(spec: Spec, fs: float) -> Spec:
@@ -37,6 +38,7 @@ def with_last_band_following(before: Spec, moved: Spec) -> Spec:
 
 def with_same_duration(moved: Spec, original: Spec) -> Spec:
     """A fixed FIR length lasts as long at the new rate, and keeps its parity and so its type."""
+    moved = _with_same_delays(moved, original)
     if moved.stages:
         return moved.with_each_stage(
             lambda n: with_same_duration(moved.stage_spec(n), original.stage_spec(n))
@@ -49,6 +51,20 @@ def with_same_duration(moved: Spec, original: Spec) -> Spec:
         return moved
     scaled = max(math.ceil(order * moved.fs / original.fs - 1e-9), 1)
     return moved.with_options(order=None, taps=scaled + (scaled - order) % 2 + 1)
+
+
+def _with_same_delays(moved: Spec, original: Spec) -> Spec:
+    """Those that are asked for stay the same in seconds."""
+    if not moved.fs or not original.fs or moved.fs == original.fs:
+        return moved
+    ratio = moved.fs / original.fs
+    bands = tuple(
+        DelayBand(band.edges, band.delay and band.delay * ratio, band.deviation and band.deviation * ratio)
+        for band in moved.delay_bands
+    )
+    if moved.definition.size_key == "taps" and moved.get("delay"):
+        moved = moved.with_options(delay=moved.get("delay") * ratio)
+    return dataclasses.replace(moved, delay_bands=bands)
 
 
 def bands_at_rate(spec: Spec, fs: float) -> Spec:
@@ -96,8 +112,11 @@ def _map_frequencies(spec: Spec, convert: Callable[[float], float]) -> Spec:
     bands = tuple(
         dataclasses.replace(b, edges=(convert(b.edges[0]), convert(b.edges[1]))) for b in spec.bands
     )
+    delay_bands = tuple(
+        dataclasses.replace(b, edges=(convert(b.edges[0]), convert(b.edges[1]))) for b in spec.delay_bands
+    )
     given = [p for p in spec.definition.parameters if spec.get(p.key) is not None]
     options = {p.key: p.with_frequencies(spec.get(p.key), convert) for p in given}
-    return dataclasses.replace(spec, bands=bands, cutoff=tuple(map(convert, spec.cutoff))).with_options(
-        **options
-    )
+    return dataclasses.replace(
+        spec, bands=bands, delay_bands=delay_bands, cutoff=tuple(map(convert, spec.cutoff))
+    ).with_options(**options)

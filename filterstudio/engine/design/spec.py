@@ -25,7 +25,14 @@ from filterstudio.engine.methods.spec_reader import read_fields
 from filterstudio.engine.spec.parameter_values import plain
 from filterstudio.engine.spec.parameters import MethodSpec, Parameter, typed_spec
 from filterstudio.engine.spec.regions import Regions
-from filterstudio.engine.spec.requirements import Band, BandPlan, MaskConvention, Requirements, Response
+from filterstudio.engine.spec.requirements import (
+    Band,
+    BandPlan,
+    DelayBand,
+    MaskConvention,
+    Requirements,
+    Response,
+)
 
 
 @dataclass(frozen=True)
@@ -56,6 +63,7 @@ class Spec(BandPlan):
     cutoff: tuple[float, ...] = ()
     options: tuple[tuple[str, Any], ...] = ()  # the other keys as they were given, sorted
     stages: tuple[Stage, ...] = ()
+    delay_bands: tuple[DelayBand, ...] = ()
 
     @staticmethod
     def from_dict(data: Mapping[str, Any]) -> "Spec":
@@ -72,6 +80,8 @@ class Spec(BandPlan):
             data["response"] = str(self.response)
         if self.bands:
             data["bands"] = [band.to_dict() for band in self.bands]
+        if self.delay_bands:
+            data["delay_bands"] = [band.to_dict() for band in self.delay_bands]
         if self.cutoff:
             data["cutoff"] = self.cutoff[0] if len(self.cutoff) == 1 else list(self.cutoff)
         data |= {key: plain(value) for key, value in self.options}
@@ -182,6 +192,7 @@ class Spec(BandPlan):
             response=self.response,
             bands=self.bands,
             cutoff=self.cutoff,
+            delay_bands=self.delay_bands,
             convention=convention or self.stated_convention or MaskConvention.CENTRED,
             absolute_error=bool(self.get(ABSOLUTE_ERROR.key)),
             span=float(self.highest_rate),

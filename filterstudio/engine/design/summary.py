@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from fractions import Fraction
 
-from filterstudio.engine.analysis.report import OPTIMAL, TYPE_NAMES, BandReport, Report
+from filterstudio.engine.analysis.report import OPTIMAL, TYPE_NAMES, BandReport, DelayReport, Report
 from filterstudio.engine.core.arrays import decibels
 from filterstudio.engine.core.units import FrequencyUnit, counted, format_briefly, format_number
 from filterstudio.engine.design.chains import Path
@@ -40,6 +40,8 @@ def headline(design: CheckedDesign) -> str:
         parts.append(f"{format_number(max(ripples), 3)} dB ripple")
     if attenuations := [band.achieved_db for band in report.bands if not band.passes]:
         parts.append(f"{min(attenuations):.1f} dB down")
+    if spreads := [band.spread for band in report.delay_bands]:
+        parts.append(f"delay spread {format_number(round(max(spreads), 9), 3)}")
     if report.alias_db is not None:
         parts.append(f"aliases {max(report.alias_db, 0):.1f} dB down")
     if report.peak_between_bands is not None:
@@ -169,7 +171,7 @@ def _delay_words(spec: Spec, samples: float) -> str:
 def band_rows(design: CheckedDesign, unit: FrequencyUnit, *, in_db: bool) -> list[tuple[str, ...]]:
     fs = design.spec.fs
     unit = unit.usable(fs)
-    return [
+    rows: list[tuple[str, ...]] = [
         (
             "Pass" if band.passes else "Stop",
             " – ".join(format_briefly(edge, unit, fs, 6) for edge in band.edges) + f" {unit.value}",
@@ -179,6 +181,26 @@ def band_rows(design: CheckedDesign, unit: FrequencyUnit, *, in_db: bool) -> lis
         )
         for band in design.report.bands
     ]
+    return rows + [
+        (
+            "Delay",
+            " – ".join(format_briefly(edge, unit, fs, 6) for edge in band.edges) + f" {unit.value}",
+            *_in_samples(band),
+            format_briefly(band.worst_frequency, unit, fs, 5),
+            {True: "Meets", False: "Misses", None: ""}[band.met],
+        )
+        for band in design.report.delay_bands
+    ]
+
+
+def _in_samples(band: DelayReport) -> tuple[str, str, str]:
+    def about(deviation: float) -> str:
+        return f"{format_number(band.delay, 5)} ± {format_number(round(deviation, 9), 3)}"
+
+    if band.asked_deviation is None or band.margin is None:
+        return "", about(band.achieved_deviation), ""
+    margin = f"{'+' if band.margin > 0 else ''}{format_number(band.margin, 3)}"
+    return about(band.asked_deviation), about(band.achieved_deviation), margin
 
 
 def _in_db(band: BandReport) -> tuple[str, str, str]:

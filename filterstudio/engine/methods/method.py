@@ -137,6 +137,7 @@ class Method:
     shapes: tuple[Response, ...] = CUTOFF_RESPONSES  # of those, the ones that it makes
     check_first: Callable[[MethodSpec[Any]], None] = lambda _: None  # ahead of the check that all methods get
     uses_weights: bool = False
+    signed_bands: bool = False  # it fits bands at negative frequencies too, with complex coefficients
     keeps_bands: bool = True  # False: another design's bands would misjudge it, so the editor sets them aside
     convention: MaskConvention | None = None  # None: below the gain if its filter has feedback
 

@@ -10,9 +10,9 @@ from filterstudio.engine.core.messages import of_the_value
 from filterstudio.engine.methods.registry import METHODS
 from filterstudio.engine.spec.parameter_values import read_option
 from filterstudio.engine.spec.parameters import Parameter
-from filterstudio.engine.spec.requirements import TOLERANCE_KEYS, Band, Response
+from filterstudio.engine.spec.requirements import TOLERANCE_KEYS, Band, DelayBand, Response
 
-_COMMON_KEYS = ("method", "fs", "response", "bands", "cutoff", "stages")
+_COMMON_KEYS = ("method", "fs", "response", "bands", "delay_bands", "cutoff", "stages")
 
 
 def read_fields(data: Any, also_known: tuple[str, ...] = ()) -> dict[str, Any]:
@@ -33,6 +33,7 @@ def read_fields(data: Any, also_known: tuple[str, ...] = ()) -> dict[str, Any]:
             values.choice(given.get("response", "bands"), "response", list(map(str, Response)))
         ),
         "bands": _read_bands(given.get("bands", ())),
+        "delay_bands": _read_delay_bands(given.get("delay_bands", ())),
         "cutoff": values.real_numbers(given.get("cutoff", ()), "cutoff"),
     }
     options |= {key: read_option(parameters[key], given[key]) for key in parameters if key in given}
@@ -85,3 +86,22 @@ def _read_band(data: Any, field: str) -> Band:
         )
     gain = data["gain"] if values.is_list(data["gain"]) else [data["gain"]] * 2
     return Band(values.pair(data["edges"], f"{field}.edges"), values.pair(gain, f"{field}.gain"), **given)
+
+
+def _read_delay_bands(value: Any) -> tuple[DelayBand, ...]:
+    if not values.is_list(value):
+        raise SpecError("delay_bands", f"must be a list of bands, not {values.shown(value)}.")
+    return tuple(_read_delay_band(item, f"delay_bands[{index}]") for index, item in enumerate(value))
+
+
+def _read_delay_band(data: Any, field: str) -> DelayBand:
+    if not isinstance(data, Mapping):
+        raise SpecError(
+            field, f'must be like {{"edges": [0, 0.4], "deviation": 1}}, not {values.shown(data)}.'
+        )
+    optional = ("delay", "deviation")
+    values.check_keys(data, ("edges", *optional), f"{field}.")
+    if data.get("edges") is None:
+        raise SpecError(f"{field}.edges", of_the_value("is missing; every band needs edges."))
+    given = {key: values.number(data[key], f"{field}.{key}") for key in optional if data.get(key) is not None}
+    return DelayBand(values.pair(data["edges"], f"{field}.edges"), **given)

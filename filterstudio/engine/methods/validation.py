@@ -9,6 +9,7 @@ from filterstudio.engine.spec.parameters import Kind, MethodSpec, Parameter, typ
 from filterstudio.engine.spec.requirements import Band, Requirements
 
 MAX_BANDS = 256
+_LONGEST_DELAY = 1e9
 # Past these, products of gains and tolerances leave the range of a double.
 _RATE_RANGE = (1e-30, 1e30)
 _GAIN_RANGE = (1e-30, 1e30)
@@ -34,6 +35,7 @@ def validated(
         _check_cutoff(spec)
     else:
         _check_bands(spec, method)
+    _check_delay_bands(spec, method)
     used = {}
     for parameter in (parameter for parameter in method.parameters if parameter.applies(spec)):
         used[parameter.key] = options.get(parameter.key)
@@ -106,8 +108,10 @@ def _check_bands(spec: Requirements, method: Method) -> None:
         )
     if len(spec.bands) > MAX_BANDS:
         raise SpecError("bands", f"there are {len(spec.bands)}; the limit is {MAX_BANDS}.")
+    takes_any_band = method.signed_bands or not (method.fits_bands or method.is_2d)
+    is_signed = takes_any_band and not spec.response.is_quadrature
     for index, band in enumerate(spec.bands):
-        _check_edges(spec, index)
+        _check_edges(spec, "bands", index, is_signed=is_signed)
         _check_levels(band, f"bands[{index}]")
     if method.fits_bands:
         if not spec.bands:
@@ -116,12 +120,27 @@ def _check_bands(spec: Requirements, method: Method) -> None:
             raise SpecError("bands", "every gain is 0; give at least one band a gain above 0.")
 
 
-def _check_edges(spec: Requirements, index: int) -> None:
-    field = f"bands[{index}].edges"
-    low, high = spec.bands[index].edges
+def _check_delay_bands(spec: Requirements, method: Method) -> None:
+    if spec.delay_bands and method.is_2d:
+        raise SpecError("delay_bands", "a 2-D filter is centred, so it has no delay; remove them.")
+    if len(spec.delay_bands) > MAX_BANDS:
+        raise SpecError("delay_bands", f"there are {len(spec.delay_bands)}; the limit is {MAX_BANDS}.")
+    for index, band in enumerate(spec.delay_bands):
+        _check_edges(spec, "delay_bands", index, is_signed=method.signed_bands or not method.fits_bands)
+        if band.deviation is not None:
+            _check_range(f"delay_bands[{index}].deviation", band.deviation, 1e-9, _LONGEST_DELAY)
+        if abs(band.delay or 0) > _LONGEST_DELAY:
+            raise SpecError(f"delay_bands[{index}].delay", f"must not pass {_LONGEST_DELAY:g} samples.")
+
+
+def _check_edges(spec: Requirements, key: str, index: int, *, is_signed: bool) -> None:
+    field, bands = f"{key}[{index}].edges", getattr(spec, key)
+    low, high = bands[index].edges
     start, end = spec.describe_frequency(low), spec.describe_frequency(high)
-    if min(low, high) < 0:
+    if min(low, high) < 0 and not is_signed:
         raise SpecError(field, f"{min(low, high):g} is negative; frequencies start at 0.")
+    if min(low, high) < -spec.nyquist:
+        raise SpecError(field, f"{min(low, high):g} is negative, and further from 0 than Nyquist; raise it.")
     reach = spec.nyquist * spec.span * (1 + 1e-14) if spec.span > 1 else spec.nyquist  # a ratio is rounded
     if max(low, high) > reach and spec.span > 1:
         limit = spec.describe_frequency(spec.nyquist * spec.span)
@@ -132,8 +151,8 @@ def _check_edges(spec: Requirements, index: int) -> None:
         raise SpecError(field, f"the edges are reversed ({start} to {end}); put the lower one first.")
     if high - low <= spec.nyquist * 1e-30:
         raise SpecError(field, f"the band starts and ends at {start}; give it some width.")
-    if index and low < spec.bands[index - 1].edges[1]:
-        before = spec.describe_frequency(spec.bands[index - 1].edges[1])
+    if index and low < bands[index - 1].edges[1]:
+        before = spec.describe_frequency(bands[index - 1].edges[1])
         raise SpecError(
             field,
             f"the band starts at {start} and the one before it ends at {before}; "

@@ -85,6 +85,19 @@ class Band:
         }
 
 
+@dataclass(frozen=True)
+class DelayBand:
+    """Where the group delay must lie within `delay` ± `deviation` samples. Without `delay`, any will do."""
+
+    edges: tuple[float, float]
+    delay: float | None = None
+    deviation: float | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        given = {"edges": list(self.edges), "delay": self.delay, "deviation": self.deviation}
+        return {key: value for key, value in given.items() if value is not None}
+
+
 class MaskConvention(StrEnum):
     """Where a passband's tolerance lies."""
 
@@ -99,6 +112,7 @@ class BandPlan:
     response: Response
     bands: tuple[Band, ...]
     cutoff: tuple[float, ...]
+    delay_bands: tuple[DelayBand, ...]
 
     @property
     def nyquist(self) -> float:
@@ -126,6 +140,14 @@ class BandPlan:
         return any(band.tolerance_key for band in self.bands)
 
     @property
+    def has_negative_bands(self) -> bool:
+        return any(band.edges[0] < 0 for band in self.bands)
+
+    @property
+    def has_delay_limits(self) -> bool:
+        return any(band.deviation is not None for band in self.delay_bands)
+
+    @property
     def shape(self) -> Response | None:
         """Which named shape the spec has, whether by `response` or by the pattern of its bands."""
         if self.response != Response.BANDS:
@@ -142,6 +164,7 @@ class Requirements(BandPlan):
     response: Response = Response.BANDS
     bands: tuple[Band, ...] = ()
     cutoff: tuple[float, ...] = ()
+    delay_bands: tuple[DelayBand, ...] = ()
     convention: MaskConvention = MaskConvention.CENTRED
     absolute_error: bool = False  # a differentiator's, which is otherwise relative to the frequency
     span: float = 1.0  # how far the bands may reach, in multiples of Nyquist: further where the rate rises

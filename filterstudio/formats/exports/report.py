@@ -188,7 +188,7 @@ def _table(rows: Iterable[Sequence[str]], titles: Sequence[str] = ()) -> str:
 def _bands(design: Design) -> str:
     return (
         _table(summary.band_rows(design, FrequencyUnit.HZ, in_db=True), summary.BAND_COLUMNS)
-        if design.report.bands
+        if design.report.bands or design.report.delay_bands
         else ""
     )
 

@@ -138,7 +138,7 @@ def followed_by(spec: Spec, other: Spec, name: str | None = None) -> Spec:
     if other.fs and chain.fs:
         _require_movable(other, float(Fraction(chain.fs) * chain.rate_ratio))
     stages: Stages = (Stage(other, name=name),)
-    if other.stages and not other.is_sum and not other.bands:
+    if other.stages and not other.is_sum and not other.bands and not other.delay_bands:
         stages = _with_rates(other).stages
     return inserted(chain, (len(chain.stages),), *stages)
 
@@ -160,7 +160,12 @@ def removed(spec: Spec, path: Path) -> Spec:
         return spec
     left = _edited(spec, path, lambda _: ())
     first = left.stages[0]
-    is_plain = first == Stage(first.spec, name=first.name) and len(left.stages) == 1 and not left.bands
+    is_plain = (
+        first == Stage(first.spec, name=first.name)
+        and len(left.stages) == 1
+        and not left.bands
+        and not left.delay_bands
+    )
     return left.stage_spec(0) if is_plain else left
 
 
