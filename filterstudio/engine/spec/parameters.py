@@ -87,6 +87,9 @@ class Parameter:
     signed: bool = False  # a frequency that may be negative
     from_file: bool = False  # the editor offers to load it, and a spec file may name a file for it
     replaces: tuple[str, ...] = ()  # keys that the editor clears when this one is set
+    is_exclusive: bool = (
+        False  # other methods mean something else by its key, so the editor never carries it over
+    )
     applies: Condition = always
     required: Condition = never
 

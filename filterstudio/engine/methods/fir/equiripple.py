@@ -1,5 +1,6 @@
 """Equiripple (Parks-McClellan): the least possible largest weighted error."""
 
+import dataclasses
 import math
 from dataclasses import dataclass
 from functools import partial
@@ -14,6 +15,8 @@ from filterstudio.engine.core.messages import of_the_bands
 from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.filters.taps import Taps
 from filterstudio.engine.methods.exhibits import ErrorCurve, Iterations
+from filterstudio.engine.methods.fir.any_phase import complex_fit
+from filterstudio.engine.methods.fir.any_phase.minimum_phase import minimum_phase
 from filterstudio.engine.methods.fir.ideal import band_pieces
 from filterstudio.engine.methods.fir.least_length import MEETS, least_steady_length, lengths_of, refuse_length
 from filterstudio.engine.methods.fir.linear_phase import (
@@ -22,10 +25,16 @@ from filterstudio.engine.methods.fir.linear_phase import (
     checked_layout,
     declare_taps,
     is_odd,
+    is_symmetric,
     usable_parities,
     with_exact_zeros,
 )
-from filterstudio.engine.methods.fir.parameters import MAX_FITTED_TAPS, cap_transitions, fir_method
+from filterstudio.engine.methods.fir.parameters import (
+    MAX_FITTED_TAPS,
+    cap_transitions,
+    declare_delay,
+    fir_method,
+)
 from filterstudio.engine.methods.fir.remez.exchange import Iteration, Stop
 from filterstudio.engine.methods.fir.remez.half_band import HalfBand
 from filterstudio.engine.methods.fir.remez.optimum import Solution, Solver
@@ -39,7 +48,7 @@ from filterstudio.engine.spec.parameters import (
     MethodSpec,
     declare,
 )
-from filterstudio.engine.spec.requirements import BAND_RESPONSES, Response
+from filterstudio.engine.spec.requirements import BAND_RESPONSES, Band, Response
 
 _FLOOR = 1e-10  # below this error any filter is as good as the optimum
 _ROUNDING = 2e-14
@@ -47,21 +56,37 @@ _MOST_UNSTEADY = 64
 _RESERVE_SECONDS = 3.0
 
 
+def _has_a_choice_of_phase(spec: "MethodSpec[Equiripple]") -> bool:
+    given = spec.parameters
+    return spec.response is Response.BANDS and (given.delay is None or given.phase == "minimum")
+
+
 @dataclass(frozen=True)
 class Equiripple(FirParameters):
     taps: int | None = declare_taps(MAX_FITTED_TAPS)
+    phase: str = declare(
+        "Phase", Kind.CHOICE, "Minimum phase needs fewer taps and has the least delay, which is not flat.",
+        choices=(("linear", "Linear"), ("minimum", "Minimum")),
+        applies=_has_a_choice_of_phase,
+    )  # fmt: skip
+    delay: float | None = declare_delay(lambda spec: spec.parameters.phase != "minimum")
     stopband_slope: str = declare(
         "Stopband", Kind.CHOICE,
         "Ripple that falls with frequency lets less alias when decimating, and costs a few taps.",
-        choices=(("flat", "Flat"), ("1/f", "Falling as 1/f")),
+        choices=(("flat", "Flat"), ("1/f", "Falling as 1/f")), applies=is_symmetric,
     )  # fmt: skip
     nyquist: int | None = declare(
         "Nyquist M", Kind.INTEGER,
         "2 makes a half-band filter: every other tap is exactly zero, which halves the arithmetic.",
-        minimum=2, when_absent="no (2: half-band)", applies=lambda spec: spec.response is Response.BANDS,
+        minimum=2, when_absent="no (2: half-band)",
+        applies=lambda spec: is_symmetric(spec) and spec.response is Response.BANDS,
     )  # fmt: skip
     cap_transitions: bool = cap_transitions()
     is_minimax = True
+
+    @property
+    def gives_up_symmetry(self) -> bool:
+        return self.phase == "minimum" or self.delay is not None
 
     @property
     def needs_centre_tap(self) -> bool:
@@ -232,14 +257,42 @@ def _curve(history: tuple[Iteration, ...], half_band: HalfBand | None, index: in
     return ErrorCurve(*line, *points, iteration.level, found.largest)
 
 
+def _design(spec: MethodSpec[Equiripple], progress: Progress) -> Outcome:
+    given = spec.parameters
+    if is_symmetric(spec):
+        return _Designer(spec, progress).design()
+    if given.phase != "minimum":
+        return complex_fit.by_minimax(spec, given.taps, given.delay, given.cap_transitions, progress)
+    if spec.has_negative_bands:
+        raise SpecError("phase", "minimum phase is for real taps; give a short `delay` instead.")
+
+    def linear(taps: int | None) -> Outcome:
+        bands = tuple(map(_with_a_margin, spec.bands))
+        plain = dataclasses.replace(spec, bands=bands, delay_bands=()).with_parameters(
+            phase="linear", taps=taps
+        )
+        return _Designer(plain, progress).design()
+
+    return minimum_phase(spec, given.taps, given.cap_transitions, linear, progress)
+
+
+def _with_a_margin(band: Band) -> Band:
+    """For what reflecting the zeros adds."""
+    if (key := band.tolerance_key) is None:
+        return band
+    value = getattr(band, key)
+    return band.with_tolerance(key, value + 0.09 if key == "attenuation_db" else 0.99 * value)
+
+
 METHODS = (
     fir_method(
         "equiripple",
         "Equiripple",
         "Parks-McClellan: the shortest linear-phase filter for given tolerances, with proof.",
         Equiripple,
-        lambda spec, progress: _Designer(spec, progress).design(),
+        _design,
         responses=BAND_RESPONSES,
         uses_weights=True,
+        signed_bands=True,
     ),
 )

@@ -11,6 +11,7 @@ from filterstudio.engine.core.arrays import Floats
 from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.filters.taps import Taps
 from filterstudio.engine.methods.fir.amplitude import Amplitude
+from filterstudio.engine.methods.fir.any_phase import complex_fit
 from filterstudio.engine.methods.fir.ideal import Piece, band_pieces, ideal_half, whole_axis
 from filterstudio.engine.methods.fir.least_length import LengthSearch, lengths_of, refuse_length
 from filterstudio.engine.methods.fir.linear_phase import (
@@ -19,10 +20,16 @@ from filterstudio.engine.methods.fir.linear_phase import (
     checked_layout,
     declare_taps,
     is_odd,
+    is_symmetric,
     usable_parities,
     with_exact_zeros,
 )
-from filterstudio.engine.methods.fir.parameters import MAX_FITTED_TAPS, cap_transitions, fir_method
+from filterstudio.engine.methods.fir.parameters import (
+    MAX_FITTED_TAPS,
+    cap_transitions,
+    declare_delay,
+    fir_method,
+)
 from filterstudio.engine.methods.fir.squares.constraints import ExactConditions, TooShort, constraints_of
 from filterstudio.engine.methods.fir.squares.equations import NormalEquations
 from filterstudio.engine.methods.fir.squares.solution import Gaps, solve
@@ -42,24 +49,29 @@ from filterstudio.engine.spec.parameters import (
 @dataclass(frozen=True)
 class LeastSquares(FirParameters):
     taps: int | None = declare_taps(MAX_FITTED_TAPS)
+    delay: float | None = declare_delay()
     flat: tuple[FlatPoint, ...] = declare(
         "Flat at", Kind.FLAT_POINTS,
         "Frequencies with exactly their band's gain, each with how many derivatives vanish there. "
         "Flatness at one place costs ripple elsewhere.",
-        when_absent="such as 0: 4; 1k: 2", default=(),
+        when_absent="such as 0: 4; 1k: 2", default=(), applies=is_symmetric,
     )  # fmt: skip
     nulls: tuple[float, ...] = declare(
         "Nulls", Kind.FREQUENCIES, "Frequencies with a gain of exactly zero, parted by semicolons.",
-        when_absent="none", default=(),
+        when_absent="none", default=(), applies=is_symmetric,
     )  # fmt: skip
     nyquist: int | None = declare(
         "Nyquist M", Kind.INTEGER,
         "The centre tap is 1/M and every Mth tap from it exactly zero, "
         "so interpolating by M keeps the samples.",
         minimum=2, maximum=MAX_FITTED_TAPS, when_absent="no",
-        applies=lambda spec: not spec.response.is_quadrature,
+        applies=lambda spec: is_symmetric(spec) and not spec.response.is_quadrature,
     )  # fmt: skip
     cap_transitions: bool = cap_transitions()
+
+    @property
+    def gives_up_symmetry(self) -> bool:
+        return self.delay is not None
 
     @property
     def needs_centre_tap(self) -> bool:
@@ -75,6 +87,9 @@ class LeastSquares(FirParameters):
 
 
 def _design(spec: MethodSpec[LeastSquares], progress: Progress) -> Outcome:
+    if not is_symmetric(spec):
+        given = spec.parameters
+        return complex_fit.by_least_squares(spec, given.taps, given.delay, given.cap_transitions, progress)
     return _at_length(spec, spec.parameters.taps or _least_length(spec, progress), progress)
 
 
@@ -145,5 +160,6 @@ METHODS = (
         LeastSquares,
         _design,
         uses_weights=True,
+        signed_bands=True,
     ),
 )

@@ -35,9 +35,13 @@ class FirParameters:
         "Odd symmetry turns the phase by 90° and has no gain at DC. "
         "With the length's parity it sets the type.",
         choices=(("even", "Even (types I, II)"), ("odd", "Odd (types III, IV)")),
-        applies=lambda spec: not spec.response.is_quadrature,
+        applies=lambda spec: is_symmetric(spec) and not spec.response.is_quadrature,
     )  # fmt: skip
     is_minimax: ClassVar[bool] = False
+
+    @property
+    def gives_up_symmetry(self) -> bool:
+        return False
 
     @property
     def needs_centre_tap(self) -> bool:
@@ -50,6 +54,10 @@ class FirParameters:
 
 
 FirSpec = MethodSpec[FirParameters]
+
+
+def is_symmetric(spec: FirSpec) -> bool:
+    return spec.response.uses_cutoff or not (spec.parameters.gives_up_symmetry or spec.has_negative_bands)
 
 
 def declare_taps(most: int, required: Condition = by_cutoff) -> Any:

@@ -8,6 +8,7 @@ from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.methods.fir.linear_phase import FirParameters
 from filterstudio.engine.methods.method import Family, Method, Options, Outcome
 from filterstudio.engine.spec.parameters import (
+    Condition,
     Kind,
     by_bands,
     declare,
@@ -27,6 +28,15 @@ def cap_transitions() -> Any:
         "Cap gaps", Kind.FLAG,
         "Keep the gain between the bands at or below the largest band gain. It costs a little ripple.",
         applies=by_bands,
+    )  # fmt: skip
+
+
+def declare_delay(applies: Condition = by_bands) -> Any:
+    return declare(
+        "Delay", Kind.NUMBER,
+        "Less than half the length answers sooner. The delay is then only nearly flat, "
+        "and the ripple is larger.",
+        unit="samples", minimum=0, when_absent="half the length", applies=applies, is_exclusive=True,
     )  # fmt: skip
 
 

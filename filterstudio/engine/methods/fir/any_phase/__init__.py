@@ -1,0 +1,1 @@
+"""FIR filters without symmetry: minimum phase, a chosen delay, and complex taps."""
