@@ -13,6 +13,7 @@ from filterstudio.engine.analysis.check_2d import check_2d
 from filterstudio.engine.analysis.report import Report
 from filterstudio.engine.core.errors import SpecError, StageError, in_stage
 from filterstudio.engine.core.progress import Progress
+from filterstudio.engine.design import equalising
 from filterstudio.engine.design.chain_report import span_of, with_aliases, with_stages
 from filterstudio.engine.design.checked_design import CheckedDesign
 from filterstudio.engine.design.checking import checked, designed_and_checked, with_notes
@@ -49,7 +50,7 @@ def designed(
     known = {} if known is None else known
     if not spec.definition.joining:
         if spec not in known or (saved is not None and not known[spec].outcome.is_made_from(saved)):
-            known[spec] = _leaf(kind, spec, progress, saved)
+            known[spec] = _leaf(kind, spec, progress, saved, known)
         found = known[spec]
         return found if found.place == StageOptions() else dataclasses.replace(found, place=StageOptions())
     _check_tree(spec)
@@ -70,15 +71,37 @@ def designed(
     return assembled(kind, spec, parts, progress, is_whole=is_whole)
 
 
-def _leaf(kind: type[D], spec: Spec, progress: Progress, saved: Outcome | None) -> D:
+def _leaf(
+    kind: type[D], spec: Spec, progress: Progress, saved: Outcome | None, known: MutableMapping[Spec, D]
+) -> D:
     compose = spec.definition.compose
     if compose is None:
-        return kind(spec, *designed_and_checked(spec, progress, saved))
+        before = _steps_of(kind, spec.preceded_by, progress, known) if spec.preceded_by else []
+        return kind(spec, *designed_and_checked(spec, progress, saved, before))
     typed, _ = validated(spec.definition, spec.requirements(), dict(spec.options))
     for outcome in [saved] if saved else compose(typed, progress):
         if outcome.is_provisional and not saved:
             progress.offer(partial(_composed, kind, spec, outcome))
     return _composed(kind, spec, outcome, progress)
+
+
+def _steps_of(
+    kind: type[D], spec: Spec, progress: Progress, known: MutableMapping[Spec, D]
+) -> list[RateStep]:
+    """Unchecked, from leaves that are mostly known by now."""
+    steps = []
+    for index, stage in enumerate(spec.stages):
+        if not spec.running[index]:
+            continue
+        its_spec = spec.stage_spec(index)
+        if its_spec.stages:
+            filter = joined(
+                _steps_of(kind, its_spec, progress, known), is_sum=its_spec.is_sum, span=Fraction(1)
+            )
+        else:
+            filter = designed(kind, its_spec, progress, known=known).filter
+        steps.append(RateStep(filter, stage.up, stage.down))
+    return steps
 
 
 def _composed(kind: type[D], spec: Spec, outcome: Outcome, progress: Progress) -> D:
@@ -109,6 +132,8 @@ def assembled(
     _, unused = validated(spec.definition, spec.requirements(), dict(spec.options))
     progress.step("Checking the whole against the spec")
     outcome, report = _in_2d(spec, parts, progress) if spec.is_2d else _in_1d(spec, parts, progress, is_whole)
+    if is_whole and spec.equalises:
+        report = equalising.with_delays(report, list(equalising.in_a_tree(spec, parts)))
     report = with_stages(report, spec, [part.report for part in parts])
     ignored = [
         f"`{key}` has no effect on a {spec.definition.label.lower()} and was ignored." for key in unused
@@ -121,7 +146,7 @@ def as_a_whole(design: D) -> D:
     """A stage that changes the rate, taken out of its chain, is a chain of one."""
     if design.up == design.down == 1:
         return design
-    stage = Stage(dataclasses.replace(design.spec, fs=None), up=design.up, down=design.down)
+    stage = Stage(dataclasses.replace(design.spec, fs=None, preceded_by=None), up=design.up, down=design.down)
     fs = design.spec.fs and design.spec.fs / design.up
     return assembled(type(design), Spec("chain", fs, stages=(stage,)), [design], Progress())
 

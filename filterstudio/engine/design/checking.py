@@ -1,6 +1,7 @@
 """Running a spec's method, and measuring what it makes."""
 
 import dataclasses
+from collections.abc import Sequence
 from typing import Any
 
 from filterstudio.engine.analysis.check import check
@@ -9,9 +10,11 @@ from filterstudio.engine.analysis.report import Report
 from filterstudio.engine.core.arrays import decibels
 from filterstudio.engine.core.messages import MessageKind
 from filterstudio.engine.core.progress import Progress, search_time
+from filterstudio.engine.design import equalising
 from filterstudio.engine.design.chain_report import with_aliases
 from filterstudio.engine.design.spec import Spec
 from filterstudio.engine.filters.filter import Filter
+from filterstudio.engine.filters.multirate import RateStep
 from filterstudio.engine.methods.method import Method, Outcome
 from filterstudio.engine.methods.validation import validated
 from filterstudio.engine.spec.parameters import MethodSpec
@@ -19,17 +22,24 @@ from filterstudio.engine.spec.requirements import MaskConvention
 
 
 def designed_and_checked(
-    spec: Spec, progress: Progress, saved: Outcome | None = None
+    spec: Spec, progress: Progress, saved: Outcome | None = None, before: Sequence[RateStep] = ()
 ) -> tuple[Outcome, Report]:
-    """With `saved`, the filter was designed before and is only checked."""
+    """With `saved`, the filter was designed before and is only checked. `before` is for an equaliser."""
     method = spec.definition
-    typed, unused = validated(method, spec.requirements(), dict(spec.options))
-    outcome = saved or _designed(typed, method, progress)
+    typed, unused = validated(method, spec.for_its_method, dict(spec.options))
+    if saved is None and method.equalise:
+        outcome = method.equalise(typed, equalising.at_its_end(before), progress)
+    else:
+        outcome = saved or _designed(typed, method, progress)
     progress.step("Checking against the spec")
     if outcome.filter_2d:
         report = check_2d(outcome.filter_2d, typed, method.regions(typed), progress)
     else:
         report = checked(outcome.filter, spec, progress)
+    if method.equalise:
+        report = equalising.with_delays(
+            report, equalising.measured(spec, (*before, RateStep(outcome.filter)))
+        )
     if outcome.filter.is_multirate:
         report = with_aliases(report, outcome.filter, spec, progress, warns=False)
     if outcome.multiplies is not None:

@@ -6,9 +6,10 @@ import math
 from filterstudio.engine.core.errors import FilterStudioError, RateMismatchError, SpecError, in_stage
 from filterstudio.engine.core.messages import joined
 from filterstudio.engine.core.progress import Progress
-from filterstudio.engine.design.chains import assembled, redesigned
+from filterstudio.engine.design.chains import assembled, designed, leaves, redesigned
 from filterstudio.engine.design.checked_design import CheckedDesign
-from filterstudio.engine.design.rates import at_rate, with_same_duration
+from filterstudio.engine.design.editing.stages import spec_at, with_spec_at
+from filterstudio.engine.design.rates import at_rate, with_same_delays, with_same_duration
 from filterstudio.engine.design.spec import Spec
 
 
@@ -48,12 +49,29 @@ def _at_rate(
                 "which would move every frequency."
             )
         return _redesigned(design, with_same_duration(moved, spec), progress)
+    if spec.equalises and is_whole:  # what comes before an equaliser must be settled first
+        known = {}
+        for path, leaf in leaves(design):
+            if not leaf.spec.equalises:
+                with in_stage(path[0]):
+                    made = _at_rate(leaf, spec_at(moved, path).fs or rate, progress)
+                known[made.spec], moved = made, with_spec_at(moved, path, made.spec)
+        return designed(type(design), _with_delays_of(spec, moved), progress, known=known)
     parts = []
     for index, part in enumerate(design.parts):
         with in_stage(index):
             parts.append(_at_rate(part, moved.stage_spec(index).fs or rate, progress, is_whole=False))
-    whole = moved.with_each_stage(lambda n: parts[n].spec if spec.running[n] else moved.stage_spec(n))
+    whole = with_same_delays(moved, spec).with_each_stage(
+        lambda n: parts[n].spec if spec.running[n] else moved.stage_spec(n)
+    )
     return assembled(type(design), whole, parts, progress, is_whole=is_whole)
+
+
+def _with_delays_of(original: Spec, moved: Spec) -> Spec:
+    """For the chains, sums and equalisers in a tree. Its other leaves have theirs already."""
+    if moved.stages or moved.equalises:
+        moved = with_same_delays(moved, original)
+    return moved.with_each_stage(lambda n: _with_delays_of(original.stage_spec(n), moved.stage_spec(n)))
 
 
 def _redesigned(original: CheckedDesign, spec: Spec, progress: Progress) -> CheckedDesign:

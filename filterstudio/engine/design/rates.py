@@ -25,6 +25,9 @@ def following(before: Spec, moved: Spec, move_stage: Callable[[Spec, float], Spe
 def with_last_band_following(before: Spec, moved: Spec) -> Spec:
     if not moved.bands:
         return moved
+    if (first := moved.bands[0]).edges[0] == -before.nyquist and first.edges[1] > -moved.nyquist:
+        first = dataclasses.replace(first, edges=(-moved.nyquist, first.edges[1]))
+        moved = dataclasses.replace(moved, bands=(first, *moved.bands[1:]))
     last = moved.bands[-1]
     low, high = last.edges
     old_nyquist, nyquist = before.higher_nyquist, moved.higher_nyquist
@@ -38,7 +41,7 @@ def with_last_band_following(before: Spec, moved: Spec) -> Spec:
 
 def with_same_duration(moved: Spec, original: Spec) -> Spec:
     """A fixed FIR length lasts as long at the new rate, and keeps its parity and so its type."""
-    moved = _with_same_delays(moved, original)
+    moved = with_same_delays(moved, original)
     if moved.stages:
         return moved.with_each_stage(
             lambda n: with_same_duration(moved.stage_spec(n), original.stage_spec(n))
@@ -53,7 +56,7 @@ def with_same_duration(moved: Spec, original: Spec) -> Spec:
     return moved.with_options(order=None, taps=scaled + (scaled - order) % 2 + 1)
 
 
-def _with_same_delays(moved: Spec, original: Spec) -> Spec:
+def with_same_delays(moved: Spec, original: Spec) -> Spec:
     """Those that are asked for stay the same in seconds."""
     if not moved.fs or not original.fs or moved.fs == original.fs:
         return moved

@@ -42,7 +42,7 @@ class Stage(StageOptions):
     spec: "Spec"
 
     def holding(self, spec: "Spec") -> "Stage":
-        return dataclasses.replace(self, spec=dataclasses.replace(spec, fs=None))
+        return dataclasses.replace(self, spec=dataclasses.replace(spec, fs=None, preceded_by=None))
 
     def to_dict(self) -> dict[str, Any]:
         return super().to_dict() | self.spec.to_dict()
@@ -64,6 +64,8 @@ class Spec(BandPlan):
     options: tuple[tuple[str, Any], ...] = ()  # the other keys as they were given, sorted
     stages: tuple[Stage, ...] = ()
     delay_bands: tuple[DelayBand, ...] = ()
+    # Like a stage's rate, this is derived: for a delay equaliser, the chain of all that comes before it.
+    preceded_by: "Spec | None" = dataclasses.field(default=None, repr=False)
 
     @staticmethod
     def from_dict(data: Mapping[str, Any]) -> "Spec":
@@ -169,7 +171,26 @@ class Spec(BandPlan):
     def stage_spec(self, index: int) -> "Spec":
         """With the rate that it runs at."""
         fs = self.fs and float(Fraction(self.fs) * self.stage_rates[index])
-        return dataclasses.replace(self.stages[index].spec, fs=fs)
+        spec = self.stages[index].spec
+        return dataclasses.replace(spec, fs=fs, preceded_by=self._before(index) if spec.equalises else None)
+
+    @cached_property
+    def equalises(self) -> bool:
+        """Whether it, or a stage in it, depends on what comes before."""
+        return bool(self.definition.equalise) or any(stage.spec.equalises for stage in self.stages)
+
+    def _before(self, index: int) -> "Spec":
+        outer = self.preceded_by or Spec("chain", self.fs)
+        earlier = (
+            []
+            if self.is_sum
+            else [s for s, runs in zip(self.stages[:index], self.running, strict=False) if runs]
+        )
+        stages = (
+            *(Stage(s.spec, up=s.up, down=s.down) for s in earlier),
+            Stage(Spec("gain"), up=self.stages[index].up),
+        )
+        return dataclasses.replace(outer, stages=(*outer.stages, *stages))
 
     def with_each_stage(self, change: Callable[[int], "Spec"]) -> "Spec":
         """`change` gives the new spec of the stage at an index."""
@@ -186,21 +207,25 @@ class Spec(BandPlan):
         return self.definition.convention
 
     def requirements(self, convention: MaskConvention | None = None) -> Requirements:
-        """Under the given convention, or else the stated one."""
+        """Under the given convention, or else the stated one. An equaliser's delay is not its own to keep."""
         return Requirements(
             fs=self.fs,
             response=self.response,
             bands=self.bands,
             cutoff=self.cutoff,
-            delay_bands=self.delay_bands,
+            delay_bands=() if self.definition.equalise else self.delay_bands,
             convention=convention or self.stated_convention or MaskConvention.CENTRED,
             absolute_error=bool(self.get(ABSOLUTE_ERROR.key)),
             span=float(self.highest_rate),
         )
 
     @property
+    def for_its_method(self) -> Requirements:
+        return dataclasses.replace(self.requirements(), delay_bands=self.delay_bands)
+
+    @property
     def typed(self) -> MethodSpec[Any]:
-        return typed_spec(self.definition.parameter_type, self.requirements(), dict(self.options))
+        return typed_spec(self.definition.parameter_type, self.for_its_method, dict(self.options))
 
     @property
     def applicable(self) -> tuple[Parameter, ...]:

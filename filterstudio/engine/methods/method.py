@@ -127,9 +127,11 @@ class Method:
     summary: str
     responses: tuple[Response, ...]
     parameter_type: type
-    design: Callable[[MethodSpec[Any], Progress], Outcome] | None  # None with `joining` or `compose`
+    design: Callable[[MethodSpec[Any], Progress], Outcome] | None  # None if another field makes it
     # For a method that answers with stages. It gives each better answer as it is found.
     compose: Callable[[MethodSpec[Any], Progress], Iterator[Outcome]] | None = None
+    # For a stage that is fitted to those before it, which it gets as one filter at its own rate.
+    equalise: Callable[[MethodSpec[Any], Filter, Progress], Outcome] | None = None
 
     # What it does with bands
     fits_bands: bool = True  # False: its own parameters set the filter, and bands only judge it
@@ -175,7 +177,7 @@ class Method:
         """Whether designing again at another rate keeps the frequencies in Hz."""
         in_hertz = (Kind.FREQUENCY, Kind.FREQUENCIES, Kind.POINTS)
         has_frequencies = self.fits_bands or any(parameter.kind in in_hertz for parameter in self.parameters)
-        return has_frequencies or self.suits_any_rate or self.rate_ratio is not None
+        return has_frequencies or self.suits_any_rate or bool(self.rate_ratio or self.equalise)
 
     def takes_another_band(self, count: int) -> bool:
         return self.any_bands or count < max(len(shape.pattern) for shape in self.shapes)

@@ -29,6 +29,7 @@ _MODULES = {
     "image.sampled": "window-2d frequency-sampling-2d",
     "image.named": "box gaussian-2d radial-sinc unsharp-mask laplacian laplacian-of-gaussian "
     "sobel canny kernel",
+    "phase.equaliser": "delay-equaliser",
     "multirate.resample": "resample",
     "multirate.interpolated": "interpolated-fir",
     "multirate.masking": "masking-fir",

@@ -1,0 +1,1 @@
+"""Filters that mend the delay of others."""
