@@ -11,7 +11,6 @@ from filterstudio.engine.core.errors import FilterStudioError
 from filterstudio.engine.design.comparison import Candidate, candidate, specs_to_compare
 from filterstudio.engine.design.editing.draft import Draft
 from filterstudio.engine.design.spec import Spec
-from filterstudio.engine.methods.registry import METHODS
 
 
 class Comparer(QObject):
@@ -24,7 +23,7 @@ class Comparer(QObject):
         self.ticked: set[str] = set()
         self.taps: int | None = None
         self.problem, self._watched = "", False
-        self._specs: list[Spec] = []
+        self._specs: dict[str, Spec] = {}
         self.worker = Worker(self)
         self.worker.finished.connect(self._accept)
         document.changed.connect(self._follow)
@@ -42,7 +41,7 @@ class Comparer(QObject):
         self._publish()
 
     def adopt(self, method: str) -> None:
-        spec = next(spec for spec in self._specs if spec.method == method)
+        spec = next(row.design.spec for row in self.rows if row.design and row.method == method)
         self._document.edit("adopt method", lambda draft: Draft(spec, draft.parked))
 
     def _follow(self) -> None:
@@ -52,7 +51,7 @@ class Comparer(QObject):
         try:
             specs, problem = specs_to_compare(self._document.spec, self.taps), ""
         except FilterStudioError as error:
-            specs, problem = [], error.message
+            specs, problem = {}, error.message
         if (specs, problem) != (self._specs, self.problem):
             self.worker.cancel()
             self._specs, self.problem, self.rows = specs, problem, []
@@ -62,7 +61,7 @@ class Comparer(QObject):
 
     def _go_on(self) -> None:
         if (self._watched or self.ticked) and len(self.rows) < len(self._specs):
-            self.worker.submit(partial(candidate, self._specs[len(self.rows)]))
+            self.worker.submit(partial(candidate, *list(self._specs.items())[len(self.rows)]))
 
     def _accept(self, row: Candidate) -> None:
         self.rows.append(row)
@@ -71,10 +70,6 @@ class Comparer(QObject):
 
     def _publish(self) -> None:
         self._overlays.show_compared(
-            {
-                METHODS[row.method].label: row.design
-                for row in self.rows
-                if row.design and row.method in self.ticked
-            }
+            {row.label: row.design for row in self.rows if row.design and row.method in self.ticked}
         )
         self.changed.emit()

@@ -13,12 +13,13 @@ from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.design.chains import leaves
 from filterstudio.engine.design.design import Design, run_design
 from filterstudio.engine.design.realized import coefficient_widths
-from filterstudio.engine.design.spec import Spec
+from filterstudio.engine.design.spec import Spec, Stage
 from filterstudio.engine.methods.registry import METHODS
 from filterstudio.engine.realization.circuit import ideal_graph
 from filterstudio.engine.realization.graph.cost import cost_of
 from filterstudio.engine.realization.settings import RealizationSettings
 from filterstudio.engine.spec.mask import mask_of
+from filterstudio.engine.spec.requirements import DelayBand, Response
 
 COLUMNS = {
     "order": ("Order", "d"),
@@ -31,6 +32,9 @@ COLUMNS = {
     "margin_db": ("Margin (dB)", ".4f"),
     "bits": ("Bits", "d"),
 }
+MINIMUM_PHASE, EQUALISED = "equiripple-minimum-phase", "elliptic-equalised"
+_VARIANTS = {MINIMUM_PHASE: "Minimum phase", EQUALISED: "Elliptic, equalised"}
+_HIGHEST_EQUALISER = 24
 _SHARED_KEYS = ("symmetry", "absolute_error", "cap_transitions")
 
 
@@ -52,22 +56,27 @@ class Candidate:
     bits: int | None = None
 
     @property
+    def label(self) -> str:
+        return _VARIANTS[self.method] if self.method in _VARIANTS else METHODS[self.method].label
+
+    @property
     def cells(self) -> list[str]:
         figures = ((getattr(self, key), style) for key, (_, style) in COLUMNS.items())
         return [
-            METHODS[self.method].label,
+            self.label,
             *("" if value is None else format(value, style) for value, style in figures),
         ]
 
 
-def specs_to_compare(spec: Spec, taps: int | None) -> list[Spec]:
+def specs_to_compare(spec: Spec, taps: int | None) -> dict[str, Spec]:
+    """By the name of each row."""
     if spec.is_2d or not spec.bands:
         raise FilterStudioError("Methods are compared on the bands of a 1-D spec; give it some.")
     if spec.highest_rate != 1 or spec.rate_ratio != 1:
         raise FilterStudioError("Methods are compared at one rate; select one of the stages.")
     if taps is None and not all(band.tolerance_key for band in spec.bands):
         raise FilterStudioError("Give every band a tolerance, or hold the length fixed.")
-    found = []
+    found = {}
     for method in METHODS.values():
         can_hold_the_length = taps is None or method.size_key == "taps"
         takes_the_bands = (
@@ -75,21 +84,42 @@ def specs_to_compare(spec: Spec, taps: int | None) -> list[Spec]:
             and spec.response in method.responses
             and (method.any_bands or spec.shape in method.shapes)
         )
+        takes_the_bands = takes_the_bands and (method.signed_bands or not spec.has_negative_bands)
         if method.is_2d or method.rate_ratio or not takes_the_bands or not can_hold_the_length:
             continue
         wanted = {**{key: spec.get(key) for key in _SHARED_KEYS}, "taps": taps, **method.at_its_best}
-        trial = dataclasses.replace(spec, method=method.name, options=(), stages=())
+        trial = dataclasses.replace(spec, method=method.name, options=(), stages=(), preceded_by=None)
         trial = trial.with_options(**{p.key: wanted.get(p.key) for p in trial.applicable})
         if not trial.missing:
-            found.append(trial)
+            found[method.name] = trial
+    if "equiripple" in found and spec.response is Response.BANDS and not spec.has_negative_bands:
+        found[MINIMUM_PHASE] = found["equiripple"].with_options(phase="minimum", symmetry=None)
+    if "elliptic" in found:
+        found[EQUALISED] = found["elliptic"]
     return found
 
 
-def candidate(spec: Spec, progress: Progress) -> Candidate:
+def _equalised(elliptic: Spec, progress: Progress) -> Design:
+    """To the spec's delay limits. Without any, over the passbands and with twice the filter's order."""
+    stage, known = dataclasses.replace(elliptic, delay_bands=()), dict[Spec, Design]()
+    order = min(2 * run_design(stage, progress, known=known).order, _HIGHEST_EQUALISER)
+    bands = elliptic.delay_bands or tuple(DelayBand(band.edges) for band in elliptic.bands if band.passes)
+    equaliser = Spec("delay-equaliser", delay_bands=bands)
+    equaliser = equaliser if equaliser.has_delay_limits else equaliser.with_options(order=order)
+    chain = Spec(
+        "chain",
+        stage.fs,
+        bands=stage.bands,
+        stages=(Stage(dataclasses.replace(stage, fs=None)), Stage(equaliser)),
+    )
+    return run_design(chain.with_options(passband_limits="below"), progress, known=known)
+
+
+def candidate(name: str, spec: Spec, progress: Progress) -> Candidate:
     try:
-        design = run_design(spec, progress)
+        design = (_equalised if name == EQUALISED else run_design)(spec, progress)
     except FilterStudioError as error:
-        return Candidate(spec.method, problem=error.message)
+        return Candidate(name, problem=error.message)
     errors, widths = [], []
     delays: list[Floats] = [np.empty(0)]
     for limits in mask_of(design.requirements):
@@ -104,7 +134,7 @@ def candidate(spec: Spec, progress: Progress) -> Candidate:
     with contextlib.suppress(FilterStudioError):
         bits = next(coefficient_widths(design, RealizationSettings(), progress))
     return Candidate(
-        spec.method,
+        name,
         design,
         order=design.order,
         multiplies=design.report.multiplies,
@@ -126,4 +156,4 @@ def _memory(design: Design) -> int:
 def compare(design: Design, taps: int | None = None) -> list[Candidate]:
     """Meet a design's tolerances by every method that applies; with `taps`, by the FIR ones that long."""
     length = None if taps is None else values.integer(taps, "taps")
-    return [candidate(spec, Progress()) for spec in specs_to_compare(design.spec, length)]
+    return [candidate(*row, Progress()) for row in specs_to_compare(design.spec, length).items()]

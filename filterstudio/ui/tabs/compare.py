@@ -7,6 +7,7 @@ from filterstudio.ui.plotting.card import Card
 from filterstudio.ui.plotting.magnitude import MagnitudePane
 from filterstudio.ui.plotting.overlay_key import OverlayKey
 from filterstudio.ui.plotting.phase import GroupDelayPane
+from filterstudio.ui.plotting.trade_off import TradeOffPane
 from filterstudio.ui.tabs.comparison_table import ComparisonTable
 from filterstudio.ui.tabs.late_tab import LateTab
 from filterstudio.ui.widgets.controls import label, show_text
@@ -36,10 +37,10 @@ class CompareTab(LateTab):
         card.body.addWidget(self.table)
         self.magnitude = MagnitudePane(theme, designer, self._axis, "Magnitude")
         self.magnitude.logarithmic.hide()
-        plots = splitter(
-            Qt.Orientation.Horizontal, {self.magnitude: 60, GroupDelayPane(theme, designer, self._axis): 40}
-        )
-        rows = splitter(Qt.Orientation.Vertical, {card: 44, plots: 56})
+        self.trade_off = TradeOffPane(theme, self._workbench.comparer)
+        delay = GroupDelayPane(theme, designer, self._axis)
+        plots = splitter(Qt.Orientation.Horizontal, {self.magnitude: 38, delay: 26, self.trade_off: 36})
+        rows = splitter(Qt.Orientation.Vertical, {card: 55, plots: 45})
         self.panes = PaneGroup(rows, "compare")
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 6, 0, 0)
