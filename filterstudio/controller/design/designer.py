@@ -76,7 +76,7 @@ class Designer(QObject):
         self.design: Design | None = None
         self.frame: Frame | None = None
         self.stage: Overlay | None = None  # the selected one, if it runs
-        self._path: Path = ()
+        self.path: Path = ()  # of that stage
         self.ghost: Frame | None = None  # the design before a run of direct edits
         self._ghost_owner = 0
         self.overlays: tuple[Overlay, ...] = ()
@@ -119,13 +119,13 @@ class Designer(QObject):
     @property
     def edited_frame(self) -> Frame | None:
         """The selected stage's, or the whole's if none is selected. None if that stage does not run."""
-        if not self._path:
+        if not self.path:
             return self.frame
         return self.stage.frame if self.stage else None
 
     @property
     def edited_design(self) -> Design | None:
-        return self.design and part_at(self.design, self._path)
+        return self.design and part_at(self.design, self.path)
 
     def exhibit(self, kind: type[_Shown]) -> _Shown | None:
         return next((exhibit for exhibit in self._exhibits if isinstance(exhibit, kind)), None)
@@ -182,7 +182,7 @@ class Designer(QObject):
         self._show_exhibits(())
         assert self.design and self.frame
         if self._preview is None:
-            self._preview = Preview(self.design, self._path, self.frame, self.stage, self.view)
+            self._preview = Preview(self.design, self.path, self.frame, self.stage, self.view)
         self.frame, self.stage = self._preview.frames(spec, filter)
         self.previewing, self._requested = True, None
         self.frame_changed.emit()
@@ -203,7 +203,7 @@ class Designer(QObject):
     def _follow_document(self) -> None:
         if self._requested != (self._document.whole, self._document.project.entry.saved_outcome):
             self.redesign()
-        elif self._path != self._document.stage and not self.worker.busy and not self.shows_an_old_design:
+        elif self.path != self._document.stage and not self.worker.busy and not self.shows_an_old_design:
             self._select_stage()
             self._examine()
             self.stage_selected.emit()
@@ -211,14 +211,14 @@ class Designer(QObject):
     def _select_stage(self) -> None:
         """At once, so that the press that selects a stage can go on to drag it."""
         assert self.design is not None
-        self._path = self._document.stage
-        self.stage = stage_of(self.design, self._path, self.view)
+        self.path = self._document.stage
+        self.stage = stage_of(self.design, self.path, self.view)
 
     def _accept(self, result: _Designed) -> None:
         design = self.design = result.design
-        self.frame, self.stage, self._path = result.frame, result.stage, result.path
+        self.frame, self.stage, self.path = result.frame, result.stage, result.path
         self.error, self.is_partial, self.previewing = result.fault, result.fault is not None, False
-        if self._path != self._document.stage:
+        if self.path != self._document.stage:
             self._select_stage()
         is_edited = (
             self._document.spec.definition.entered in (Entered.ROOTS, Entered.COEFFICIENTS)

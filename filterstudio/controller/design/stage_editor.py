@@ -18,6 +18,7 @@ from filterstudio.engine.design.chains import Path
 from filterstudio.engine.design.composing import chain_of
 from filterstudio.engine.design.design import Design
 from filterstudio.engine.design.editing import stages
+from filterstudio.engine.design.editing.delay_bands import inner_passband
 from filterstudio.engine.design.editing.draft import Draft
 from filterstudio.engine.design.editing.new_stages import NewStage, Place
 from filterstudio.engine.design.editing.trimming import NOTABLE_DB
@@ -170,12 +171,23 @@ class StageEditor(QObject):
         fs = tree.fs and float(Fraction(tree.fs) * stages.rate_reaching(tree, path))
 
         def with_it(_: Spec) -> Spec:
-            stage = new.make(Place(fs, frequency, gain_db))
+            passband = (
+                self._passband(float(stages.rate_reaching(tree, path)), fs) if new.needs_a_passband else None
+            )
+            stage = new.make(Place(fs, frequency, gain_db, passband))
             beside = stages.spec_at(tree, path[:-1]).stages
             is_solo = any(other.solo and not other.bypass for other in beside)  # or it would not be heard
             return stages.inserted(tree, path, dataclasses.replace(stage, solo=is_solo))
 
         self._edit("add stage", with_it, path)
+
+    def _passband(self, rate: float, fs: float | None) -> tuple[float, float] | None:
+        """The whole's, for a stage that runs at `rate` times the input's."""
+        design, nyquist = self._designer.design, fs / 2 if fs else 1.0
+        if design is None:
+            return None
+        low, high = inner_passband(design.filter, nyquist / rate)
+        return (low, min(high, nyquist)) if low < nyquist else None
 
     def _edit(self, text: str, change: Callable[[Spec], Spec], then_select: Path | None = None) -> None:
         def changed(draft: Draft) -> Draft:

@@ -10,6 +10,7 @@ from filterstudio.engine.core.errors import FilterStudioError, SpecError, StageE
 from filterstudio.engine.design.chains import Path
 from filterstudio.engine.design.editing.stages import name_at
 from filterstudio.ui.editor.bands import BandsForm
+from filterstudio.ui.editor.delay_bands import DelayBandsForm
 from filterstudio.ui.editor.form import Form
 from filterstudio.ui.editor.general import GeneralForm
 from filterstudio.ui.editor.parameters import ParametersForm, shown_parameters
@@ -30,13 +31,13 @@ class SpecEditor(QWidget):
         self._document, self._designer = workbench.document, workbench.designer
         self.general, self.stage = GeneralForm(workbench), StageForm(workbench)
         self.heading = label("Spec", "heading", wrap=True)
-        self.bands, self.parameters = Form(), Form()
+        self.bands, self.parameters, self.delay_bands = Form(), Form(), Form()
         self.message = label(role="error", wrap=True)  # for an error that belongs to no one field
         self._elsewhere = label(role="error", wrap=True)  # for one in a stage that is not selected
         self._rule = rule()
         self._bands_heading = label("Bands", "heading")
         self._design_state: tuple[Any, ...] = ()
-        self._structures: tuple[Any, Any] = (None, None)
+        self._structures: tuple[Any, Any, Any] = (None, None, None)
 
         self._layout = QVBoxLayout(self)
         self._layout.setContentsMargins(10, 8, 10, 8)
@@ -52,6 +53,7 @@ class SpecEditor(QWidget):
         ):
             self._layout.addWidget(widget)
         self._layout.addWidget(self.parameters)
+        self._layout.addWidget(self.delay_bands)
         self._layout.addStretch()
 
         self._document.changed.connect(self._refresh)
@@ -62,7 +64,7 @@ class SpecEditor(QWidget):
 
     @property
     def forms(self) -> tuple[Form, ...]:
-        return self.general, self.stage, self.bands, self.parameters
+        return self.general, self.stage, self.bands, self.parameters, self.delay_bands
 
     def control(self, key: str, index: int = 0) -> Any:
         """The widget that edits a key, such as ``order`` or ``bands[0].edges``."""
@@ -89,7 +91,11 @@ class SpecEditor(QWidget):
         self._rebuild()
         self.heading.setText(f"Spec of {name_at(whole, path)}" if path else "Spec")
         self.stage.setVisible(bool(path) and not spec.is_2d)
-        self.bands.setVisible(not spec.response.uses_cutoff)
+        # An equaliser's gain is 1, so bands have nothing to judge.
+        has_no_bands = bool(spec.definition.equalise) and not spec.bands
+        self.bands.setVisible(not spec.response.uses_cutoff and not has_no_bands)
+        self._bands_heading.setVisible(not has_no_bands)
+        self.delay_bands.setVisible(not spec.is_2d or bool(spec.delay_bands))
         unit = project.frequency_unit.usable(spec.fs).value
         fitted = spec.definition.fits_bands
         heading = "Cutoff" if spec.response.uses_cutoff else "Bands" if fitted else "Bands to judge it by"
@@ -110,13 +116,16 @@ class SpecEditor(QWidget):
         spec = self._document.spec
         bands = spec.method, len(spec.bands)
         parameters = spec.method, spec.response, shown_parameters(spec)
-        if (bands, parameters) == self._structures:
+        delay_bands = len(spec.delay_bands)
+        if (bands, parameters, delay_bands) == self._structures:
             return
         focus = QApplication.focusWidget()
         had_focus = focus.accessibleName() if focus and self.isAncestorOf(focus) else None
-        before, self._structures = self._structures, (bands, parameters)
+        before, self._structures = self._structures, (bands, parameters, delay_bands)
         if bands != before[0]:
             self.bands = self._swap(self.bands, BandsForm(self._theme, self._workbench))
+        if delay_bands != before[2]:
+            self.delay_bands = self._swap(self.delay_bands, DelayBandsForm(self._theme, self._workbench))
         if parameters != before[1]:
             form = ParametersForm(self._document)
             form.load_requested.connect(self.load_requested)

@@ -1,10 +1,9 @@
 """The magnitude response, with the tolerance mask."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtCore import QPointF, Qt, Signal
-from PySide6.QtGui import QPainter, QPolygonF
+from PySide6.QtCore import Signal
 
 from filterstudio.controller.design.designer import Designer
 from filterstudio.controller.design.frame import Frame
@@ -15,11 +14,11 @@ from filterstudio.engine.design.design import Design
 from filterstudio.engine.design.editing.dragging import inner_edges
 from filterstudio.engine.design.editing.handles import Handle
 from filterstudio.engine.methods.exhibits import Marks
-from filterstudio.ui.plotting.axes import ViewItem
 from filterstudio.ui.plotting.curve import Curve
 from filterstudio.ui.plotting.frequency_axis import FrequencyAxis, Scale
 from filterstudio.ui.plotting.frequency_pane import FrequencyPane
 from filterstudio.ui.plotting.grip_plot import GripPlot
+from filterstudio.ui.plotting.mask_item import MaskItem, polygon
 from filterstudio.ui.widgets.controls import legend, toggle
 from filterstudio.ui.widgets.theme import Theme
 
@@ -29,31 +28,6 @@ class _LimitLine(NamedTuple):
     gains: Floats
     is_ceiling: bool
     is_broken: bool
-
-
-class MaskItem(ViewItem):
-    """Shades the side of each limit where the curve must not go."""
-
-    def __init__(self, theme: Theme) -> None:
-        super().__init__()
-        self._theme = theme
-        self.limits: list[tuple[QPolygonF, bool, bool]] = []  # the line, whether it is a ceiling, broken
-        self.setZValue(-50)
-
-    def paint(self, painter: QPainter, *_: Any) -> None:
-        view, to_pixels = self.boundingRect().normalized(), painter.transform()
-        painter.resetTransform()
-        for line, is_ceiling, broken in self.limits:
-            colour = "bad" if broken else "mask"
-            edge = view.bottom() if is_ceiling else view.top()
-            area = QPolygonF(line)
-            area.append(QPointF(line.last().x(), edge))
-            area.append(QPointF(line.first().x(), edge))
-            painter.setPen(Qt.PenStyle.NoPen)
-            painter.setBrush(self._theme.colour(colour, 34))
-            painter.drawPolygon(to_pixels.map(area))
-            painter.setPen(self._theme.pen(colour, painter.device().devicePixelRatioF()))
-            painter.drawPolyline(to_pixels.map(line))
 
 
 class MagnitudePane(FrequencyPane):
@@ -194,7 +168,7 @@ class MagnitudePane(FrequencyPane):
         self._draw_gain(self.applied, self._applied_gain)
         self._draw_gain(self.aliases, self._alias_gain)
         self.mask_item.limits = [
-            (_polygon(line.x, self.near_view(self.scaled(line.gains))), line.is_ceiling, line.is_broken)
+            (polygon(line.x, self.near_view(self.scaled(line.gains))), line.is_ceiling, line.is_broken)
             for line in self._limit_lines()
             if not self.is_signed
         ]
@@ -238,7 +212,3 @@ class MagnitudePane(FrequencyPane):
 
     def _leave_passband(self) -> None:
         self.passband.setChecked(False)
-
-
-def _polygon(x: Floats, y: Floats) -> QPolygonF:
-    return QPolygonF([QPointF(*point) for point in zip(x.tolist(), y.tolist(), strict=True)])

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from filterstudio.controller.design.delay_mask import DelayLimits, delay_limits
 from filterstudio.controller.design.designer import Designer
 from filterstudio.controller.design.frame import Frame, Overlay
 from filterstudio.engine.analysis.framing import delay_span
@@ -9,6 +10,8 @@ from filterstudio.engine.core.arrays import Floats
 from filterstudio.engine.core.units import format_number
 from filterstudio.ui.plotting.frequency_axis import FrequencyAxis
 from filterstudio.ui.plotting.frequency_pane import FrequencyPane
+from filterstudio.ui.plotting.grip_plot import GripPlot
+from filterstudio.ui.plotting.mask_item import MaskItem, polygon
 from filterstudio.ui.widgets.controls import toggle
 from filterstudio.ui.widgets.theme import Theme
 
@@ -40,8 +43,12 @@ class PhasePane(FrequencyPane):
 
 
 class GroupDelayPane(FrequencyPane):
+    plot: GripPlot
+
     def __init__(self, theme: Theme, designer: Designer, axis: FrequencyAxis) -> None:
-        super().__init__("Group delay", theme, designer, axis)
+        super().__init__("Group delay", theme, designer, axis, GripPlot(theme))
+        self.mask_item, self.edge_lines = MaskItem(theme), self.add_curve("faint", 1.0)
+        self.box.addItem(self.mask_item, ignoreBounds=True)
         self.views = self.offer_views("Group delay", "Phase delay")
         self.views.activated.connect(self.change_mode)
         self.plot.left.set_title("Samples")
@@ -58,9 +65,53 @@ class GroupDelayPane(FrequencyPane):
     def describe(self, value: float) -> str:
         return f"{format_number(value, 5)} samples"
 
+    @property
+    def limits(self) -> list[DelayLimits]:
+        design = self.designer.design
+        return [] if design is None or self.views.currentIndex() else delay_limits(design, self.designer.path)
+
+    def draw(self, x: Floats, y: Floats, in_view: slice) -> None:
+        super().draw(x, y, in_view)
+        limits = self.limits
+        if not limits and not len(self.edge_lines.getData()[0]):
+            return
+        self.mask_item.limits = [
+            (
+                polygon(
+                    self.axis.x_of(np.array([band.low, band.high])),
+                    self.near_view(np.full(2, band.delay + side * band.deviation)),
+                ),
+                side > 0,
+                band.is_broken,
+            )
+            for band in limits
+            if band.deviation is not None
+            for side in (1, -1)
+        ]
+        self.mask_item.update()
+        edges = self.axis.x_of(np.array([edge for band in limits for edge in (band.low, band.high)]))
+        self.edge_lines.setData(np.repeat(edges, 2), np.tile([-1e9, 1e9], len(edges)), connect="pairs")
+
     def fit(self, values: Floats, in_view: slice) -> None:
+        if span := self._span_of_the_bands(values):
+            self.fit_y(*span)
+            return
         low, high = delay_span(values[in_view], self.frame.frequency.magnitude[in_view])
         for overlay in self.others:
             span = delay_span(self.values_of(overlay), overlay.frame.frequency.magnitude)
             low, high = min(low, span[0]), max(high, span[1])
         self.fit_y(low, high, least_span=max(2.0, 0.01 * high) if high - low < 1e-6 else 0.0)
+
+    def _span_of_the_bands(self, values: Floats) -> tuple[float, float] | None:
+        """The limits and the curve between them, with as much again around. The rest may run off the plot."""
+        levels, stage = [], self.stage
+        for band in (band for band in self.limits if band.deviation is not None):
+            omega, delays = self.frequencies(), values
+            if stage is not None and band.path and not stage.frame.spec.definition.equalise:
+                omega, delays = stage.frame.frequency.omega * stage.stretch, self.values_of(stage)
+            inside = delays[(omega >= band.low) & (omega <= band.high) & np.isfinite(delays)]
+            levels += [band.delay - (band.deviation or 0), band.delay + (band.deviation or 0), *inside]
+        if not levels:
+            return None
+        low, high = min(levels), max(levels)
+        return low - (high - low) / 2, high + (high - low) / 2

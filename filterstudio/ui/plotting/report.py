@@ -106,7 +106,7 @@ class ReportPane(QFrame):
         project, edited = self._document.project, self._designer.edited_design or design
         rows_of = partial(summary.band_rows, unit=project.frequency_unit, in_db=project.tolerances_in_db)
         rows = rows_of(design)
-        if edited is not design:
+        if edited is not design and not edited.spec.definition.equalise:  # whose bands the whole lists
             rows += [(f"{kind} (stage)", *rest) for kind, *rest in rows_of(edited)]
         self.bands.show_rows(summary.BAND_COLUMNS, len(rows), rows.__getitem__)
         self.bands.setVisible(bool(rows))

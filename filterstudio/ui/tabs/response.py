@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter, QVBoxLayout, QWidget
 
 from filterstudio.controller.workbench import Workbench
+from filterstudio.ui.plotting.delay_editing import DelayEditing
 from filterstudio.ui.plotting.frequency_axis import FrequencyAxis
 from filterstudio.ui.plotting.magnitude import MagnitudePane
 from filterstudio.ui.plotting.mask_editing import MaskEditing
@@ -32,6 +33,7 @@ class ResponseTab(QWidget):
         self.pole_zero = PoleZeroPane(theme, workbench, self.axis)
         self.phase = PhasePane(theme, designer, self.axis)
         self.group_delay = GroupDelayPane(theme, designer, self.axis)
+        self.delay_editing = DelayEditing(workbench, self.group_delay)
         self.impulse = TimePane(theme, designer, {"Impulse": attrgetter("impulse")})
         self.step = TimePane(
             theme, designer, {"Step": attrgetter("step"), "Cumulative energy": attrgetter("energy")}

@@ -16,7 +16,7 @@ from filterstudio.engine.filters.roots import Roots
 from filterstudio.engine.methods.method import Entered
 from filterstudio.engine.methods.registry import METHODS
 from filterstudio.engine.methods.special.roots import options_of
-from filterstudio.engine.spec.requirements import CUTOFF_RESPONSES, Response
+from filterstudio.engine.spec.requirements import CUTOFF_RESPONSES, DelayBand, Response
 
 
 @dataclass(frozen=True)
@@ -30,8 +30,13 @@ class Draft:
 
     def with_spec(self, spec: Spec) -> "Draft":
         """Take a spec; set aside the parameters it has no use for, and bring back those it has."""
-        known = dict(self.spare) | dict(spec.options)
         declared = spec.definition.parameters
+        exclusive = {p.key for p in declared if p.is_exclusive}
+        was_exclusive = {p.key for p in self.spec.definition.parameters if p.is_exclusive}
+        # A key that changes its meaning with the method is left behind, unless it has just been given.
+        stale = [key for key in exclusive ^ was_exclusive if spec.get(key) == self.spec.get(key)]
+        spec = spec.with_options(**dict.fromkeys(stale))
+        known = {key: value for key, value in self.spare if key not in exclusive} | dict(spec.options)
         if not spec.definition.joining:
             spec = dataclasses.replace(spec, stages=())
         foreign = {p.key: None for p in declared if not p.takes(known.get(p.key))}
@@ -57,6 +62,8 @@ class Draft:
         draft, was_planar = self.with_method(name, filter), self.spec.is_2d
         if METHODS[name].joining:
             return draft
+        if METHODS[name].is_2d:
+            draft = draft.with_spec(dataclasses.replace(draft.spec, delay_bands=()))
         if METHODS[name].compose and draft.spec.shape not in METHODS[name].shapes:
             draft = draft.with_shape(METHODS[name].shapes[0])
         if METHODS[name].is_2d and not was_planar and self.spec.fs:
@@ -72,6 +79,9 @@ class Draft:
     def with_method(self, name: str, filter: Filter | None) -> "Draft":
         """Keep the spec under another method. One that takes a filter as entered starts from `filter`."""
         method, spec = METHODS[name], self.spec
+        if spec.definition.equalise and not method.equalise and not method.joining:  # its bands were its task
+            spec = dataclasses.replace(spec, method="gain", delay_bands=(), options=())
+            return Draft(spec, self.parked, self.spare).with_method(name, filter)
         if method.joining and spec.stages:
             return self.with_spec(dataclasses.replace(spec, method=name))
         if method.joining:
@@ -118,11 +128,15 @@ class Draft:
                 "order",
                 "beta",
                 "size",
+                *(p.key for p in self.spec.definition.parameters if p.is_exclusive),
                 *(key for key, value in self.filled if self.spec.get(key) == value),
             )
         )
         spare = tuple((key, value) for key, value in draft.spare if key not in stale)
         spec = dataclasses.replace(draft.spec, method=name).with_options(**stale)
+        if METHODS[name].equalise and not spec.delay_bands:
+            band = DelayBand((0.0, float(f"{spec.nyquist / 5:.3g}")))
+            spec = dataclasses.replace(spec, delay_bands=(band,))
         return Draft(spec, draft.parked, spare)._filled(spec)
 
     def without_bands(self) -> "Draft":

@@ -19,7 +19,10 @@ def edges_of(spec: Spec) -> tuple[float, ...]:
 
 def inner_edges(spec: Spec) -> dict[int, float]:
     """Those between DC and Nyquist, in rad/sample, by their place in `edges_of`."""
-    return {index: spec.omega(edge) for index, edge in enumerate(edges_of(spec)) if 0 < edge < spec.nyquist}
+    lowest = -spec.nyquist if spec.has_negative_bands else 0.0
+    return {
+        index: spec.omega(edge) for index, edge in enumerate(edges_of(spec)) if lowest < edge < spec.nyquist
+    }
 
 
 def rounded(value: float, resolution: float) -> float:
@@ -37,13 +40,15 @@ def with_edge(spec: Spec, index: int, frequency: float, resolution: float) -> Sp
     if not spec.cutoff and not is_band_start and index + 1 < len(edges) and edges[index + 1] == edges[index]:
         last += 1
     inset = resolution if spec.cutoff else 0.0
-    low = edges[first - 1] + resolution if first else inset
+    low = edges[first - 1] + resolution if first else -spec.nyquist if spec.has_negative_bands else inset
     high = edges[last + 1] - resolution if last + 1 < len(edges) else spec.nyquist - inset
     if low > high:
         return spec
     value = min(max(frequency, low), high)
     edges[first : last + 1] = [
-        value if value in (0, spec.nyquist) else min(rounded(value, resolution / 1.01), spec.nyquist)
+        value
+        if abs(value) in (0, spec.nyquist)
+        else max(min(rounded(value, resolution / 1.01), spec.nyquist), -spec.nyquist)
     ] * (last - first + 1)
     if spec.cutoff:
         return dataclasses.replace(spec, cutoff=tuple(edges))

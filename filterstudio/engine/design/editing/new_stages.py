@@ -15,6 +15,7 @@ class Place:
     fs: float | None
     frequency: float | None = None
     gain_db: float = 3.0
+    passband: tuple[float, float] | None = None  # of what reaches it
 
     @property
     def nyquist(self) -> float:
@@ -33,6 +34,7 @@ class NewStage:
     make: Callable[[Place], Stage]
     has_a_frequency: bool = False
     needs_a_rate: bool = False
+    needs_a_passband: bool = False
 
 
 def _boosting(method: str, share: float, q: float | None) -> Callable[[Place], Stage]:
@@ -90,6 +92,11 @@ def _cic(side: str) -> Callable[[Place], Stage]:
     return make
 
 
+def _delay_equaliser(at: Place) -> Stage:
+    edges = at.passband or (0.0, at.frequency_or(0.2))
+    return at.stage("delay-equaliser", order=8, delay_bands=[{"edges": list(edges)}])
+
+
 def _crossover(at: Place) -> Stage:
     sides = [
         {"method": "linkwitz-riley", "response": response, "order": 4, "cutoff": at.frequency_or(0.1)}
@@ -107,6 +114,7 @@ FOR_SIGNALS = {
     "low-pass": NewStage("Low-pass", _passing("lowpass", 0.4), has_a_frequency=True),
     "gain": NewStage("Gain", lambda at: at.stage("gain", gain_db=0.0)),
     "delay": NewStage("Delay", lambda at: at.stage("delay", delay=1)),
+    "delay-equaliser": NewStage("Delay equaliser", _delay_equaliser, needs_a_passband=True),
     "decimator": NewStage("Lower the rate", lambda at: dataclasses.replace(_halving(at), down=2)),
     "interpolator": NewStage("Raise the rate", _interpolator),
     "resampler": NewStage("Resample", _resampler, needs_a_rate=True),
