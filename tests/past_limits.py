@@ -43,6 +43,9 @@ def specs():
     yield "1,000,001", {"method": "gaussian", "sigma": 2e5}
     yield "1,000,001", {"method": "fir-notch", "frequency": 0.5, "width": 1e-9}
     yield "1,000,001", {"method": "coefficients", "b": [1.0] * 1_000_002}
+    yield "4,097", {"method": "equiripple", "bands": STEEP, "phase": "minimum"}
+    yield "1,025", {"method": "equiripple", "bands": STEEP, "delay": 9}
+    yield "40", {"method": "delay-equaliser", "order": 10**9, "delay_bands": [{"edges": [0, 0.2]}]}
     yield "1,600,000", resampler(48000, 8000, 3999.99, 4000)
     yield "65,536", resampler(1e9, 100, 10, 50)
     yield "1e-9", resampler(48000, 8000, 3000, 4000, leakage=1e-10)
