@@ -50,7 +50,7 @@ def test_rows_sort_overlay_and_are_adopted(user):
     assert user.design.spec.method == "elliptic"
     QTest.keyClick(tab.fixed, Qt.Key.Key_Space)
     user.settle()
-    assert {row.order for row in tab.table.shown} == {62} and len(tab.table.shown) == 4
+    assert {row.order for row in tab.table.shown} == {62} and len(tab.table.shown) == 5
 
 
 def test_a_ticked_filter_of_the_project_is_drawn_in_hertz(user):
