@@ -113,7 +113,7 @@ def _if_it_misses(design: Design) -> tuple[str, ...]:
 
 
 def _for_margin(design: Design) -> str:
-    if design.composed:  # its method chooses the lengths
+    if design.composed and design.spec.definition.fits_bands:  # its method chooses the lengths
         return "tighter tolerances than you need"
     return "more taps" if design.filter.is_fir else "a higher order"
 

@@ -110,9 +110,10 @@ def _composed(kind: type[D], spec: Spec, outcome: Outcome, progress: Progress) -
         tree = designed(kind, tree_of(spec, outcome.tree), progress)
     except SpecError as error:
         raise SpecError("bands", f"the stages for them cannot be put together: {error.message}") from None
-    _, unused = validated(spec.definition, spec.requirements(), dict(spec.options))
+    typed, unused = validated(spec.definition, spec.requirements(), dict(spec.options))
     report = over_every_image(tree.report, tree.filter, spec, progress)
-    outcome = dataclasses.replace(outcome, filter=tree.filter)
+    exhibits = spec.definition.exhibits_of(typed, tree.filter)
+    outcome = dataclasses.replace(outcome, filter=tree.filter, exhibits=exhibits)
     return kind(spec, outcome, with_notes(report, spec, outcome, unused), composed=tree)
 
 

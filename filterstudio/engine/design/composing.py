@@ -15,18 +15,18 @@ from filterstudio.engine.design.spec import Spec
 from filterstudio.engine.filters.farrow import IMAGES_FOLLOWED
 from filterstudio.engine.filters.filter import Filter
 from filterstudio.engine.filters.multirate import Multirate
-from filterstudio.engine.spec.requirements import MaskConvention
 
 
 def tree_of(spec: Spec, tree: Any) -> Spec:
     """An ordinary chain or sum, at the spec's rate and under its bands."""
     stages = Spec.from_dict(tree)
     if stages.stages and not stages.is_2d:
-        stages = dataclasses.replace(
-            rescaled(stages, spec.fs), bands=spec.bands, delay_bands=spec.delay_bands
-        )
+        if stages.fs != spec.fs:  # at the same rate, it would only spoil round numbers
+            stages = rescaled(stages, spec.fs)
+        stages = dataclasses.replace(stages, bands=spec.bands, delay_bands=spec.delay_bands)
         if math.isclose(stages.rate_ratio, spec.rate_ratio, rel_tol=1e-11):
-            return stages.with_options(passband_limits=str(MaskConvention.CENTRED))
+            convention = spec.definition.convention
+            return stages.with_options(passband_limits=str(convention) if convention else None)
     raise SpecError("tree", "must be a chain or a sum that ends at the spec's rate.")
 
 

@@ -87,7 +87,8 @@ def fits_rate(spec: Spec, fs: float) -> bool:
         return frequency
 
     moved = at_rate(spec, fs)
-    _map_frequencies(moved, note)
+    unbounded = [parameter.key for parameter in spec.definition.parameters if parameter.may_pass_nyquist]
+    _map_frequencies(moved.with_options(**dict.fromkeys(unbounded)), note)
     stages = (moved.stage_spec(index) for index, runs in enumerate(moved.running) if runs)
     return max(seen, default=0.0) <= fs / 2 * moved.highest_rate and all(
         fits_rate(s, s.nyquist * 2) for s in stages

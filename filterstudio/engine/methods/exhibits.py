@@ -38,6 +38,18 @@ class WindowShape:
 
 
 @dataclass(frozen=True, eq=False)
+class FittedCurves:
+    """What an equaliser was fitted to, and what it makes of that."""
+
+    omega: Floats
+    measurement_db: Floats | None  # None where the target is the equaliser's own gain
+    unsmoothed_db: Floats | None  # the measurement, or else the target, if it was smoothed
+    target_db: Floats
+    result_db: Floats
+    range: tuple[float, float]
+
+
+@dataclass(frozen=True, eq=False)
 class Marks:
     """Gains that the filter was fitted to."""
 
@@ -69,4 +81,4 @@ class AnalogModel:
         return float(sizes[sizes <= 3 * usual].max(initial=usual))
 
 
-Exhibit = Iterations | WindowShape | Marks | AnalogModel
+Exhibit = Iterations | WindowShape | FittedCurves | Marks | AnalogModel

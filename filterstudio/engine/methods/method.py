@@ -106,7 +106,7 @@ class Outcome:
     for_fixed_point: Callable[[], Filter] | None = field(default=None, compare=False)
     multiplies: float | None = None  # for each input sample, where its coefficients do not tell
     stages: tuple["Outcome | None", ...] = ()  # of a chain or a sum as it was saved; None designs one afresh
-    # Of a method that composes stages: their spec, with frequencies as fractions of each stage's Nyquist.
+    # Of a method that composes stages: their spec. Without `fs`, it is in fractions of each stage's Nyquist.
     tree: Mapping[str, Any] | None = field(default=None, compare=False)
     alternatives: tuple[Alternative, ...] = ()  # the cheapest first, which is `tree`
     is_provisional: bool = False  # the search has not run to its end
@@ -132,6 +132,8 @@ class Method:
     compose: Callable[[MethodSpec[Any], Progress], Iterator[Outcome]] | None = None
     # For a stage that is fitted to those before it, which it gets as one filter at its own rate.
     equalise: Callable[[MethodSpec[Any], Filter, Progress], Outcome] | None = None
+    # What such a method shows, from the spec and the stages together, so that a saved design needs no search.
+    exhibits_of: Callable[[MethodSpec[Any], Filter], tuple[Exhibit, ...]] = lambda _, __: ()
 
     # What it does with bands
     fits_bands: bool = True  # False: its own parameters set the filter, and bands only judge it

@@ -61,7 +61,7 @@ def check_parameter(spec: MethodSpec[Any], owner: str, parameter: Parameter, val
     def check_frequency(frequency: float) -> float:
         if frequency < 0 and not parameter.signed:
             raise SpecError(parameter.key, f"{frequency:g} is negative; frequencies start at 0.")
-        if abs(frequency) > spec.nyquist:
+        if abs(frequency) > spec.nyquist and not parameter.may_pass_nyquist:
             raise SpecError(parameter.key, _past_nyquist(spec, abs(frequency)))
         return frequency
 

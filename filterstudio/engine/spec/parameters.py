@@ -85,6 +85,7 @@ class Parameter:
     when_absent: str = ""  # what an empty field means
     start: Any = None  # see `starting_value`
     signed: bool = False  # a frequency that may be negative
+    may_pass_nyquist: bool = False  # the method leaves out what lies past it
     from_file: bool = False  # the editor offers to load it, and a spec file may name a file for it
     replaces: tuple[str, ...] = ()  # keys that the editor clears when this one is set
     is_exclusive: bool = (

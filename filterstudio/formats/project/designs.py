@@ -53,6 +53,8 @@ def outcome_to_dict(outcome: Outcome, spec: Spec) -> dict[str, Any]:
         pairs = zip(outcome.stages, (stage.spec for stage in spec.stages), strict=True)
         return {"stages": [its and outcome_to_dict(its, its_spec) for its, its_spec in pairs]}
     notes: dict[str, Any] = {"facts": dict(outcome.facts), "warnings": list(outcome.warnings)}
+    if spec.definition.compose and not outcome.alternatives:
+        return {"tree": outcome.tree, "notes": notes}
     if spec.definition.compose:
         chains = [{key: getattr(found, key) for key in _CHAIN_KEYS} for found in outcome.alternatives]
         return {"chains": chains, "notes": notes}
@@ -76,9 +78,9 @@ def outcome_from_dict(data: Any, spec: Spec) -> Outcome | None:
         return None
     if spec.stages:
         return _stages_from_dict(data, spec)
-    forms = ("kernel",) if spec.definition.is_2d else ("taps", "sos", "a")
+    forms: tuple[str, ...] = ("kernel",) if spec.definition.is_2d else ("taps", "sos", "a")
     if spec.definition.compose:
-        forms = ("chains",)
+        forms = ("chains", "tree")
     if not isinstance(data, dict) or not any(form in data for form in forms):
         raise SpecError(forms[0], f"the saved design has no `{'` or `'.join(forms)}`.")
     notes = data.get("notes", {})
@@ -92,6 +94,10 @@ def outcome_from_dict(data: Any, spec: Spec) -> Outcome | None:
         made = designed_and_checked(typed, Progress())[0]
         return dataclasses.replace(made, facts=tuple((key, str(fact)) for key, fact in facts.items()))
     labelled = tuple((key, str(fact)) for key, fact in facts.items())
+    if "tree" in forms and "chains" not in data:
+        if not isinstance(data["tree"], dict):
+            raise SpecError("tree", f"must be the spec of a chain, not {values.shown(data['tree'])}.")
+        return Outcome(WIRE, labelled, tuple(map(str, warnings)), tree=data["tree"])
     if "chains" in forms:
         found = _chains_from_list(data["chains"])
         return Outcome(WIRE, labelled, tuple(map(str, warnings)), tree=found[0].tree, alternatives=found)

@@ -64,7 +64,11 @@ class Draft:
             return draft
         if METHODS[name].is_2d:
             draft = draft.with_spec(dataclasses.replace(draft.spec, delay_bands=()))
-        if METHODS[name].compose and draft.spec.shape not in METHODS[name].shapes:
+        if (
+            METHODS[name].compose
+            and METHODS[name].fits_bands
+            and draft.spec.shape not in METHODS[name].shapes
+        ):
             draft = draft.with_shape(METHODS[name].shapes[0])
         if METHODS[name].is_2d and not was_planar and self.spec.fs:
             # A picture has no rate. The parked spec keeps it for the way back.
