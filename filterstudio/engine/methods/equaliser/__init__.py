@@ -1,0 +1,1 @@
+"""Fitting peaks and shelves to a curve."""
