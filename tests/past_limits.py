@@ -38,6 +38,9 @@ def specs():
         yield "16,385", {"method": name, "bands": STEEP, "taps": 10**9}
     yield "16,385", {"method": "point-fit", "points": [[0, 1], [1, 0]], "taps": 10**9}
     yield "1,000,001", {"method": "window", "bands": STEEP}
+    curve = [[n / 200_000, 1] for n in range(100_001)]
+    yield "32", {"method": "eq-fit", "points": curve[:100], "sections": 33}
+    yield "100,000", {"method": "eq-fit", "measurement": curve, "sections": 3}
     yield "1,000,001", {"method": "window", "bands": STEEP, "taps": 10**9}
     yield "1,000,001", {"method": "moving-average", "taps": 10**9}
     yield "1,000,001", {"method": "gaussian", "sigma": 2e5}

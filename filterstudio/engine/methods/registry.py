@@ -24,6 +24,7 @@ _MODULES = {
     "exponential-edge matched",
     "special.delays": "all-pass fractional-delay thiran",
     "special.equalisers": "dc-blocker peaking-eq low-shelf high-shelf biquad",
+    "equaliser.fit": "eq-fit",
     "special.pulses": "raised-cosine root-raised-cosine",
     "image.least_squares": "least-squares-2d",
     "image.sampled": "window-2d frequency-sampling-2d",

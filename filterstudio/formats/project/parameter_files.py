@@ -7,7 +7,8 @@ from filterstudio.engine.design.rates import rescaled
 from filterstudio.engine.design.spec import Spec
 from filterstudio.engine.design.stage_options import MAX_DEPTH, MAX_STAGES
 
-_KEYS = ("points", "template")
+_CURVES = ("points", "measurement", "target")  # each has its unit in a key that ends in `_unit`
+_KEYS = (*_CURVES, "template")
 
 
 def named_files(data: dict[str, Any], folder: Path) -> tuple[str, ...]:
@@ -41,10 +42,14 @@ def read_parameter(key: str, path: Path) -> dict[str, Any]:
     from filterstudio.formats.responses.points import read_points
     from filterstudio.formats.signals.templates import read_template
 
-    return read_points(path) if key == "points" else read_template(path)
+    if key not in _CURVES:
+        return read_template(path)
+    return {name.replace("points", key): value for name, value in read_points(path).items()}
 
 
 def with_keys(spec: Spec, keys: dict[str, Any]) -> Spec:
     found = Spec.from_dict({"method": spec.method} | keys)
     spec = spec if found.fs is None else rescaled(spec, found.fs)
-    return spec.with_options(**{"points_unit": None} | dict(found.options))
+    stale = [f"{key}_unit" for key in _CURVES if key in keys]
+    stale += [key for p in spec.definition.parameters if p.key in keys for key in p.replaces]
+    return spec.with_options(**dict.fromkeys(stale) | dict(found.options))
