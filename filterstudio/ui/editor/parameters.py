@@ -28,6 +28,7 @@ class ParametersForm(Form):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
+        self.load_buttons: dict[str, QToolButton] = {}
         spec = document.spec
         if spec.response.uses_cutoff:
             fields = [
@@ -42,7 +43,7 @@ class ParametersForm(Form):
             self.add_labelled(parameter.label, parameter.help, (parameter.key, self._control(parameter)))
             self.on_refresh(partial(self._show_placeholder, parameter))
             if parameter.from_file:
-                self.load_button = QToolButton()
+                self.load_button = self.load_buttons[parameter.key] = QToolButton()
                 self.load_button.setText(f"Load {parameter.label.lower()} from a file…")
                 self.load_button.clicked.connect(partial(self.load_requested.emit, parameter.key))
                 self.grid.addWidget(

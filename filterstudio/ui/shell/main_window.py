@@ -145,6 +145,7 @@ class MainWindow(QMainWindow):
         workbench, document = self.workbench, self.workbench.document
         workbench.problem.connect(self.show_problem)
         workbench.files.wants_tab.connect(self._show_tab)
+        self.response.fit_button.clicked.connect(lambda: self.tabs.setCurrentWidget(self.method_tab))
         self.files.announced.connect(self.banner.announce)
         self.files.saved.connect(self.banner.mention)
         document.changed.connect(self._drop_old_news)

@@ -5,9 +5,10 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QVBoxLayout
 
-from filterstudio.engine.methods.exhibits import AnalogModel, WindowShape
+from filterstudio.engine.methods.exhibits import AnalogModel, FittedCurves, WindowShape
 from filterstudio.ui.plotting.card import Card
 from filterstudio.ui.plotting.error import ErrorPane
+from filterstudio.ui.plotting.fitted import FitPane
 from filterstudio.ui.plotting.pane import Pane
 from filterstudio.ui.plotting.prototype import AnalogResponsePane, SPlanePane
 from filterstudio.ui.plotting.window import WindowShapePane, WindowSpectrumPane
@@ -35,11 +36,13 @@ class MethodTab(LateTab):
             SPlanePane(theme, self._designer),
             AnalogResponsePane(theme, self._designer, self._axis),
         )
+        self.fit = FitPane(theme, self._designer, self._axis)
         self._exhibit_panes: dict[Any, type] = {
             self.analog: AnalogModel,
             self.s_plane: AnalogModel,
             self.window_shape: WindowShape,
             self.window_spectrum: WindowShape,
+            self.fit: FittedCurves,
         }
         self.facts = Table("Figures", theme)
         self.facts.horizontalHeader().hide()

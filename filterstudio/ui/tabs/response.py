@@ -3,10 +3,11 @@
 from operator import attrgetter
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QSplitter, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QSplitter, QToolButton, QVBoxLayout, QWidget
 
 from filterstudio.controller.workbench import Workbench
 from filterstudio.ui.plotting.delay_editing import DelayEditing
+from filterstudio.engine.methods.exhibits import FittedCurves
 from filterstudio.ui.plotting.frequency_axis import FrequencyAxis
 from filterstudio.ui.plotting.magnitude import MagnitudePane
 from filterstudio.ui.plotting.mask_editing import MaskEditing
@@ -39,6 +40,11 @@ class ResponseTab(QWidget):
             theme, designer, {"Step": attrgetter("step"), "Cumulative energy": attrgetter("energy")}
         )
         self.report = ReportPane(theme, workbench)
+        self.fit_button = QToolButton()
+        self.fit_button.setText("Show the fit")
+        self.fit_button.setToolTip("See the measurement, the target and the result on one plot")
+        self.magnitude.add_tools(self.fit_button)
+        self._offer_fit()
 
         across = Qt.Orientation.Horizontal
         top = splitter(across, {self.magnitude: 64, self.pole_zero: 36})
@@ -55,10 +61,14 @@ class ResponseTab(QWidget):
         self._theme, self._workbench, self._layout, self._rows = theme, workbench, layout, rows
         self.page_2d: Page2D | None = None
         designer.design_changed.connect(self._show_page)
+        designer.exhibits_changed.connect(self._offer_fit)
         designer.state_changed.connect(self._show_state)
         workbench.spec_drag.ended.connect(self._show_state)
         workbench.handle_drag.ended.connect(self._show_state)
         workbench.judge.curve_changed.connect(self._show_applied)
+
+    def _offer_fit(self) -> None:
+        self.fit_button.setVisible(self._designer.exhibit(FittedCurves) is not None)
 
     def _show_applied(self) -> None:
         self.magnitude.show_applied(self._workbench.judge.curve)
