@@ -38,9 +38,9 @@ class Problem:
         self.inside = place_of(goal.omega)
         self.places = np.concatenate([self.inside, self.inside[0] - _GUARDS, self.inside[-1] + _GUARDS])
         self._root_weights, self._has_free_level = np.sqrt(goal.weights), goal.has_free_level
-        self._wanted = -goal.error_db(np.zeros(len(self.inside)))
+        self._wanted = self._unclipped = -goal.error_db(np.zeros(len(self.inside)))
         if keys.max_total_boost_db is not None and not goal.has_free_level:
-            # What cannot be had would swamp the loss, and press on the ceiling.
+            # What cannot be had would swamp the loss, so it is left out until the last descent.
             self._wanted = np.minimum(self._wanted, keys.max_total_boost_db)
 
         is_outside = np.arange(len(self.places)) >= len(self.inside)
@@ -110,8 +110,9 @@ class Problem:
     def finished(self, bank: Bank, most_steps: int, tolerance: float) -> Bank:
         """A last descent. A stiff ceiling would hamper the search, so it is stiffened only now."""
         bank = self.descended(bank, most_steps, tolerance).bank
+        self._wanted = self._unclipped
         for _ in range(_STIFFENINGS if self._has_hard_ceiling else 0):
-            self._excess_weight *= 4
+            self._excess_weight *= 5
             bank = self.descended(bank, most_steps // 2, tolerance).bank
         return bank
 
