@@ -2,8 +2,9 @@
 
 import sys
 import time
+from itertools import pairwise
 
-from harness import ROOT
+from harness import ROOT, in_fresh_processes, print_ratios
 
 import filterstudio
 
@@ -12,6 +13,10 @@ from tests import phases
 from tests.chains import chain
 
 RECORD_SECONDS, QUICK_SECONDS = 15, 2
+STALLING = {
+    "low delay": phases.low_delay(251, 60, 0.2, 0.23, cap_transitions=True),
+    "delay equaliser": chain(phases.elliptic(7, 0.5), phases.equaliser(0.4, 24)),
+}
 
 
 def row(name, spec, measure, most, allowed_s):
@@ -26,7 +31,29 @@ def row(name, spec, measure, most, allowed_s):
     return is_met
 
 
+def measure_stall(window):
+    """The longest that the window's timer is kept waiting while each kind of optimiser runs."""
+    from PySide6.QtCore import QTimer
+    from studio_probe import order_20_drag_ms, use_spec, wait
+
+    window.resize(1400, 900)
+    wait(3000)
+    figures, ticks = {"frame": order_20_drag_ms(window)}, []
+    timer = QTimer(interval=1)
+    timer.timeout.connect(lambda: ticks.append((time.perf_counter(), window.workbench.designer.worker.busy)))
+    timer.start()
+    for name, spec in STALLING.items():
+        ticks.clear()
+        use_spec(window, spec)
+        figures[name] = max(b[0] - a[0] for a, b in pairwise(ticks) if a[1] and b[1]) * 1e3
+    return figures
+
+
 if __name__ == "__main__":
+    if sys.argv[1:] == ["stall"]:
+        from studio_probe import run_with
+
+        run_with(measure_stall)
     filterstudio.design(phases.elliptic(2, 0.5))  # imports are not timed
     print("| Record | Reached | Target | Time | Budget |\n|---|---|---|---|---|")
     results = [
@@ -37,4 +64,7 @@ if __name__ == "__main__":
     results.append(
         row("Order 7, equalised by 12: spread", twelve, phases.delay_spread, 0.0095, QUICK_SECONDS)
     )
+    stalls = in_fresh_processes([sys.executable, __file__, "stall"], runs=1)
+    rows = [(f"Longest stall: {name}", stalls[name], 3 * stalls["frame"], "ms", 1) for name in STALLING]
+    results.append(print_ratios("Three drag frames", rows))
     sys.exit(0 if all(results) else 1)

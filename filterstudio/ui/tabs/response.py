@@ -6,8 +6,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter, QToolButton, QVBoxLayout, QWidget
 
 from filterstudio.controller.workbench import Workbench
-from filterstudio.ui.plotting.delay_editing import DelayEditing
 from filterstudio.engine.methods.exhibits import FittedCurves
+from filterstudio.ui.plotting.delay_editing import DelayEditing
 from filterstudio.ui.plotting.frequency_axis import FrequencyAxis
 from filterstudio.ui.plotting.magnitude import MagnitudePane
 from filterstudio.ui.plotting.mask_editing import MaskEditing
