@@ -20,12 +20,14 @@ class ErrorCurve:
     points_error: Floats
     lower_bound: float
     upper_bound: float
+    title: str = "Weighted error"
 
 
 @dataclass(frozen=True, eq=False)
 class Iterations:
     count: int
     curve: Callable[[int], ErrorCurve]
+    has_steps: bool = True  # False: only the final error is kept
 
 
 @dataclass(frozen=True, eq=False)

@@ -50,8 +50,8 @@ class ErrorPane(FrequencyPane):
     def _follow_exhibits(self) -> None:
         found = self.designer.exhibit(Iterations)
         self._iterations = found if found and found.count else None
-        self._stepper.setVisible(self._iterations is not None)
         count = self._iterations.count if self._iterations else 1
+        self._stepper.setVisible(self._iterations is not None and self._iterations.has_steps)
         self.slider.blockSignals(True)
         self.slider.setRange(1, count)
         self.slider.setValue(count)
@@ -87,7 +87,7 @@ class ErrorPane(FrequencyPane):
     def fit(self, values: Floats, in_view: slice) -> None:
         relative = all(band.deviation for band in self.frame.mask)
         self.plot.left.set_title(
-            "Weighted error" if self.shown else "Error / tolerance" if relative else "Gain error"
+            self.shown.title if self.shown else "Error / tolerance" if relative else "Gain error"
         )
         sizes = np.abs(np.concatenate([values[in_view], [] if self.shown else self._limit_lines()[1]]))
         largest = sizes[np.isfinite(sizes)].max(initial=0.0)

@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QVBoxLayout
 
 from filterstudio.engine.methods.exhibits import AnalogModel, FittedCurves, WindowShape
+from filterstudio.engine.methods.exhibits import AnalogModel, Iterations, WindowShape
 from filterstudio.ui.plotting.card import Card
 from filterstudio.ui.plotting.error import ErrorPane
 from filterstudio.ui.plotting.fitted import FitPane
@@ -66,7 +67,8 @@ class MethodTab(LateTab):
         design = self._designer.edited_design or self._designer.design
         if design is None or not self.isVisible():
             return
-        wanted = {self.error: bool(design.spec.bands) and design.filter_2d is None, self._facts_card: True}
+        has_an_error = bool(design.spec.bands or self._designer.exhibit(Iterations))
+        wanted = {self.error: has_an_error and design.filter_2d is None, self._facts_card: True}
         for pane, kind in self._exhibit_panes.items():
             exhibit: Any = self._designer.exhibit(kind)
             wanted[pane] = exhibit is not None
