@@ -73,8 +73,17 @@ class ProjectFiles(QObject):
         selected = self._document.project.active, self._document.stage
 
         def fill(found: dict[str, Any]) -> None:
-            if (self._document.project.active, self._document.stage) == selected:
+            if (self._document.project.active, self._document.stage) != selected:
+                return
+            spec = self._document.spec
+            if spec.definition.fits_points and not spec.get("points"):
+                # The points take the place of the bands, which would now only misjudge the filter.
+                self._document.edit(f"load {key}", lambda draft: with_points(draft.without_bands(), found))
+            else:
                 self._document.edit_spec(f"load {key}", lambda spec: with_keys(spec, found))
+
+        def with_points(draft: Draft, found: dict[str, Any]) -> Draft:
+            return draft.with_spec(with_keys(draft.spec, found))
 
         self.reader.add(lambda _: read_parameter(key, path), fill)
 

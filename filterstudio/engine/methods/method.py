@@ -140,6 +140,7 @@ class Method:
     any_bands: bool = True  # False: only the four classical shapes
     shapes: tuple[Response, ...] = CUTOFF_RESPONSES  # of those, the ones that it makes
     check_first: Callable[[MethodSpec[Any]], None] = lambda _: None  # ahead of the check that all methods get
+    fits_points: bool = False  # given `points`, it fits those instead, and needs no bands
     uses_weights: bool = False
     signed_bands: bool = False  # it fits bands at negative frequencies too, with complex coefficients
     keeps_bands: bool = True  # False: another design's bands would misjudge it, so the editor sets them aside

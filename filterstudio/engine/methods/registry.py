@@ -12,6 +12,7 @@ _MODULES = {
     "iir.elliptic": "elliptic",
     "iir.bessel": "bessel",
     "iir.linkwitz_riley": "linkwitz-riley",
+    "iir.iir_fit": "iir-fit",
     "iir.entered_analog": "analog",
     "fir.equiripple": "equiripple",
     "fir.least_squares": "least-squares",

@@ -101,7 +101,7 @@ def _check_cutoff(spec: Requirements) -> None:
         raise SpecError("cutoff", "the two frequencies are reversed or equal; put the lower one first.")
 
 
-def _check_bands(spec: Requirements, method: Method) -> None:
+def _check_bands(spec: MethodSpec[Any], method: Method) -> None:
     if spec.cutoff:
         raise SpecError(
             "cutoff", of_the_value("goes with `response` set to lowpass, highpass, bandpass or bandstop.")
@@ -113,7 +113,7 @@ def _check_bands(spec: Requirements, method: Method) -> None:
     for index, band in enumerate(spec.bands):
         _check_edges(spec, "bands", index, is_signed=is_signed)
         _check_levels(band, f"bands[{index}]")
-    if method.fits_bands:
+    if method.fits_bands and not (method.fits_points and spec.parameters.points):
         if not spec.bands:
             raise SpecError("bands", of_the_bands("are missing; give `bands`, or `response` with `cutoff`."))
         if not any(band.passes for band in spec.bands):

@@ -111,7 +111,8 @@ class Draft:
         ).with_spec(spec)
         if spec.response not in method.responses:
             return draft.by_cutoff(False)
-        if not spec.bands and not spec.cutoff and method.fits_bands:
+        has_points = method.fits_points and draft.spec.get("points")
+        if not spec.bands and not spec.cutoff and method.fits_bands and not has_points:
             by_cutoff = self.parked is not None and self.parked.response.uses_cutoff
             return draft.by_cutoff(by_cutoff and Response.LOWPASS in method.responses)
         return draft._filled(draft.spec)

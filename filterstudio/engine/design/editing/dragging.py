@@ -11,6 +11,8 @@ from filterstudio.engine.design.spec import Spec
 from filterstudio.engine.spec.mask import reference_gain, tolerance_db
 from filterstudio.engine.spec.requirements import MaskConvention, Response
 
+_DRAWN_ORDER = 8
+
 
 def edges_of(spec: Spec) -> tuple[float, ...]:
     """The cutoffs, or each band's two edges in turn."""
@@ -110,9 +112,14 @@ def with_band_at(spec: Spec, frequency: float, passes: bool) -> Spec:
 
 
 def drawn_target(spec: Spec, frequencies: Floats, gains: Floats, taps: int) -> Spec:
-    """A least-squares fit to a drawn curve, which is held level beyond its ends."""
+    """A fit to a drawn curve, which is held level beyond its ends. A method that fits points is kept."""
     order = np.argsort(frequencies, kind="stable")
     at = np.linspace(0, spec.nyquist, 257)
     levels = np.interp(at, frequencies[order], 20 * np.log10(np.maximum(gains[order], 1e-6)))
     points = tuple(zip(at.tolist(), levels.round(2).tolist(), strict=True))
+    if spec.definition.fits_points:
+        # A hand's tremor cannot be met, so a search for the least order would only run long.
+        poles = spec.get("order") or _DRAWN_ORDER
+        kept = Spec(spec.method, spec.fs, Response.BANDS, options=spec.options)
+        return kept.with_options(points=points, points_unit="db", order=poles)
     return Spec("point-fit", spec.fs, Response.BANDS).with_options(points=points, points_unit="db", taps=taps)

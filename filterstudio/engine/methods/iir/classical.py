@@ -51,7 +51,7 @@ def classical_method(name: str, label: str, summary: str, family: PrototypeFamil
         summary=summary,
         responses=(Response.BANDS, *CUTOFF_RESPONSES),
         parameter_type=_PARAMETERS[family.needs_ripple, family.needs_attenuation],
-        design=partial(_design, family),
+        design=partial(design_classical, family),
         any_bands=False,
         convention=MaskConvention.BELOW,
         size_key="order",
@@ -61,7 +61,7 @@ def classical_method(name: str, label: str, summary: str, family: PrototypeFamil
     )
 
 
-def _design(family: PrototypeFamily, spec: ClassicalSpec, progress: Progress) -> Outcome:
+def design_classical(family: PrototypeFamily, spec: ClassicalSpec, progress: Progress) -> Outcome:
     def design(spec: ClassicalSpec) -> Outcome:
         return _Designer(family, spec, progress).design()
 
@@ -83,7 +83,7 @@ class _Designer:
                 "bands",
                 "this method makes a low-pass, high-pass, band-pass or band-stop: "
                 "two or three bands that pass "
-                "and stop in turn. Choose an FIR method for other shapes.",
+                "and stop in turn. Choose `iir-fit` or an FIR method for other shapes.",
             )
         if self._sampled and shape.pattern[-1]:
             raise SpecError(

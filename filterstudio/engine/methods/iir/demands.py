@@ -20,7 +20,8 @@ def passband_gain(spec: Requirements) -> float:
         if band.passes and band.gain != (gain, gain):
             raise SpecError(
                 f"bands[{index}].gain",
-                "this method needs one flat gain for all passbands; choose an FIR method for others.",
+                "this method needs one flat gain for all passbands; "
+                "choose `iir-fit` or an FIR method for others.",
             )
     return gain
 
