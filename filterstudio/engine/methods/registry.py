@@ -26,6 +26,7 @@ _MODULES = {
     "special.delays": "all-pass fractional-delay thiran",
     "special.equalisers": "dc-blocker peaking-eq low-shelf high-shelf biquad",
     "equaliser.fit": "eq-fit",
+    "iir.weighting": "weighting",
     "special.pulses": "raised-cosine root-raised-cosine",
     "image.least_squares": "least-squares-2d",
     "image.sampled": "window-2d frequency-sampling-2d",

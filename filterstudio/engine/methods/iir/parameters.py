@@ -45,15 +45,16 @@ def declare_match() -> Any:
     )  # fmt: skip
 
 
-def declare_transform() -> Any:
+def declare_transform(more_help: str = "", *more_choices: tuple[str, str]) -> Any:
     return declare(
         "Transform", Kind.CHOICE,
         "Bilinear keeps the gains and warps frequency. Impulse invariance keeps the time response, "
         "and aliases. "
-        "The general map is s = b (1 - z^-M) / (1 + z^-M), which repeats the response M times.",
+        "The general map is s = b (1 - z^-M) / (1 + z^-M), which repeats the response M times."
+        + more_help,
         choices=(
             ("bilinear", "Bilinear"), ("impulse-invariance", "Impulse invariance"),
-            ("general", "General map"),
+            ("general", "General map"), *more_choices,
         ),
     )  # fmt: skip
 
