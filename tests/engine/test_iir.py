@@ -7,6 +7,7 @@ from scipy import optimize, signal
 
 import filterstudio
 from filterstudio.engine.methods.iir.jacobi import Modulus
+from tests import fits
 from tests.support import lowpass, passband, stopband
 
 FAMILIES = {"butterworth": "butter", "chebyshev1": "cheby1", "chebyshev2": "cheby2", "elliptic": "ellip"}
@@ -243,3 +244,14 @@ def test_a_least_order_design_near_dc_leaves_room_for_its_own_rounding(method, p
             for b0, b1, b2, _, a1, a2 in design.sos.tolist()
         )
         assert -20 * mpmath.log10(gain) <= 1.001 * 10**ripple
+
+
+@pytest.mark.parametrize("order", [1, 4, 9])
+def test_a_bessel_filters_cutoff_can_set_its_half_power_point_or_its_delay(order):
+    spec = {"method": "bessel", "response": "lowpass", "order": order, "cutoff": 0.2}
+    f = np.linspace(0, 0.9, 50)
+    sos = filterstudio.design(spec | {"normalise": "magnitude"}).sos
+    wanted = signal.bessel(order, 0.2, norm="mag", output="sos")
+    assert np.allclose(fits.gain_db(sos, f), fits.gain_db(wanted, f), atol=1e-6)
+    sos = filterstudio.design(spec | {"normalise": "delay"}).sos
+    assert fits.delay(sos, np.zeros(1)) == pytest.approx(1 / (0.2 * np.pi))

@@ -1,13 +1,20 @@
 """Bessel: the flattest group delay, and next to no overshoot."""
 
 import math
-from functools import cache
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from functools import cache, partial
 
 import numpy as np
 
 from filterstudio.engine.core.arrays import Complexes
-from filterstudio.engine.methods.iir.classical import classical_method
+from filterstudio.engine.core.progress import Progress
+from filterstudio.engine.methods.iir.classical import classical_method, design_classical
+from filterstudio.engine.methods.iir.parameters import Classical
 from filterstudio.engine.methods.iir.prototype import Levels, Prototype, PrototypeFamily, with_conjugates
+from filterstudio.engine.methods.method import Outcome
+from filterstudio.engine.spec.parameters import Kind, MethodSpec, by_cutoff, declare
+from filterstudio.engine.spec.requirements import Response
 
 _BY_COEFFICIENTS = 12
 
@@ -41,23 +48,56 @@ def _unit_delay_poles(order: int) -> Complexes:
     return roots
 
 
-def _build(order: int, levels: Levels) -> Prototype:
-    """Scaled as scipy does by default: far above the cutoff it falls as a Butterworth filter does."""
+class Normalisation(StrEnum):
+    """What the cutoff means."""
+
+    PHASE = "phase"  # far above it the gain falls as a Butterworth filter's does, as scipy has by default
+    MAGNITUDE = "magnitude"  # the gain there is -3 dB
+    DELAY = "delay"  # the delay at DC is one over it, in rad/s
+
+
+@dataclass(frozen=True)
+class Bessel(Classical):
+    normalise: str = declare(
+        "Cutoff sets", Kind.CHOICE,
+        "The middle of the phase, the point where the gain is -3 dB, "
+        "or a low-pass's delay, which is then 1 / (2 pi cutoff).",
+        choices=(("phase", "The phase"), ("magnitude", "The -3 dB point"), ("delay", "The delay")),
+        applies=by_cutoff,
+    )  # fmt: skip
+
+
+def _build(normalisation: Normalisation, stretch: float, order: int, levels: Levels) -> Prototype:
     roots = _unit_delay_poles(order)
-    roots = roots / np.exp(np.log(np.abs(roots)).mean())
+    if normalisation is Normalisation.DELAY:
+        roots = roots * stretch
+    else:
+        roots = roots / np.exp(np.log(np.abs(roots)).mean())
     poles = with_conjugates(roots[(order + 1) // 2 :], *roots[order // 2 : (order + 1) // 2].real)
     whole = Prototype(np.empty(0, complex), poles, 1.0, 1e-12, 1e25)
-    return Prototype(
-        whole.zeros, poles, 1.0, whole.frequency_at(levels.passband), whole.frequency_at(levels.stopband)
-    )
+    if normalisation is Normalisation.MAGNITUDE:
+        whole = replace(whole, poles=poles / whole.frequency_at(1.0))
+    edges = whole.frequency_at(levels.passband), whole.frequency_at(levels.stopband)
+    return Prototype(whole.zeros, whole.poles, 1.0, *edges)
 
 
-METHODS = (
-    classical_method(
-        "bessel",
-        "Bessel",
-        "The flattest delay and next to no overshoot, but a slow edge. "
-        "The cutoff is the middle of its phase.",
-        PrototypeFamily(_build, None),
-    ),
+def _family(normalisation: Normalisation, stretch: float = 1.0) -> PrototypeFamily:
+    return PrototypeFamily(partial(_build, normalisation, stretch), None)
+
+
+def _design(spec: MethodSpec[Bessel], progress: Progress) -> Outcome:
+    given, stretch = spec.parameters, 1.0
+    if spec.response is Response.LOWPASS and given.transform != "impulse-invariance":
+        # The delay at DC is not warped, so undo the prewarping of the cutoff.
+        half = spec.omega(spec.cutoff[0]) * (given.map_power if given.transform == "general" else 1) / 2
+        stretch = half / math.tan(half)
+    return design_classical(_family(Normalisation(given.normalise), stretch), spec, progress)
+
+
+_PLAIN = classical_method(
+    "bessel",
+    "Bessel",
+    "The flattest delay and next to no overshoot, but a slow edge.",
+    _family(Normalisation.PHASE),
 )
+METHODS = (replace(_PLAIN, parameter_type=Bessel, design=_design),)
