@@ -52,6 +52,11 @@ def specs():
     yield "1,600,000", resampler(48000, 8000, 3999.99, 4000)
     yield "65,536", resampler(1e9, 100, 10, 50)
     yield "1e-9", resampler(48000, 8000, 3000, 4000, leakage=1e-10)
+    yield "64", {"method": "iir-fit", "bands": LOOSE, "order": 65}
+    yield "32", {"method": "iir-fit", "bands": LOOSE, "order": 33, "delay_bands": [{"edges": [0, 0.2]}]}
+    yield "1e-8", {"method": "iir-fit", "bands": [band | {"deviation": 1e-9} for band in LOOSE]}
+    yield "16", {"method": "weighting", "fs": 48000, "order": 17}
+    yield "3,072,000", {"method": "weighting", "fs": 1e7}
     yield "200", {"method": "butterworth", "bands": STEEP}
     yield "200", {"method": "butterworth", "order": 10**9} | CUT
     yield (
