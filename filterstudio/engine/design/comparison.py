@@ -90,7 +90,7 @@ def specs_to_compare(spec: Spec, taps: int | None) -> dict[str, Spec]:
         wanted = {**{key: spec.get(key) for key in _SHARED_KEYS}, "taps": taps, **method.at_its_best}
         trial = dataclasses.replace(spec, method=method.name, options=(), stages=(), preceded_by=None)
         trial = trial.with_options(**{p.key: wanted.get(p.key) for p in trial.applicable})
-        if not trial.missing:
+        if not trial.missing and method.is_worth_comparing(spec):
             found[method.name] = trial
     if "equiripple" in found and spec.response is Response.BANDS and not spec.has_negative_bands:
         found[MINIMUM_PHASE] = found["equiripple"].with_options(phase="minimum", symmetry=None)

@@ -14,7 +14,7 @@ from filterstudio.engine.filters.filter_2d import Filter2D
 from filterstudio.engine.methods.exhibits import Exhibit
 from filterstudio.engine.spec.parameters import Kind, MethodSpec, Parameter, parameters_of
 from filterstudio.engine.spec.regions import Regions
-from filterstudio.engine.spec.requirements import CUTOFF_RESPONSES, MaskConvention, Response
+from filterstudio.engine.spec.requirements import CUTOFF_RESPONSES, BandPlan, MaskConvention, Response
 
 Options = Mapping[str, Any]
 OUTPUT_RATE = "fs_out"  # the key of every method that has a `rate_ratio`
@@ -163,6 +163,7 @@ class Method:
     order_step: int = 1
     handle: HandleKeys | None = None
     with_margin: Options = field(default_factory=dict)  # keep a design off its limits, at the same size
+    is_worth_comparing: Callable[[BandPlan], bool] = lambda _: True
     at_its_best: Options = field(default_factory=dict)  # for comparing it with other methods
     translate: Callable[[Response, Options], Options] = _as_given  # other methods' keys into its own
 

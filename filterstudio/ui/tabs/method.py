@@ -5,8 +5,7 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QVBoxLayout
 
-from filterstudio.engine.methods.exhibits import AnalogModel, FittedCurves, WindowShape
-from filterstudio.engine.methods.exhibits import AnalogModel, Iterations, WindowShape
+from filterstudio.engine.methods.exhibits import AnalogModel, FittedCurves, Iterations, WindowShape
 from filterstudio.ui.plotting.card import Card
 from filterstudio.ui.plotting.error import ErrorPane
 from filterstudio.ui.plotting.fitted import FitPane

@@ -52,7 +52,7 @@ class PointFit(FirParameters):
 
 
 def _design(spec: MethodSpec[PointFit], progress: Progress) -> Outcome:
-    omega, gain, weights = _read(spec)
+    omega, gain, weights = read_points(spec)
     layout = checked_layout(spec, spec.parameters.taps)
 
     gaps = Gaps(np.array([[0, math.pi]]), 1.25 * gain.max(), is_cap=False)
@@ -87,7 +87,7 @@ def _design(spec: MethodSpec[PointFit], progress: Progress) -> Outcome:
     return Outcome(Taps(layout.mirrored(solution.half)), tuple(facts), tuple(warnings), exhibits=(marks,))
 
 
-def _read(spec: MethodSpec[PointFit]) -> tuple[Floats, Floats, Floats]:
+def read_points(spec: MethodSpec[PointFit]) -> tuple[Floats, Floats, Floats]:
     points = spec.parameters.points
     if not 1 <= len(points) <= MAX_POINTS:
         raise SpecError("points", f"there are {len(points):,}; give 1 to {MAX_POINTS:,}.")

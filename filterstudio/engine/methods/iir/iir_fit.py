@@ -11,8 +11,7 @@ from filterstudio.engine.core.messages import of_the_value
 from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.core.units import counted
 from filterstudio.engine.methods.exhibits import Exhibit, Marks
-from filterstudio.engine.methods.fir.point_fit import PointFit
-from filterstudio.engine.methods.fir.point_fit import _read as read_points
+from filterstudio.engine.methods.fir.point_fit import PointFit, read_points
 from filterstudio.engine.methods.iir.fit import told
 from filterstudio.engine.methods.iir.fit.aims import NEPERS_PER_DB, band_target, point_target
 from filterstudio.engine.methods.iir.fit.errors import Fit
@@ -196,6 +195,7 @@ METHODS = (
         parameter_type=IirFit,
         design=_design,
         fits_points=True,
+        is_worth_comparing=lambda spec: spec.shape is None or spec.has_delay_limits,  # or it is elliptic
         uses_weights=True,
         convention=MaskConvention.BELOW,
         translate=refusing_taps(_LABEL),
