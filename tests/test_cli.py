@@ -2,6 +2,7 @@ import json
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -210,3 +211,13 @@ def test_filtering_audio_imports_nothing_that_is_slow_to_load(tmp_path):
         sys.exit(", ".join(name for name in slow if name in sys.modules) or 0)
     """
     subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)
+
+
+def test_realize_lists_the_coefficients(capsys):
+    write_json(Path("taps.json"), {"method": "coefficients", "b": [0.3, 0.41]})
+    assert (
+        main(["realize", "taps.json", "--coefficient-bits", "5", "--quantise", "optimise", "--coefficients"])
+        == 0
+    )
+    printed = capsys.readouterr().out
+    assert "Changed by" in printed and printed.split()[-6:] == ["1", "b[1]", "0.41", "13", "5", "-0.12"]

@@ -9,6 +9,7 @@ from filterstudio.cli.common import add_source, aligned, progress_on_terminal, r
 from filterstudio.cli.terminal import Parser, tell
 from filterstudio.engine.core.errors import FilterStudioError
 from filterstudio.engine.design import realization_summary, summary
+from filterstudio.engine.design.coefficient_table import HEADINGS
 from filterstudio.engine.design.design import Design
 from filterstudio.engine.design.realized import fewest_bits, realized
 from filterstudio.engine.realization.equations import equations
@@ -56,6 +57,9 @@ def realize(arguments: list[str]) -> int:
     parser.add_argument(
         "--simulate", type=Path, metavar="INPUT", help="run this signal's first channel, bit-true"
     )
+    parser.add_argument(
+        "--coefficients", action="store_true", help="list each one's ideal value, integer and error"
+    )
     options = parser.parse_args(arguments)
     name, design, how = _load(options)
     made = realized(design, how, progress_on_terminal(name))
@@ -67,12 +71,16 @@ def realize(arguments: list[str]) -> int:
     ]
     if made.memory is not None:
         rows.append(("In C", realization_summary.memory_words(made)))
+    if change := realization_summary.change_words(made):
+        rows.append(("Changed by", change))
     rows += [("Warning", warning) for warning in realization_summary.building_warnings(made)]
     if options.simulate:
         rows += realization_summary.simulation_rows(
             made, made.simulate(signals.read(options.simulate).samples[:, 0], progress_on_terminal(name))
         )
-    print(*aligned(rows), "", equations(made.graph), sep="\n")
+    print(*aligned(rows), "", equations(made.circuit), sep="\n")
+    if options.coefficients:
+        print("", *aligned([HEADINGS, *(row.cells for row in made.coefficient_table)]), sep="\n")
     return status_of(made.report)
 
 

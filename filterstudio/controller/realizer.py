@@ -20,7 +20,7 @@ from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.design.chain_realization import has_own_settings
 from filterstudio.engine.design.design import Design
 from filterstudio.engine.design.margin import can_leave_margin, with_margin
-from filterstudio.engine.design.realization_summary import memory_words
+from filterstudio.engine.design.realization_summary import change_words, memory_words
 from filterstudio.engine.design.realized import Realization, fewest_bits, realized
 from filterstudio.engine.design.spec import Spec
 from filterstudio.engine.realization.equations import equations
@@ -46,6 +46,7 @@ class Built:
     roots: tuple[Complexes, ...]  # the ideal zeros and poles, then the realized; none of a long filter
     equations: str
     memory: str
+    change: str  # of the response, by rounding
 
 
 class Realizer(QObject):
@@ -193,17 +194,18 @@ def _build(
     design: Design, how: RealizationSettings, view: View, known: Built | None, progress: Progress
 ) -> Built:
     if known is not None:
-        return dataclasses.replace(known, traces=traces_in_view(design.spec, known.made.filter, view))
+        return dataclasses.replace(known, traces=traces_in_view(design.spec, known.made.relative, view))
     made = realized(design, how, progress)
     has_roots = design.filter.has_roots and made.filter.has_roots and design.order <= _MOST_ROOTS
     filters = (design.filter, made.filter) if has_roots else ()
     with np.errstate(all="ignore"):
         return Built(
             made,
-            traces_in_view(design.spec, made.filter, view),
+            traces_in_view(design.spec, made.relative, view),
             tuple(part for filter in filters for part in (filter.zeros, filter.poles)),
-            equations(made.graph),
+            equations(made.circuit),
             memory_words(made),
+            change_words(made),
         )
 
 

@@ -6,6 +6,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from filterstudio import realize
+from tests.integers import ADDERS
 from tests.support import lowpass
 
 
@@ -148,3 +149,16 @@ def test_a_new_structure_is_drawn_simulated_and_costed(user, choice, line):
     assert (
         tab.graph.memory.text() == f"In C: {memory.ram} bytes of RAM, {memory.coefficients} of coefficients"
     )
+
+
+def test_searched_integers_mend_a_filter_that_rounding_breaks(user, tab):
+    user.use(ADDERS["Y1"][0])
+    user.choose(tab.controls["numbers"], "Fixed point")
+    user.type(tab.controls["coefficient_bits"], "10")
+    assert tab.verdict.text() == "Misses spec"
+    user.choose(tab.controls["quantise"], "Searched, any gain")
+    assert tab.verdict.text() == "Meets spec" and "at a gain of" in tab.achieved.text()
+    user.click(tab.graph.coefficients)
+    rows = tab.graph.table.rows()
+    assert len(rows) == 30 and max(abs(int(row[3])) for row in rows) < 512
+    assert "Response changed by" in tab.graph.memory.text()

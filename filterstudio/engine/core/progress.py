@@ -49,6 +49,10 @@ class Progress:
         if self._taker is not None and not self.should_settle:
             self._taker(make)
 
+    def note_an_answer(self) -> None:
+        """From here on, a search that is told to settle has something to give."""
+        self.has_offered = True
+
     def trying(self, size: str) -> None:
         """A search starts on a filter of this size, such as "order 8"."""
         self.step(f"Trying {size}")

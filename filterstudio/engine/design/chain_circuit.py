@@ -9,6 +9,7 @@ from itertools import groupby
 import numpy as np
 
 from filterstudio.engine.core.errors import FilterStudioError, in_stage
+from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.design.chains import Path, leaves
 from filterstudio.engine.design.checked_design import CheckedDesign
 from filterstudio.engine.design.operations.frequency import scaled
@@ -32,11 +33,13 @@ from filterstudio.engine.realization.graph.graph import (
 from filterstudio.engine.realization.graph.number_formats import NumberFormat
 from filterstudio.engine.realization.graph.section import Branch, Line, Section
 from filterstudio.engine.realization.graph.transfer import as_filter
+from filterstudio.engine.realization.integers.optimise import Optimiser
 from filterstudio.engine.realization.multirate.registry import multirate_stage
 from filterstudio.engine.realization.multirate.stage import MultirateStage
 from filterstudio.engine.realization.passes.convert import conversion
 from filterstudio.engine.realization.settings import AUTOMATIC, RealizationSettings
 from filterstudio.engine.realization.structures.registry import STRUCTURES, Structure
+from filterstudio.engine.spec.requirements import Requirements
 
 _MOST_SHIFT = 24
 
@@ -92,7 +95,14 @@ class Unit:
 class ChainCircuit:
     """Of an unpacked design. `how` is the design's own: its samples come in and go out in that format."""
 
-    def __init__(self, design: CheckedDesign, how: RealizationSettings, adapt: Adapt = as_given) -> None:
+    def __init__(
+        self,
+        design: CheckedDesign,
+        how: RealizationSettings,
+        adapt: Adapt = as_given,
+        progress: Progress | None = None,
+    ) -> None:
+        self._progress = progress or Progress()
         self._adapt, self.units = adapt, list[Unit]()
         self._has_feedback = any(not leaf.filter.is_fir for _, leaf in leaves(design))
         self._has_taps = any(leaf.filter.is_fir for _, leaf in leaves(design))
@@ -159,10 +169,13 @@ class ChainCircuit:
         how = self._adapt(filter, self._with_a_structure_for(filter, first, how))
         if filter.taps is not None and np.count_nonzero(filter.taps) == 1 and how.fraction_bits:
             how = dataclasses.replace(how, fraction_bits=None)  # a gain or a delay has a point of its own
+        whole = first.filter if len(members) == 1 else filter
         shift = _excess_bits(filter, first.up, how)
         gain = first.up / 2**shift
         filter = filter if gain == 1 else scaled(filter, gain)
-        ideal = ideal_graph(filter, how)
+        spec = first.requirements if len(members) == 1 else Requirements()
+        optimiser = Optimiser(whole, spec, self._progress, gain)
+        ideal = optimiser.optimised(ideal_graph(filter, how), dataclasses.replace(how, free_gain=False)).graph
         graph = rounded(with_sections(ideal, _unfolded) if first.up > 1 else ideal, how)
         self.units.append(
             Unit(tuple(path for path, _ in members), how, structure_for(filter, how), graph, gain)
@@ -176,6 +189,8 @@ class ChainCircuit:
     ) -> RealizationSettings:
         """The whole's structure is for the stages that it suits, if any does. The others get their usual."""
         if how.structure == AUTOMATIC or "structure" in dict(leaf.place.realization):
+            return how
+        if how.is_multiplierless:
             return how
         is_for_taps = STRUCTURES[how.structure].is_for_taps
         if is_for_taps:

@@ -5,6 +5,7 @@ import math
 from filterstudio.engine.analysis.report import Report
 from filterstudio.engine.core.units import counted
 from filterstudio.engine.design.chain_circuit import Unit
+from filterstudio.engine.design.coefficient_table import WITHIN_DB
 from filterstudio.engine.design.editing.stages import name_at
 from filterstudio.engine.design.realized import Realization
 from filterstudio.engine.realization.simulation import Simulation
@@ -26,6 +27,12 @@ def memory_words(made: Realization) -> str:
     if made.memory is None:
         return ""
     return f"{counted(made.memory.ram, 'byte')} of RAM, {made.memory.coefficients:,} of coefficients"
+
+
+def change_words(made: Realization) -> str:
+    if made.filter is made.design.filter or made.worst_change_db is None:
+        return ""
+    return f"{made.worst_change_db:.3g} dB at most, within {WITHIN_DB} dB of the peak"
 
 
 def unit_rows(made: Realization) -> list[tuple[str, str]]:
@@ -82,7 +89,8 @@ def as_built(made: Realization) -> str:
     """Where only the data path is at fault, the bands' figures would mislead."""
     if made.coefficient_report.meets_spec and not made.report.meets_spec:
         return "The coefficients meet it, but the arithmetic does not."
-    return f"As built: {achieved(made.report) or 'stable'}."
+    gain = "" if made.gain == 1 else f", at a gain of {made.gain:.4g}"
+    return f"As built: {achieved(made.report) or 'stable'}{gain}."
 
 
 def headline(made: Realization) -> str:

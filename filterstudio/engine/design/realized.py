@@ -35,7 +35,9 @@ from filterstudio.engine.design.chain_realization import (
 )
 from filterstudio.engine.design.chains import as_a_whole
 from filterstudio.engine.design.checked_design import CheckedDesign
+from filterstudio.engine.design.coefficient_table import CoefficientRow, coefficient_rows, worst_change_db
 from filterstudio.engine.design.design import Design
+from filterstudio.engine.design.operations.frequency import scaled
 from filterstudio.engine.filters.filter import Filter
 from filterstudio.engine.filters.joining import WIRE
 from filterstudio.engine.realization.c.program import CProgram, Memory
@@ -44,13 +46,16 @@ from filterstudio.engine.realization.faults import Findings, Remedy, Trial
 from filterstudio.engine.realization.graph.cost import Cost, cost_of
 from filterstudio.engine.realization.graph.graph import Graph, is_real, sections
 from filterstudio.engine.realization.graph.transfer import as_filter, pairs_of
-from filterstudio.engine.realization.settings import RANGES, Numbers, RealizationSettings
+from filterstudio.engine.realization.integers.optimise import TOO_LARGE, Optimiser
+from filterstudio.engine.realization.passes.adders import with_adders
+from filterstudio.engine.realization.settings import RANGES, Numbers, Quantise, RealizationSettings
 from filterstudio.engine.realization.simulation import Simulation, Simulator
 from filterstudio.engine.realization.structures.registry import BY_STAGE, Structure
 from filterstudio.engine.spec.mask import mask_of
 
 _NOTABLE_DEPARTURE = 0.01
 _MOST_SPARE_WIDTHS = 4
+_GAIN_IS_HELD = "The gain is free only in a single filter, so these stages keep theirs."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,6 +70,8 @@ class Realization:
         Of the rounded coefficients alone.
     remedy
         Settings that would mend the data path, if it is at fault and some would.
+    gain
+        With `free_gain`, the filter's gain over the design's. The reports are relative to it.
     """
 
     design: Design
@@ -77,23 +84,35 @@ class Realization:
     remedy: Remedy | None = None
     as_rounded: CheckedDesign | None = None  # of a chain: its stages with their rounded coefficients
     units: tuple[Unit, ...] = ()  # of a chain
+    gain: float = 1.0
 
     def __repr__(self) -> str:
         return f"<Realization {self.description}, meets_spec={self.report.meets_spec}>"
 
     @cached_property
+    def circuit(self) -> Graph:
+        """The graph as it is built: a multiplierless one has its adders written out."""
+        return with_adders(self.graph)
+
+    @cached_property
     def cost(self) -> Cost:
-        return cost_of(self.graph)
+        return cost_of(self.circuit)
 
     @cached_property
     def memory(self) -> Memory | None:
         """The bytes of `ram` and of `coefficients` that the C header needs; None for a complex filter."""
-        return CProgram(self.graph).memory if is_real(self.graph) else None
+        return CProgram(self.circuit).memory if is_real(self.graph) else None
 
     @property
     def description(self) -> str:
         formats = {unit.how.number_words for unit in self.units} - {self.how.number_words}
-        return f"{self.structure.label}; {self.how.number_words}{', but for some stages' if formats else ''}"
+        words = f"{self.structure.label}; {self.how.number_words}{', but for some stages' if formats else ''}"
+        return words if self.gain == 1 else f"{words}; gain {self.gain:.6g}"
+
+    @cached_property
+    def relative(self) -> Filter:
+        """The rounded filter over `gain`, which is what the reports judge."""
+        return _relative(self.filter, self.gain)
 
     @property
     def stages(self) -> list[tuple[Array, Array]]:
@@ -107,6 +126,18 @@ class Realization:
             {name: table.values.copy() for name, table in part.tables.items()}
             for part in sections(self.graph)
         ]
+
+    @cached_property
+    def coefficient_table(self) -> list[CoefficientRow]:
+        """Each multiplier's `name`, `ideal` value, `integer` and `error`."""
+        return coefficient_rows(self.graph)
+
+    @cached_property
+    def worst_change_db(self) -> float | None:
+        """How far rounding moves the response, where that is within 60 dB of its peak; None if unstable."""
+        if not self.report.stable or not self.design.report.stable:
+            return None
+        return worst_change_db(self.design.filter, self.relative)
 
     def response(self, f: ArrayLike) -> Any:
         """The complex gain with the rounded coefficients, at frequencies in the spec's unit."""
@@ -136,7 +167,7 @@ class Realization:
         words = simulator.words(samples)
         clipped = int(np.count_nonzero(np.abs(samples) > 1)) if simulator.is_fixed else 0
         progress.step("Simulating")
-        ideal = self.design.apply(words / simulator.full_scale)
+        ideal = self.gain * self.design.apply(words / simulator.full_scale)
         output, overflows = simulator.run(words, progress)
         settling = 4 * ringing(self.filter, 1e-10) if self.report.stable else 0
         cycle = simulator.limit_cycle(settling + 4096, progress)
@@ -174,31 +205,67 @@ def realized(
 ) -> Realization:
     require_realizable(design)
     progress.step("Building the structure")
-    if (design := as_a_whole(design)).unpacked.parts:
-        return _realized_chain(design, how, progress, adapt)
+    design = as_a_whole(design)
+    build = _realized_chain if design.unpacked.parts else _realized_filter
+    made = build(design, how, progress, adapt)
+    if not how.is_optimised or (made.coefficient_report.meets_spec and not made.units):
+        return made
+    # The search knows nothing of delay limits, of the gaps' limits, or of the other stages.
+    plain = build(design, dataclasses.replace(how, quantise=Quantise.ROUND), progress, adapt)
+    if not _does_better(plain.coefficient_report, made):
+        return made
+    return dataclasses.replace(plain, how=made.how)
+
+
+def _does_better(report: Report, made: Realization) -> bool:
+    other = made.coefficient_report
+    if report.meets_spec != other.meets_spec:
+        return bool(report.meets_spec)
+    if not made.units or (made.how.is_multiplierless and other.meets_spec):
+        return False
+
+    def worst(judged: Report) -> float:
+        shares = (band.achieved_deviation / (band.asked_deviation or 1) for band in judged.bands)
+        return max(shares, default=0.0) if judged.stable else np.inf
+
+    return worst(report) < worst(other)
+
+
+def _realized_filter(
+    design: Design, how: RealizationSettings, progress: Progress, adapt: Adapt
+) -> Realization:
     how = adapt(design.filter, how)
     source = source_for(design, how)
-    structure, ideal = structure_for(source, how), ideal_graph(source, how)
-    graph = rounded(ideal, how)
+    structure = structure_for(source, how)
+    chosen = Optimiser(design.filter, design.requirements, progress).optimised(ideal_graph(source, how), how)
+    graph = rounded(chosen.graph, how)
+    made = partial(Realization, design, how, structure, graph, gain=chosen.gain)
     if how == RealizationSettings():
-        return Realization(design, how, structure, graph, design.filter, design.report, design.report)
+        return made(design.filter, design.report, design.report)
     filter = as_filter(graph)
-    report = _judged(filter, design, progress)
-    report = _with_any_departure(report, filter, design)
+    relative = _relative(filter, chosen.gain)
+    report = _with_any_departure(_judged(relative, design, progress), relative, design)
+    if chosen.is_too_large:
+        report = dataclasses.replace(report, warnings=(*report.warnings, TOO_LARGE))
     if how.numbers is Numbers.FLOAT64 or not report.stable:
-        return Realization(design, how, structure, graph, filter, report, report)
-    trial = Trial(structure, partial(rounded, ideal), filter, design.requirements, report, progress)
-    found = trial.findings(how)
-    return Realization(
-        design, how, structure, graph, filter, with_findings(report, found), report, found.remedy
+        return made(filter, report, report)
+    as_it_runs = dataclasses.replace(report, peak_gain=report.peak_gain * chosen.gain)
+    trial = Trial(
+        structure, partial(rounded, chosen.graph), filter, design.requirements, as_it_runs, progress
     )
+    found = trial.findings(how)
+    return made(filter, with_findings(report, found), report, found.remedy)
+
+
+def _relative(filter: Filter, gain: float) -> Filter:
+    return filter if gain == 1 else scaled(filter, 1 / gain)
 
 
 def _realized_chain(
     design: Design, asked: RealizationSettings, progress: Progress, adapt: Adapt
 ) -> Realization:
     tree = design.unpacked
-    circuit = ChainCircuit(tree, asked, adapt)
+    circuit = ChainCircuit(tree, asked, adapt, progress)
     how = dataclasses.replace(
         adapt(WIRE, asked), structure=asked.structure, fraction_bits=asked.fraction_bits
     )
@@ -211,6 +278,8 @@ def _realized_chain(
     report, found = _with_any_departure(as_rounded.report, as_rounded.filter, design), Findings()
     if any(unit.multirate for unit in circuit.units):  # its rounded filter no longer shows how cheap it is
         report = dataclasses.replace(report, multiplies=cost_of(circuit.graph).multiplies)
+    if asked.is_optimised and asked.free_gain:
+        report = dataclasses.replace(report, warnings=(*report.warnings, _GAIN_IS_HELD))
     if report.stable:
         found = ChainTrial(tree, as_rounded, circuit, structure, adapt, progress).findings(how)
     return made(as_rounded.filter, with_findings(report, found), report, found.remedy, as_rounded)
@@ -275,7 +344,7 @@ def _widths_for_a_chain(design: Design, how: RealizationSettings, progress: Prog
     for bits in range(least, most + 1):
         progress.trying(f"{bits} bits")
         try:
-            circuit = ChainCircuit(design.unpacked, how.changed(coefficient_bits=bits))
+            circuit = ChainCircuit(design.unpacked, how.changed(coefficient_bits=bits), progress=progress)
             if _plainly_misses(rounded_filter(design, circuit), design):
                 continue
             meets_spec = with_rounded_coefficients(design, circuit, progress).report.meets_spec
@@ -289,16 +358,26 @@ def _widths_for_a_chain(design: Design, how: RealizationSettings, progress: Prog
 
 def _widths(design: Design, how: RealizationSettings, progress: Progress) -> Iterator[int]:
     ideal = ideal_graph(source_for(design, how), how)
+    optimiser = Optimiser(design.filter, design.requirements, progress)
+
+    def meets_spec(graph: Graph, gain: float, settings: RealizationSettings) -> bool:
+        filter = _relative(as_filter(rounded(graph, settings)), gain)
+        return not _plainly_misses(filter, design) and bool(_judged(filter, design, progress).meets_spec)
+
     least, most = RANGES["coefficient_bits"]
     for bits in range(least, most + 1):
         progress.trying(f"{bits} bits")
+        settings = how.changed(coefficient_bits=bits)
         try:
-            filter = as_filter(rounded(ideal, how.changed(coefficient_bits=bits)))
+            is_enough = meets_spec(ideal, 1.0, settings)
+            if how.is_optimised and not is_enough:
+                chosen = optimiser.optimised(ideal, settings, only_to_pass=True)
+                is_enough = meets_spec(chosen.graph, chosen.gain, settings)
         except SpecError as error:
             if error.field == "numbers":
                 raise
             continue
-        if not _plainly_misses(filter, design) and _judged(filter, design, progress).meets_spec:
+        if is_enough:
             yield bits
 
 

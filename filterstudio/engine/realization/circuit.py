@@ -21,6 +21,8 @@ def structure_for(filter: Filter, settings: RealizationSettings) -> Structure:
 
 def ideal_graph(filter: Filter, settings: RealizationSettings) -> Graph:
     """Scaled for its number format, but not yet rounded."""
+    if settings.is_multiplierless and not settings.is_fixed:
+        raise SpecError("numbers", "a multiplierless filter needs fixed point; choose q15, q31 or fixed.")
     scaling = settings.scaling
     if scaling is Scaling.AUTO:
         scaling = Scaling.NONE if settings.numbers is Numbers.FLOAT64 else Scaling.PEAK
@@ -34,9 +36,11 @@ def rounded(ideal: Graph, settings: RealizationSettings) -> Graph:
         raise SpecError("numbers", "a complex filter is realized in float64 only.")
     if settings.numbers is Numbers.FLOAT32:
         return in_float32(ideal)
-    return in_fixed_point(
-        ideal, WordLengths(**{key: getattr(settings, key) for key in WordLengths.__dataclass_fields__})
-    )
+    return in_fixed_point(ideal, word_lengths(settings))
+
+
+def word_lengths(settings: RealizationSettings) -> WordLengths:
+    return WordLengths(**{key: getattr(settings, key) for key in WordLengths.__dataclass_fields__})
 
 
 def data_format(settings: RealizationSettings) -> NumberFormat:

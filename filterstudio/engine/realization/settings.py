@@ -8,7 +8,7 @@ from typing import Any
 from filterstudio.engine.core import values
 from filterstudio.engine.core.errors import SpecError
 from filterstudio.engine.realization.graph.number_formats import Overflow, Rounding
-from filterstudio.engine.realization.structures.registry import SECTION_FORMS, STRUCTURES
+from filterstudio.engine.realization.structures.registry import MULTIPLIERLESS, SECTION_FORMS, STRUCTURES
 from filterstudio.engine.realization.structures.scaling import Scaling
 
 AUTOMATIC = "auto"
@@ -18,6 +18,11 @@ class Numbers(StrEnum):
     FLOAT64 = "float64"
     FLOAT32 = "float32"
     FIXED = "fixed"
+
+
+class Quantise(StrEnum):
+    ROUND = "round"
+    OPTIMISE = "optimise"
 
 
 CHOICES = {
@@ -35,8 +40,15 @@ CHOICES = {
     },
     "rounding": {"nearest": "Nearest", "even": "Convergent", "floor": "Down", "zero": "Toward zero"},
     "overflow": {"saturate": "Saturate", "wrap": "Wrap"},
+    "quantise": {"round": "Rounded", "optimise": "Searched"},
 }
-_ENUMS = {"scaling": Scaling, "numbers": Numbers, "rounding": Rounding, "overflow": Overflow}
+_ENUMS = {
+    "scaling": Scaling,
+    "numbers": Numbers,
+    "rounding": Rounding,
+    "overflow": Overflow,
+    "quantise": Quantise,
+}
 RANGES = {
     "coefficient_bits": (2, 32),
     "data_bits": (2, 32),
@@ -56,6 +68,9 @@ HELP = {
     "shared_point": "One binary point for all coefficients: simpler, and less exact.",
     "rounding": "How a sum becomes data. Toward zero damps limit cycles; down is cheapest, and biased.",
     "overflow": "Saturating clips an overload; wrapping is cheaper, and can oscillate.",
+    "quantise": "Round each coefficient, or search the integers for the least error, to save bits. "
+    "In a multiplierless filter it looks for the fewest adders.",
+    "free_gain": "Let that search scale the filter. The tolerances are then relative to its gain.",
 }
 
 
@@ -77,6 +92,13 @@ PRESETS = {
 }
 
 
+def _imply_fixed_point(given: dict[str, Any]) -> bool:
+    needs_integers = (
+        given.get("quantise") == Quantise.OPTIMISE or given.get("structure") == MULTIPLIERLESS.name
+    )
+    return needs_integers or bool(given.keys() & RANGES)
+
+
 @dataclass(frozen=True)
 class RealizationSettings:
     structure: str = AUTOMATIC
@@ -90,6 +112,8 @@ class RealizationSettings:
     shared_point: bool = False  # one binary point for all, and not one for each numerator and denominator
     rounding: Rounding = Rounding.NEAREST
     overflow: Overflow = Overflow.SATURATE
+    quantise: Quantise = Quantise.ROUND
+    free_gain: bool = False  # of a search for the integers
 
     def changed(self, /, **given: Any) -> "RealizationSettings":
         """A preset in `numbers` comes first, and the other keys amend it."""
@@ -108,7 +132,7 @@ class RealizationSettings:
                     raise SpecError(key, f"must lie between {low} and {high}.")
         if read.get("numbers") in PRESETS:
             read = PRESETS[read.pop("numbers")] | read
-        elif "numbers" not in read and read.keys() & RANGES:
+        elif "numbers" not in read and _imply_fixed_point(read):
             read["numbers"] = "fixed"
         for key in read.keys() & _ENUMS:
             read[key] = _ENUMS[key](read[key])
@@ -117,7 +141,7 @@ class RealizationSettings:
     def differences_from(self, other: "RealizationSettings") -> tuple[tuple[str, Any], ...]:
         """The keys with which `other.changed` gives these settings."""
         keys = {key for key, value in vars(self).items() if value != getattr(other, key)}
-        if keys & RANGES.keys():  # a width alone would mean fixed point
+        if _imply_fixed_point({key: getattr(self, key) for key in keys}):
             keys.add("numbers")
         found = {key: getattr(self, key) for key in sorted(keys)}
         return tuple((key, str(value) if key in _ENUMS else value) for key, value in found.items())
@@ -125,6 +149,14 @@ class RealizationSettings:
     @property
     def is_fixed(self) -> bool:
         return self.numbers is Numbers.FIXED
+
+    @property
+    def is_optimised(self) -> bool:
+        return self.is_fixed and self.quantise is Quantise.OPTIMISE
+
+    @property
+    def is_multiplierless(self) -> bool:
+        return self.structure == MULTIPLIERLESS.name
 
     @property
     def preset(self) -> str:

@@ -53,7 +53,7 @@ def _header(subject: Subject) -> str:
         )
     else:
         remarks.append("For the simulation's very bits, compile without fused multiply-add.")
-    text = _HEADER.format(comment=c_comment([*subject.remarks, *remarks]), code=CProgram(made.graph).text)
+    text = _HEADER.format(comment=c_comment([*subject.remarks, *remarks]), code=CProgram(made.circuit).text)
     return text.replace("@", subject.identifier)
 
 

@@ -89,7 +89,7 @@ def _json(subject: Subject) -> str:
         | {name: plain(values.tolist()) for name, values in tables.items() if name not in ("b", "feedback")}
         for (b, a), tables in zip(made.stages, made.coefficients, strict=True)
     ]
-    built = vars(made.how) | {"structure": made.structure.name, "blocks": blocks}
+    built = vars(made.how) | {"structure": made.structure.name, "gain": made.gain, "blocks": blocks}
     saved = design_to_dict(run_design(_as_entered(made.as_rounded or made.design, made.filter), Progress()))
     saved["report"] |= {"meets_spec": made.report.meets_spec, "warnings": list(made.report.warnings)}
     return json.dumps(saved | {"realization": built}, indent=2) + "\n"

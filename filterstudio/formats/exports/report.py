@@ -221,7 +221,7 @@ def _report(subject: Subject) -> str:
             _table(realization_summary.unit_rows(made)) if made.units else "",
             "" if made.filter is design.filter else _bands(Design(design.spec, design.outcome, made.report)),
             flow_graph(made.graph),
-            f"<pre>{escape(equations(made.graph))}</pre>",
+            f"<pre>{escape(equations(made.circuit))}</pre>",
         ]
     tables = dict([subject.table]) if subject.is_one_series else PythonScript(subject.made.graph).tables
     for layout, table in tables.items():

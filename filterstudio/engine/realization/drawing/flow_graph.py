@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
+from filterstudio.engine.realization.drawing.adders import draw_adders
 from filterstudio.engine.realization.drawing.columns import draw_in_columns
 from filterstudio.engine.realization.drawing.figure import GAP, Colours, Figure
 from filterstudio.engine.realization.drawing.placed import draw_placed, is_placed
@@ -10,6 +11,7 @@ from filterstudio.engine.realization.drawing.tapped_line import draw_tapped_line
 from filterstudio.engine.realization.equations import shown
 from filterstudio.engine.realization.graph.graph import Graph, Parallel, Series, Upsample
 from filterstudio.engine.realization.graph.section import Section
+from filterstudio.engine.realization.passes.adders import multiplier_blocks
 
 _MOST_PARTS = 5
 
@@ -48,6 +50,11 @@ def _draw_section(figure: Figure, section: Section) -> None:
         draw_tapped_line(figure, section)
     else:
         draw_in_columns(figure, section)
+    for source, adders in multiplier_blocks(section).items() if section.is_fixed else ():
+        if adders:
+            block = Figure(figure.colours)
+            draw_adders(block, source, adders)
+            figure.include(block, complex(0, figure.bottom + GAP - block.top))
 
 
 def _shown_parts(parts: Sequence[Graph], colours: Colours) -> list[Figure | None]:

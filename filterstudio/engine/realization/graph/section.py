@@ -29,6 +29,11 @@ class Coefficients:
 
     values: Array
     format: NumberFormat = FloatingPoint.FLOAT64
+    designed: Array | None = None  # before they were rounded or searched for
+
+    @property
+    def ideal(self) -> Array:
+        return self.values if self.designed is None else self.designed
 
     @property
     def words(self) -> Array:
@@ -55,6 +60,7 @@ class Branch:
     shift: int = 0
     line: Line = Line.DIRECT
     via: tuple[complex, ...] = ()  # its corners, where the nodes have places
+    by_adders: bool = False  # its multipliers are built of shifts and adds: see `passes/adders.py`
 
     @property
     def reach(self) -> int:

@@ -56,22 +56,29 @@ def _floating(section: Section, format: FloatingPoint) -> Section:
             raise SpecError(
                 "numbers", "a coefficient is too large for float32; use float64, or scale the sections."
             )
-        tables[name] = Coefficients(values, format)
+        tables[name] = Coefficients(values, format, table.ideal)
     nodes = tuple(dataclasses.replace(node, format=format, accumulator=format) for node in section.nodes)
     return Section(nodes, tables, section.output, format)
 
 
-def in_fixed_point(graph: Graph, lengths: WordLengths) -> Graph:
+def with_rounded_tables(graph: Graph, lengths: WordLengths) -> Graph:
     bits, fraction = lengths.coefficient_bits, lengths.fraction_bits
     if fraction is None and lengths.shared_point:
         values = [table.values for section in sections(graph) for table in section.tables.values()]
         fraction = min(_finest_point(np.concatenate(values), bits), bits - 1)
 
-    def with_rounded_tables(section: Section) -> Section:
-        tables = {name: rounded_table(table.values, bits, fraction) for name, table in section.tables.items()}
+    def rounded(section: Section) -> Section:
+        tables = {
+            name: dataclasses.replace(rounded_table(table.values, bits, fraction), designed=table.ideal)
+            for name, table in section.tables.items()
+        }
         return dataclasses.replace(section, tables=tables)
 
-    graph = _without_silent_sections(with_sections(graph, with_rounded_tables))
+    return with_sections(graph, rounded)
+
+
+def in_fixed_point(graph: Graph, lengths: WordLengths) -> Graph:
+    graph = _without_silent_sections(with_rounded_tables(graph, lengths))
     return _with_overflow(
         with_sections(graph, lambda section: _with_formats(section, lengths)), lengths.overflow
     )

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from filterstudio.engine.filters.filter import Filter
 from filterstudio.engine.realization.graph.graph import Graph
 from filterstudio.engine.realization.graph.section import Line
+from filterstudio.engine.realization.passes.adders import marked_for_adders
 from filterstudio.engine.realization.structures import arrangements, direct, lattice_ladder, state_variable
 from filterstudio.engine.realization.structures.form import SectionForm
 from filterstudio.engine.realization.structures.scaling import Scaling
@@ -51,6 +52,13 @@ def _as_usual(filter: Filter, form: SectionForm, scaling: Scaling) -> Graph:
     return usual_structure(filter).build(filter, form, scaling)
 
 
+def _by_adders(filter: Filter, form: SectionForm, scaling: Scaling) -> Graph:
+    if filter.taps is not None and not filter.runs_as_sections:
+        return marked_for_adders(arrangements.fir(filter, Line.TRANSPOSED))
+    return marked_for_adders(_as_usual(filter, form, scaling))
+
+
+MULTIPLIERLESS = Structure("multiplierless", "Multiplierless", _by_adders, takes_section_form=True)
 CASCADE = Structure("cascade", "Cascade of sections", arrangements.cascade, takes_section_form=True)
 FIR_DIRECT = _fir("fir-direct", "FIR, direct", Line.DIRECT)
 BY_STAGE = Structure("by-stage", "Stage by stage", _as_usual, True)  # of a chain whose stages differ
@@ -67,6 +75,7 @@ STRUCTURES = {
         FIR_DIRECT,
         _fir("fir-transposed", "FIR, transposed", Line.TRANSPOSED),
         _fir("fir-folded", "FIR, folded", Line.FOLDED),
+        MULTIPLIERLESS,
     )
 }
 

@@ -1,16 +1,19 @@
 """The views of a realization: its response and roots over the ideal ones, its graph, and its simulation."""
 
+from functools import partial
+
 import numpy as np
 from PySide6.QtCore import QByteArray, QRectF, Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtSvgWidgets import QSvgWidget
-from PySide6.QtWidgets import QFrame, QPlainTextEdit, QScrollArea
+from PySide6.QtWidgets import QAbstractButton, QFrame, QPlainTextEdit, QScrollArea
 
 from filterstudio.controller.realizer import STIMULI, Built, Realizer
 from filterstudio.controller.workbench import Workbench
 from filterstudio.engine.analysis.traces import breaches
 from filterstudio.engine.core.arrays import Floats
 from filterstudio.engine.design import realization_summary
+from filterstudio.engine.design.coefficient_table import HEADINGS
 from filterstudio.engine.realization.drawing.figure import Colours
 from filterstudio.engine.realization.drawing.flow_graph import flow_graph
 from filterstudio.formats.tables.plot_table import Column
@@ -20,6 +23,7 @@ from filterstudio.ui.plotting.magnitude import MagnitudePane
 from filterstudio.ui.plotting.pane import Pane
 from filterstudio.ui.plotting.roots_item import RootsItem
 from filterstudio.ui.widgets.controls import Choice, label, legend, show_text, toggle
+from filterstudio.ui.widgets.table import Table
 from filterstudio.ui.widgets.theme import Theme
 from filterstudio.ui.widgets.wording import for_window
 
@@ -99,14 +103,18 @@ class GraphCard(Card):
         self._scroll.viewport().setStyleSheet("background: transparent;")
         self._scroll.setStyleSheet("QScrollArea { background: transparent; }")
         self.equations = toggle("Equations", "Show H(z) and the difference equations")
-        self.equations.toggled.connect(self._switch)
-        self.add_tools(self.equations)
+        self.coefficients = toggle("Coefficients", "List each one's ideal value, integer and error")
+        self.table = Table("Coefficients", theme)
+        self.table.hide()
+        self.equations.toggled.connect(partial(self._switch, self.coefficients))
+        self.coefficients.toggled.connect(partial(self._switch, self.equations))
+        self.add_tools(self.equations, self.coefficients)
         self.offer_saving(self.picture)
         self.body.addWidget(self._scroll, 1)
         self.body.addWidget(self.text, 1)
+        self.body.addWidget(self.table, 1)
         self.memory = label(role="muted")
         self.memory.setContentsMargins(8, 2, 4, 4)
-        self.memory.setToolTip("What the exported C header needs, besides its instructions")
         self.body.addWidget(self.memory)
         self.registers = label(role="muted", wrap=True)
         self.registers.setContentsMargins(8, 0, 4, 4)
@@ -119,16 +127,29 @@ class GraphCard(Card):
         self._built = built
         self.readout.setText(realization_summary.cost_words(built.made) if built else "")
         self.text.setPlainText(built.equations if built else "")
-        show_text(self.memory, f"In C: {built.memory}" if built and built.memory else "")
+        self._show_details()
         show_text(self.registers, "\n".join(realization_summary.register_lines(built.made)) if built else "")
         self._draw()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._fit()
 
-    def _switch(self, as_text: bool) -> None:
-        self._scroll.setVisible(not as_text)
-        self.text.setVisible(as_text)
+    def _switch(self, other: QAbstractButton, is_chosen: bool) -> None:
+        if is_chosen:
+            other.setChecked(False)
+        self.text.setVisible(self.equations.isChecked())
+        self.table.setVisible(self.coefficients.isChecked())
+        self._scroll.setVisible(self.text.isHidden() and self.table.isHidden())
+        self._show_details()
+
+    def _show_details(self) -> None:
+        built, is_listed = self._built, self.coefficients.isChecked()
+        rows = built.made.coefficient_table if built and is_listed else []
+        self.table.show_rows(HEADINGS, len(rows), lambda index: rows[index].cells)
+        if is_listed:
+            show_text(self.memory, f"Response changed by {built.change}" if built and built.change else "")
+        else:
+            show_text(self.memory, f"In C: {built.memory}" if built and built.memory else "")
 
     def _draw(self) -> None:
         self.picture.setVisible(self._built is not None)

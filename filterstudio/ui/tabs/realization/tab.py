@@ -1,6 +1,7 @@
 """The Realization tab: the structure and the number format, and what they do to the filter."""
 
 from functools import partial
+from typing import Any
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QPushButton, QSpinBox, QVBoxLayout, QWidget
@@ -20,7 +21,13 @@ from filterstudio.ui.widgets.pane_group import PaneGroup, splitter
 from filterstudio.ui.widgets.wording import MARGIN_TIP, sentence
 
 _ROWS = (
-    {"structure": "Structure", "section_form": "Sections", "scaling": "Scaling", "numbers": "Numbers"},
+    {
+        "structure": "Structure",
+        "section_form": "Sections",
+        "scaling": "Scaling",
+        "numbers": "Numbers",
+        "quantise": "Integers",
+    },
     {
         "coefficient_bits": "Coefficients",
         "point": "Point",
@@ -35,6 +42,8 @@ _POINTS: dict[tuple[int | None, bool], str] = {
     (None, True): "Shared",
     **{(bits, True): f"{bits} bits after" for bits in range(RANGES["fraction_bits"][1] + 1)},
 }
+_INTEGERS = {"round": "Rounded", "optimise": "Searched", "free_gain": "Searched, any gain"}
+_OWN_CHOICES: dict[str, dict[Any, str]] = {"point": _POINTS, "quantise": _INTEGERS}
 _POINT_HELP = (
     "The coefficients' binary point. The best fit for each numerator and denominator is the most exact; "
     "one that all share, or that your code has fixed, is simpler."
@@ -112,7 +121,7 @@ class RealizationTab(LateTab):
         for key, title in titles.items():
             control: Choice | QSpinBox
             if key not in RANGES:
-                control = Choice(title, (_POINTS if key == "point" else CHOICES[key]).items())
+                control = Choice(title, (CHOICES | _OWN_CHOICES)[key].items())
                 control.activated.connect(partial(self._edit, key))
             else:
                 control = QSpinBox(minimum=RANGES[key][0], maximum=RANGES[key][1], suffix=" bits")
@@ -131,6 +140,8 @@ class RealizationTab(LateTab):
         realize = self._stages.realize if self.for_the_stage.isChecked() else self._document.realize
         if isinstance(value, tuple):
             realize(fraction_bits=value[0], shared_point=value[1])
+        elif key == "quantise":
+            realize(quantise="round" if value == "round" else "optimise", free_gain=value == "free_gain")
         else:
             realize(**{key: value})
 
@@ -158,6 +169,10 @@ class RealizationTab(LateTab):
         has_sections = built is None or built.made.structure.takes_section_form
         point = how.fraction_bits, how.shared_point or how.fraction_bits is not None
         derived = {"numbers": how.preset, "point": point}
+        if how.is_optimised and how.free_gain:
+            derived["quantise"] = "free_gain"
+        elif not how.is_fixed:
+            derived["quantise"] = "round"
         for key, control in self.controls.items():
             control.blockSignals(True)
             if isinstance(control, Choice):

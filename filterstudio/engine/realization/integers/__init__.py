@@ -1,0 +1,1 @@
+"""Choosing the integers for a filter's coefficients, where rounding is not good enough."""
