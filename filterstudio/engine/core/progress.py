@@ -99,13 +99,14 @@ class TimeLimit(Progress):
 
 
 @contextlib.contextmanager
-def search_time(progress: Progress, field: str, remedy: str) -> Iterator[TimeLimit]:
-    """Every search answers or refuses within ten seconds."""
-    limit = TimeLimit(progress, SEARCH_SECONDS)
+def search_time(
+    progress: Progress, field: str, remedy: str, seconds: float | None = None
+) -> Iterator[TimeLimit]:
+    """A search answers or refuses within ten seconds, unless it is given more."""
+    seconds = seconds or SEARCH_SECONDS
+    limit = TimeLimit(progress, seconds)
     try:
         yield limit
     except OutOfTime:
         reached = f", at {limit.last_trial}" if limit.last_trial else ""
-        raise SpecError(
-            field, f"the search was stopped after {SEARCH_SECONDS:g} s{reached}; {remedy}."
-        ) from None
+        raise SpecError(field, f"the search was stopped after {seconds:g} s{reached}; {remedy}.") from None

@@ -48,13 +48,14 @@ from filterstudio.engine.realization.graph.graph import Graph, is_real, sections
 from filterstudio.engine.realization.graph.transfer import as_filter, pairs_of
 from filterstudio.engine.realization.integers.optimise import TOO_LARGE, Optimiser
 from filterstudio.engine.realization.passes.adders import with_adders
-from filterstudio.engine.realization.settings import RANGES, Numbers, Quantise, RealizationSettings
+from filterstudio.engine.realization.settings import AUTOMATIC, RANGES, Numbers, Quantise, RealizationSettings
 from filterstudio.engine.realization.simulation import Simulation, Simulator
 from filterstudio.engine.realization.structures.registry import BY_STAGE, Structure
 from filterstudio.engine.spec.mask import mask_of
 
 _NOTABLE_DEPARTURE = 0.01
 _MOST_SPARE_WIDTHS = 4
+_OPTIMISING_SECONDS = 60
 _GAIN_IS_HELD = "The gain is free only in a single filter, so these stages keep theirs."
 
 
@@ -308,7 +309,10 @@ def _judged(filter: Filter, design: Design, progress: Progress) -> Report:
 def fewest_bits(design: Design, how: RealizationSettings, progress: Progress) -> int:
     """More coefficient bits leave more margin for the data's rounding, but only the first few do."""
     how = how.changed(numbers="fixed", fraction_bits=None)
-    with search_time(progress, "coefficient_bits", "try wider coefficients yourself") as limit:
+    if how.is_multiplierless:  # the same bits, without a search for adders
+        how = how.changed(structure=AUTOMATIC)
+    seconds = _OPTIMISING_SECONDS if how.is_optimised else None
+    with search_time(progress, "coefficient_bits", "try wider coefficients yourself", seconds) as limit:
         widths = coefficient_widths(design, how, limit)
         least = next(widths)
         with contextlib.suppress(FilterStudioError):

@@ -110,6 +110,7 @@ def best_neighbours(rounded: Graph, goal: Goal, *, free_gain: bool, progress: Pr
 
     first = gains(0, responses[0][None])
     ceiling = _GAP_ROOM * max(np.nanmax(first[0, inside:], initial=0.0), goal.wanted.max())
+    loudest = max(float(goal.best_gains(first[0, :inside])), 1.0)
     best, least = list(steps), np.inf
     progress.note_an_answer()
     for norm, sweep in itertools.product(_NORMS, range(_MOST_SWEEPS)):

@@ -43,14 +43,14 @@ def least_error(
         rows = problem.near(scale, limit, width)
         rows = rows[np.sort(np.unique(rows[:40], axis=0, return_index=True)[1])][: max(8 // len(scales), 2)]
         starts += [Choice(row, scale, float(problem.errors(row, scale))) for row in rows]
-        if only_to_pass and number == 1 and min(start.error for start in starts) > 2 * _HOPELESS:
+        if only_to_pass and number == 1 and min(start.error for start in starts) > 1.5 * _HOPELESS:
             break
     starts.sort(key=lambda start: start.error)
     progress.note_an_answer()
     focused, scale = problem, starts[0].scale
     rows = problem.near(scale, limit, width)
     for _ in range(_REFOCUSINGS if len(problem.ideal) <= 2 * _USUAL_WORDS else 0):
-        if progress.should_settle or (only_to_pass and not 0.98 < starts[0].error < _HOPELESS):
+        if progress.should_settle or (only_to_pass and _is_decided(starts[0].error, 0)):
             break
         focused = focused.refocused(rows[:16], scale, progress)
         rows = focused.near(scale, limit, width)
@@ -61,9 +61,14 @@ def least_error(
         for words, error in problem.walk(start.words, start.scale, limit, _effort(problem, 80)):
             progress.step("Searching the integers", 0.3 + 0.7 * number / 8)
             best = Choice(words, start.scale, error) if error < best.error else best
-            if progress.should_settle or (only_to_pass and not 0.98 < best.error < _HOPELESS):
+            if progress.should_settle or (only_to_pass and _is_decided(best.error, number + 1)):
                 return best
     return best
+
+
+def _is_decided(error: float, walks: int) -> bool:
+    """Whether it is plain that the spec is met, or will not be. Each further walk gains less."""
+    return not 0.99 < error < 1 + (_HOPELESS - 1) / (1 + walks**2)
 
 
 def scales_up_to(largest: float, count: int = _SCALES, lowest_share: float = 0.55) -> list[float]:

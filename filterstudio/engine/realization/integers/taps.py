@@ -14,7 +14,7 @@ from filterstudio.engine.realization.integers.lattice import Lattice, triangular
 
 _GAP_ROOM = 0.5  # of the largest gain: how far the response may move between the bands
 _MOST_MOVES = 3000
-_SHORTLIST = 96
+_SHORTLIST = 40
 _LAWSON_STEPS = 50
 _SPARSE_ERROR = 0.98  # of the tolerance; whole numbers will need some of it too
 _WATCHED = 64  # points at which every move is tried
@@ -132,7 +132,7 @@ class TapProblem:
             watched = self._worst_points(amplitudes / self.gain(words, scale))
             moved = amplitudes[watched] + self._effects[:, watched] / scale
             floors = self.goal.at(watched).errors(moved, free_gain=self.free_gain)
-            hopeful = np.argsort(floors, kind="stable")[: _SHORTLIST if price is None else 6 * _SHORTLIST]
+            hopeful = np.argsort(floors, kind="stable")[: _SHORTLIST if price is None else 12 * _SHORTLIST]
             if price is not None:
                 ranks = scores(floors[hopeful], words + self._moves[hopeful])
                 hopeful = hopeful[np.argsort(ranks, kind="stable")[:_SHORTLIST]]
