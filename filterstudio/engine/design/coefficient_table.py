@@ -11,7 +11,7 @@ from filterstudio.engine.realization.graph.graph import Graph, sections
 from filterstudio.engine.realization.graph.number_formats import FixedPoint
 
 HEADINGS = ("Section", "Name", "Ideal", "Integer", "Point", "Error, LSB")
-WITHIN_DB = 60  # below the peak; deeper in a notch any change is many dB
+WITHIN_DB = 20  # below the peak; among a stopband's nulls any change is many dB
 _MOST_POINTS = 1 << 16
 
 

@@ -32,7 +32,7 @@ def memory_words(made: Realization) -> str:
 def change_words(made: Realization) -> str:
     if made.filter is made.design.filter or made.worst_change_db is None:
         return ""
-    return f"{made.worst_change_db:.3g} dB at most, within {WITHIN_DB} dB of the peak"
+    return f"{made.worst_change_db:.3g} dB at most, where it is within {WITHIN_DB} dB of its peak"
 
 
 def unit_rows(made: Realization) -> list[tuple[str, str]]:

@@ -135,7 +135,7 @@ class Realization:
 
     @cached_property
     def worst_change_db(self) -> float | None:
-        """How far rounding moves the response, where that is within 60 dB of its peak; None if unstable."""
+        """How far rounding moves the response, where that is within 20 dB of its peak; None if unstable."""
         if not self.report.stable or not self.design.report.stable:
             return None
         return worst_change_db(self.design.filter, self.relative)
