@@ -13,6 +13,7 @@ from filterstudio.engine.design.coefficient_table import HEADINGS
 from filterstudio.engine.design.design import Design
 from filterstudio.engine.design.realized import fewest_bits, realized
 from filterstudio.engine.realization.equations import equations
+from filterstudio.engine.realization.hardware import settings as hardware
 from filterstudio.engine.realization.settings import CHOICES, HELP, RANGES, RealizationSettings
 from filterstudio.formats.exports.registry import FORMATS, format_of
 from filterstudio.formats.files import guard_named_files
@@ -92,7 +93,12 @@ def export(arguments: list[str]) -> int:
     parser.add_argument(
         "--allow-unstable", action="store_true", help="go on although rounding made it unstable"
     )
+    group = parser.add_argument_group("hardware (Verilog and VHDL)")
+    for key, choices in hardware.CHOICES.items():
+        group.add_argument(f"--{key}", choices=choices, help=hardware.HELP[key])
+    group.add_argument("--clock-hz", type=float, metavar="HZ", help=hardware.HELP["clock_hz"])
     options = parser.parse_args(arguments)
+    given = {key: value for key in hardware.HELP if (value := getattr(options, key)) is not None}
     if not options.format and not options.output:
         parser.error("give --format or -o")
     refuse_to_overwrite(options.output, options.source)
@@ -106,6 +112,7 @@ def export(arguments: list[str]) -> int:
         how,
         progress_on_terminal(name),
         allow_unstable=options.allow_unstable,
+        hardware=hardware.HardwareSettings().changed(**given),
     )
     notes = result.notes
     if options.output:

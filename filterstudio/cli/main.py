@@ -81,7 +81,7 @@ def _window(arguments: list[str]) -> int:
         "  resample convert audio files or tables to another sample rate\n"
         "  compare  meet a spec by every method, and print their costs\n"
         "  realize  build a filter as a structure in a number format, and simulate it\n"
-        "  export   write coefficients, C, CMSIS-DSP, Verilog, a script or a report\n"
+        "  export   write coefficients, C, CMSIS-DSP, Verilog, VHDL, a script or a report\n"
         "  analyse  say what a signal file holds, or write its spectrum, envelope, edges or range image\n"
         "  generate write a test signal\n"
         "  methods  list the design methods and their parameters\n\n"

@@ -7,7 +7,7 @@ from typing import Any
 
 from filterstudio.engine.analysis.report import Report
 from filterstudio.engine.core import values
-from filterstudio.engine.core.errors import FilterStudioError, UnstableExportError
+from filterstudio.engine.core.errors import FilterStudioError, SpecError, UnstableExportError
 from filterstudio.engine.core.messages import MessageKind
 from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.design import realization_summary, summary
@@ -18,6 +18,7 @@ from filterstudio.engine.design.design import Design
 from filterstudio.engine.design.margin import can_leave_margin
 from filterstudio.engine.design.realized import realized
 from filterstudio.engine.filters.filter_2d import Effect
+from filterstudio.engine.realization.hardware.settings import HardwareSettings
 from filterstudio.engine.realization.settings import RealizationSettings
 from filterstudio.engine.realization.structures.registry import CASCADE
 from filterstudio.formats.exports.names import script_name
@@ -53,8 +54,13 @@ def exported(
     progress: Progress,
     *,
     allow_unstable: bool = False,
+    hardware: HardwareSettings | None = None,
 ) -> Exported:
-    chosen = FORMATS[values.choice(format, "format", FORMATS)]
+    chosen, hardware = FORMATS[values.choice(format, "format", FORMATS)], hardware or HardwareSettings()
+    if not chosen.is_hardware and hardware.given_keys:
+        raise SpecError(
+            hardware.given_keys[0], f"is for {_those('is_hardware')}; choose one of those, or leave it out."
+        )
     design = as_a_whole(design)
     if design.filter_2d:
         if not chosen.takes_kernels:
@@ -80,7 +86,7 @@ def exported(
         return Exported(content, "As designed; float64", design.report, _if_it_misses(design), how)
     made = realized(design, how, progress, chosen.prepare)
     judged = made.report if chosen.rounds_data else made.coefficient_report
-    subject = Subject(name, design, made, judged)
+    subject = Subject(name, design, made, judged, hardware=hardware, progress=progress)
     content = _written(chosen, subject)
     if design.report.stable and not judged.stable and not allow_unstable and format not in _ONLY_SHOWN:
         raise UnstableExportError(
@@ -103,7 +109,8 @@ def exported(
         )
     elif judged.meets_spec is False:
         notes.insert(0, "As exported: misses spec.")
-    return Exported(content, made.description, judged, tuple(notes), made.how, lacks_margin)
+    description = ". ".join([made.description, *subject.details])
+    return Exported(content, description, judged, tuple(notes), made.how, lacks_margin)
 
 
 def _if_it_misses(design: Design) -> tuple[str, ...]:
@@ -140,8 +147,14 @@ def export(
 ) -> list[str]:
     """Write a design as data, source code or a report. Returns sentences for the user.
 
-    Absent, `format` follows from the path's ending and `name` from its stem. The settings are `realize`'s.
+    Absent, `format` follows from the path's ending and `name` from its stem. The settings are `realize`'s,
+    and for Verilog and VHDL also `architecture`, `interface` and `clock_hz`.
     """
+    hardware_keys = vars(HardwareSettings())
+    values.check_keys(settings, [*vars(RealizationSettings()), *hardware_keys])
+    hardware = HardwareSettings().changed(
+        **{key: settings.pop(key) for key in hardware_keys if key in settings}
+    )
     path, how = Path(path), RealizationSettings().changed(**settings)
     guard_named_files(design.named_files, path)
     result = exported(
@@ -151,5 +164,6 @@ def export(
         how,
         Progress(),
         allow_unstable=allow_unstable,
+        hardware=hardware,
     )
     return list(result.save(path))

@@ -18,14 +18,14 @@ from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.design import realization_summary
 from filterstudio.engine.design.realized import coefficient_widths
 from filterstudio.engine.realization.equations import equations
+from filterstudio.engine.realization.hardware.module import Module
 from filterstudio.engine.realization.native.program import Program
 from filterstudio.engine.realization.settings import RealizationSettings
-from filterstudio.engine.realization.verilog.bench import bench_for
-from filterstudio.engine.realization.verilog.module import Module
 from filterstudio.formats.exports.registry import FORMATS
 from filterstudio.formats.exports.subject import Subject
 from tests.c_programs import check_of, first_failure, in_sample_type
 from tests.chains import chain, summed, taps, windowed
+from tests.hdl import verilog_verdict
 from tests.support import need, passband, stopband
 
 RANDOM = np.random.default_rng(0)
@@ -257,10 +257,9 @@ def passes_in_icarus(folder):
 def test_verilog_equals_the_simulation_at_full_scale(tmp_path, name):
     built, x = built_with_its_input(name)
     module = Module(built.graph)
-    (tmp_path / "f.v").write_text(module.text("f_filter") + bench_for(module, "f", x, built.apply(x)))
-    assert passes_in_icarus(tmp_path)
+    assert verilog_verdict(tmp_path, module, x, built.apply(x)).startswith("PASS")
     if name in CICS:
-        assert module.text("f_filter").count(" * ") == math.ceil(built.design.report.multiplies)
+        assert (tmp_path / "f.v").read_text().count(" * ") == math.ceil(built.design.report.multiplies)
 
 
 def test_a_resampler_passes_its_exported_bench(tmp_path):

@@ -8,6 +8,7 @@ import numpy as np
 from filterstudio.engine.analysis.report import Report
 from filterstudio.engine.core.arrays import Array, Pair
 from filterstudio.engine.core.errors import FilterStudioError
+from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.design import realization_summary, summary
 from filterstudio.engine.design.chain_circuit import Adapt, as_given
 from filterstudio.engine.design.design import Design
@@ -16,6 +17,7 @@ from filterstudio.engine.filters.filter import Filter
 from filterstudio.engine.realization.graph.graph import Parallel, in_order
 from filterstudio.engine.realization.graph.section import Section
 from filterstudio.engine.realization.graph.transfer import as_sos, difference_equation
+from filterstudio.engine.realization.hardware.settings import HardwareSettings
 from filterstudio.engine.realization.settings import RealizationSettings
 from filterstudio.formats.exports.names import identifier
 
@@ -27,6 +29,9 @@ class Subject:
     realization: Realization | None  # None for a 2-D filter, and for one with a Farrow stage
     report: Report  # of what the file computes
     notes: list[str] = field(default_factory=list)  # for the user; a writer may add to them
+    details: list[str] = field(default_factory=list)  # what a writer adds to the description
+    hardware: HardwareSettings = field(default_factory=HardwareSettings)
+    progress: Progress = field(default_factory=Progress)
 
     @property
     def made(self) -> Realization:
@@ -118,6 +123,7 @@ class Format:
     takes_kernels: bool = False
     rounds_data: bool = True  # False: it runs the rounded coefficients in double precision
     takes_farrow: bool = False  # as designed, and so without a realization
+    is_hardware: bool = False  # it follows the `HardwareSettings`
 
 
 def in_fixed_point(_: Filter, how: RealizationSettings) -> RealizationSettings:

@@ -2,7 +2,6 @@
 
 import functools
 import os
-import subprocess
 from xml.etree import ElementTree
 
 import numpy as np
@@ -23,13 +22,12 @@ from filterstudio.engine.realization.graph.graph import (
 from filterstudio.engine.realization.graph.number_formats import FixedPoint
 from filterstudio.engine.realization.graph.section import Line
 from filterstudio.engine.realization.graph.transfer import polynomials
+from filterstudio.engine.realization.hardware.module import Module
 from filterstudio.engine.realization.native.program import Program
-from filterstudio.engine.realization.verilog.bench import bench_for
-from filterstudio.engine.realization.verilog.module import Module
 from tests.c_programs import check_of, first_failure, in_sample_type
+from tests.hdl import verilog_verdict
 from tests.interpreter import interpret
 from tests.random_graphs import random_case
-from tests.support import need
 
 BATCH = 12
 FIRST_SEEDS = range(0, int(os.environ.get("FILTERSTUDIO_GRAPHS", BATCH)), BATCH)
@@ -78,14 +76,8 @@ def test_c_and_the_ram_that_it_states(tmp_path, first, numbers, core):
 
 
 def test_verilog(tmp_path, first):
-    need("iverilog")
     for name, case in cases(first, "fixed").items():
-        module = Module(case.graph)
-        (tmp_path / "f.v").write_text(
-            module.text("f_filter") + bench_for(module, "f", case.given, case.wanted)
-        )
-        subprocess.run(["iverilog", "-g2001", "-o", "f", "f.v"], cwd=tmp_path, check=True)
-        assert subprocess.check_output(["vvp", "f"], cwd=tmp_path, text=True).startswith("PASS"), name
+        assert verilog_verdict(tmp_path, Module(case.graph), case.given, case.wanted).startswith("PASS"), name
 
 
 def short_sections(first):

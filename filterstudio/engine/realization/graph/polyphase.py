@@ -61,7 +61,7 @@ def polyphase_steps(graph: Graph) -> list[Step | Polyphase]:
     pending, found = in_order(graph)[::-1], list[Step | Polyphase]()
     while pending:
         step = pending.pop()
-        if not isinstance(step, Section) or not _is_tapped_line(step):
+        if not isinstance(step, Section) or not is_tapped_line(step):
             found.append(step)
             continue
         up = down = 1
@@ -78,7 +78,7 @@ def polyphase_steps(graph: Graph) -> list[Step | Polyphase]:
     return found
 
 
-def _is_tapped_line(section: Section) -> bool:
+def is_tapped_line(section: Section) -> bool:
     branches = [branch for node in section.nodes for branch in node.branches]
     is_one_line = len(branches) == 1 and branches[0].source == INPUT and branches[0].table is not None
     return is_one_line and branches[0].delay == 0 and section.is_real

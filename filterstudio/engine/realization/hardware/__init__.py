@@ -1,0 +1,1 @@
+"""A graph as clocked logic: one netlist, which is written as Verilog or as VHDL."""

@@ -1,1 +1,0 @@
-"""The back end that writes synthesizable Verilog-2001."""
