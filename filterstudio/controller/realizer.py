@@ -24,6 +24,7 @@ from filterstudio.engine.design.realization_summary import change_words, memory_
 from filterstudio.engine.design.realized import Realization, fewest_bits, realized
 from filterstudio.engine.design.spec import Spec
 from filterstudio.engine.realization.equations import equations
+from filterstudio.engine.realization.hardware.settings import HardwareSettings
 from filterstudio.engine.realization.settings import RealizationSettings
 from filterstudio.engine.realization.simulation import Simulation
 from filterstudio.formats.recording import Recording
@@ -135,10 +136,12 @@ class Realizer(QObject):
     def find_fewest_bits(self) -> None:
         self._searcher.submit(partial(_search, fewest_bits, self._designer.design_job, self.how))
 
-    def export(self, format: str, name: str, *, allow_unstable: bool) -> None:
+    def export(
+        self, format: str, name: str, *, allow_unstable: bool, hardware: HardwareSettings | None = None
+    ) -> None:
         """`exporter` gives the `Exported`."""
         self.exporter.submit(
-            partial(_export, self._designer.design_job, format, name, self.how, allow_unstable)
+            partial(_export, self._designer.design_job, format, name, self.how, allow_unstable, hardware)
         )
 
     def _follow(self) -> None:
@@ -244,6 +247,9 @@ def _export(
     name: str,
     how: RealizationSettings,
     allow_unstable: bool,
+    hardware: HardwareSettings | None,
     progress: Progress,
 ) -> Exported:
-    return exported(design_job(progress), format, name, how, progress, allow_unstable=allow_unstable)
+    return exported(
+        design_job(progress), format, name, how, progress, allow_unstable=allow_unstable, hardware=hardware
+    )

@@ -19,6 +19,7 @@ from filterstudio.engine.design.margin import can_leave_margin
 from filterstudio.engine.realization.settings import CHOICES
 from filterstudio.formats.exports.registry import FORMATS
 from filterstudio.ui.shell.file_commands import FileCommands
+from filterstudio.ui.shell.hardware_row import HardwareRow
 from filterstudio.ui.widgets.controls import Choice, label, restyle, show_text
 from filterstudio.ui.widgets.habits import settings
 from filterstudio.ui.widgets.wording import MARGIN_TIP, for_window
@@ -45,7 +46,7 @@ class ExportDialog(QDialog):
         self.format.show_value(last if last in [format.name for format in offered] else "csv")
         self.numbers = Choice("Numbers", CHOICES["numbers"].items())
         self.numbers.show_value(self._realizer.how.preset)
-        self.numbers.setEnabled(not is_2d)
+        self.hardware = HardwareRow()
         self.name = QLineEdit(self._document.project.entry.name)
         self.preview = QPlainTextEdit(readOnly=True, lineWrapMode=QPlainTextEdit.LineWrapMode.NoWrap)
         self.preview.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
@@ -75,6 +76,7 @@ class ExportDialog(QDialog):
         for button in (self.copy_button, self.save_button, close):
             bottom.addWidget(button)
         column.addLayout(top)
+        column.addWidget(self.hardware)
         column.addWidget(self.preview, 1)
         column.addWidget(self.notes)
         column.addLayout(bottom)
@@ -83,6 +85,7 @@ class ExportDialog(QDialog):
             self.format.activated,
             self.name.textChanged,
             self.override.toggled,
+            self.hardware.changed,
             self._document.changed,
         ):
             signal.connect(self._request)
@@ -105,7 +108,17 @@ class ExportDialog(QDialog):
 
     def _request(self) -> None:
         self._offer(None)
-        self._realizer.export(self.format.value, self.name.text(), allow_unstable=self.override.isChecked())
+        is_hardware = FORMATS[self.format.value].is_hardware
+        self.hardware.setVisible(is_hardware)
+        try:
+            hardware = self.hardware.chosen() if is_hardware else None
+        except FilterStudioError as error:
+            self._realizer.exporter.cancel()
+            self._show_problem(error)
+            return
+        self._realizer.export(
+            self.format.value, self.name.text(), allow_unstable=self.override.isChecked(), hardware=hardware
+        )
 
     def _offer(self, result: Exported | None) -> None:
         self._result = result

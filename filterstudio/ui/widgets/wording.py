@@ -46,6 +46,8 @@ def _worded(message: str) -> str:
     fields = dict(message.fields)
     if message.kind is MessageKind.IN_FIELD and (band := _BAND_FIELD.match(fields["field"])):
         fields["field"] = f"Band {int(band[1]) + 1}"
+    elif message.kind is MessageKind.IN_FIELD and fields["field"] == "clock_hz":
+        fields["field"] = "Clock"
     return worded(_WORDING.get(message.kind, message.kind.value), fields, _worded)
 
 
