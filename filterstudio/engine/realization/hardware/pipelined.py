@@ -76,6 +76,7 @@ class _Nodes:
             return [self._product(self._pair(source, tap), tap.gain, tap.right_shift) for tap in taps]
         if len(taps) == 1 and not products.mirror:
             return [self._product(past(source, taps[0].lag), taps[0].gain, taps[0].right_shift)]
+        self._multiples_of(source).plan(tap.gain for tap in taps)
         by_lag = {}
         for tap in sorted(taps, key=lambda tap: abs(tap.gain)):
             by_lag[tap.lag] = self._product(source, tap.gain, tap.right_shift)
@@ -87,10 +88,11 @@ class _Nodes:
         near, far = (self._pipeline.past(source, lag) for lag in (tap.lag, tap.mirror_lag))
         return self._pipeline.added("pair", [near, Staged(far.word, far.stage, tap.mirror)])
 
+    def _multiples_of(self, value: Staged) -> Multiples:
+        return self._multiples.setdefault(value, Multiples(self._pipeline, value))
+
     def _product(self, value: Staged, gain: int, right_shift: int) -> Staged:
-        if value not in self._multiples:
-            self._multiples[value] = Multiples(self._pipeline, value)
-        product = self._multiples[value].times(gain)
+        product = self._multiples_of(value).times(gain)
         if product.sign < 0 and right_shift > product.word.zeros:  # the sign comes before rounding down
             product = self._pipeline.added("negative", [product])
         return Staged(product.word.shifted(right_shift), product.stage, product.sign)

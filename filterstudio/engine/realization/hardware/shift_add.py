@@ -1,8 +1,12 @@
 """Multiplying one value by many constants, with pipelined adders that the constants share."""
 
+from collections import Counter
+from collections.abc import Iterable
+
 from filterstudio.engine.realization.hardware.pipeline import Pipeline, Staged
 
 _MOST_REUSED = 48  # of the multiples made so far, the smallest are tried as a part of the next
+_MOST_PLANNED = 48  # more constants than this lie so close that looking ahead saves little
 
 
 def _signed_digits(value: int) -> int:
@@ -16,9 +20,36 @@ def _odd_part(value: int) -> tuple[int, int]:
     return abs(value) >> places, places
 
 
+def _one_adder_from(first: int, second: int, bits: int) -> set[int]:
+    """The odd parts of the first, plus or minus the second shifted."""
+    shifted = [second << places for places in range(bits - second.bit_length() + 1)]
+    return {_odd_part(first + sign * part)[0] for part in shifted for sign in (1, -1) if first + sign * part}
+
+
 class Multiples:
     def __init__(self, pipeline: Pipeline, value: Staged) -> None:
         self._pipeline, self._made = pipeline, {1: value}
+
+    def plan(self, gains: Iterable[int]) -> None:
+        """Makes them all. Where none is one adder away, it first makes what brings the most that near."""
+        wanted = {_odd_part(gain)[0]: 1 if gain > 0 else -1 for gain in gains}
+        if len(wanted) > _MOST_PLANNED:
+            return
+        bits, seen, near = max(wanted).bit_length() + 1, set[int](), set[int]()
+        helpers = {odd: set[int]() for odd in wanted}
+        while missing := sorted(wanted.keys() - self._made.keys()):
+            for new in self._made.keys() - seen:
+                seen.add(new)
+                for old in seen:
+                    for low, high in ((old, new), (new, old)):
+                        near |= _one_adder_from(low, high << 1, bits)
+                for odd in missing:
+                    helpers[odd] |= _one_adder_from(odd, new, bits)
+            chosen = next((odd for odd in missing if odd in near), None)
+            if chosen is None:
+                votes = Counter(helper for odd in missing for helper in (helpers[odd] & near) - seen)
+                chosen = min(votes, key=lambda helper: (-votes[helper], helper), default=missing[0])
+            self.times(chosen * wanted.get(chosen, 1))
 
     def times(self, gain: int) -> Staged:
         odd, places = _odd_part(gain)
