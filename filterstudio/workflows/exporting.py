@@ -17,6 +17,7 @@ from filterstudio.engine.design.chains import as_a_whole
 from filterstudio.engine.design.design import Design
 from filterstudio.engine.design.margin import can_leave_margin
 from filterstudio.engine.design.realized import realized
+from filterstudio.engine.design.rounded_kernels import rounded_kernel
 from filterstudio.engine.filters.filter_2d import Effect
 from filterstudio.engine.realization.hardware.settings import HardwareSettings
 from filterstudio.engine.realization.settings import RealizationSettings
@@ -63,19 +64,7 @@ def exported(
         )
     design = as_a_whole(design)
     if design.filter_2d:
-        if not chosen.takes_kernels:
-            raise FilterStudioError(
-                f"A 2-D kernel is exported as {_those('takes_kernels')}; choose one of those."
-            )
-        if design.filter_2d.effect is not Effect.LINEAR and format not in ("json", "html"):
-            raise FilterStudioError("This filter is not linear, so no kernel computes it; export it as json.")
-        notes = [] if how.numbers == "float64" else ["A kernel is exported in float64."]
-        if design.filter_2d.passes and format not in ("json", "html", "python", "matlab"):
-            notes.append("The stages are joined into one kernel, which may differ from them near the border.")
-        subject = Subject(name, design, None, design.report, [*_if_it_misses(design), *notes])
-        return Exported(
-            _written(chosen, subject), f"2-D, {summary.size(design)}", design.report, tuple(subject.notes)
-        )
+        return _exported_kernel(design, chosen, name, how, progress)
     if not design.filter.is_real and not chosen.takes_complex:
         raise FilterStudioError(
             f"A complex filter is exported as {_those('takes_complex')}; choose one of those."
@@ -111,6 +100,31 @@ def exported(
         notes.insert(0, "As exported: misses spec.")
     description = ". ".join([made.description, *subject.details])
     return Exported(content, description, judged, tuple(notes), made.how, lacks_margin)
+
+
+def _exported_kernel(
+    design: Design, chosen: Format, name: str, how: RealizationSettings, progress: Progress
+) -> Exported:
+    assert design.filter_2d
+    if not chosen.takes_kernels:
+        raise FilterStudioError(
+            f"A 2-D kernel is exported as {_those('takes_kernels')}; choose one of those."
+        )
+    is_of_the_design = chosen.name in ("json", "html")
+    if design.filter_2d.effect is not Effect.LINEAR and not is_of_the_design:
+        raise FilterStudioError("This filter is not linear, so no kernel computes it; export it as json.")
+    is_rounded, kernel = how.numbers != "float64", None
+    notes = ["A kernel is exported in float64."] if is_rounded and is_of_the_design else []
+    keeps_passes = is_of_the_design or (chosen.name in ("python", "matlab") and not is_rounded)
+    if design.filter_2d.passes and not keeps_passes:
+        notes.append("The stages are joined into one kernel, which may differ from them near the border.")
+    description = f"2-D, {summary.size(design)}"
+    if chosen.computes_kernels or (is_rounded and not is_of_the_design):
+        kernel = rounded_kernel(design, how, progress)
+        design, description = kernel.design, f"{description}; {kernel.description}"
+        notes += kernel.warnings
+    subject = Subject(name, design, None, design.report, [*_if_it_misses(design), *notes], kernel=kernel)
+    return Exported(_written(chosen, subject), description, design.report, tuple(subject.notes))
 
 
 def _if_it_misses(design: Design) -> tuple[str, ...]:

@@ -2,10 +2,12 @@
 
 from filterstudio.engine.design import realization_summary, summary
 from filterstudio.engine.design.farrow_pieces import pieces_of
+from filterstudio.engine.design.rounded_kernels import RoundedKernel
 from filterstudio.engine.realization.c.farrow import row_in_c
 from filterstudio.engine.realization.c.program import CProgram
 from filterstudio.engine.realization.graph.graph import Graph
 from filterstudio.engine.realization.graph.pace import changes_rate
+from filterstudio.formats.exports import c_kernel
 from filterstudio.formats.exports.subject import Format, Subject, c_comment
 
 _HEADER = """\
@@ -42,7 +44,17 @@ def _with_a_farrow(subject: Subject) -> str:
     return _HEADER.format(comment=comment, code=code).replace("@", subject.identifier)
 
 
+def _of_a_kernel(subject: Subject, kernel: RoundedKernel) -> str:
+    remarks = [*subject.remarks, "", *c_kernel.USAGE]
+    if kernel.how.is_fixed:
+        remarks.append("Pixels are signed. Negative numbers must shift right arithmetically.")
+    text = _HEADER.format(comment=c_comment(remarks), code=c_kernel.kernel_in_c(kernel))
+    return text.replace("@", subject.identifier)
+
+
 def _header(subject: Subject) -> str:
+    if subject.kernel:
+        return _of_a_kernel(subject, subject.kernel)
     if subject.realization is None:
         return _with_a_farrow(subject)
     made = subject.made
@@ -57,4 +69,6 @@ def _header(subject: Subject) -> str:
     return text.replace("@", subject.identifier)
 
 
-FORMATS = (Format("c", "C header", ".h", _header, takes_farrow=True),)
+FORMATS = (
+    Format("c", "C header", ".h", _header, takes_kernels=True, takes_farrow=True, computes_kernels=True),
+)

@@ -13,6 +13,7 @@ from filterstudio.engine.design import realization_summary, summary
 from filterstudio.engine.design.chain_circuit import Adapt, as_given
 from filterstudio.engine.design.design import Design
 from filterstudio.engine.design.realized import Realization
+from filterstudio.engine.design.rounded_kernels import RoundedKernel
 from filterstudio.engine.filters.filter import Filter
 from filterstudio.engine.realization.graph.graph import Parallel, in_order
 from filterstudio.engine.realization.graph.section import Section
@@ -30,6 +31,7 @@ class Subject:
     report: Report  # of what the file computes
     notes: list[str] = field(default_factory=list)  # for the user; a writer may add to them
     details: list[str] = field(default_factory=list)  # what a writer adds to the description
+    kernel: RoundedKernel | None = None  # of a 2-D filter that is rounded, or written as C
     hardware: HardwareSettings = field(default_factory=HardwareSettings)
     progress: Progress = field(default_factory=Progress)
 
@@ -63,6 +65,8 @@ class Subject:
                 made.description,
                 f"{summary.verdict(self.report)}: {realization_summary.achieved(self.report)}".rstrip(": "),
             ]
+        if self.kernel:
+            lines += [self.kernel.description, summary.verdict(self.report), *self.kernel.warnings]
         # A design's own warnings may quote a file, so only those that we worded go into code.
         if made and self.report is not self.design.report:
             lines += self.report.warnings
@@ -123,6 +127,7 @@ class Format:
     takes_kernels: bool = False
     rounds_data: bool = True  # False: it runs the rounded coefficients in double precision
     takes_farrow: bool = False  # as designed, and so without a realization
+    computes_kernels: bool = False  # in their number format, and so needs one even in float64
     is_hardware: bool = False  # it follows the `HardwareSettings`
 
 
