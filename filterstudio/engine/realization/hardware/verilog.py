@@ -18,6 +18,8 @@ from filterstudio.engine.realization.hardware.statements import (
 )
 from filterstudio.engine.realization.hardware.words import Bit, Comparison, Flag, Not, Signal, Word
 
+_LONGEST_CONTINUOUS_SUM = 8  # a simulator adds a wire up again for each term that changes, but a block once
+
 
 def literal(value: int, bits: int) -> str:
     return f"-{bits}'sd{-value}" if value < 0 else f"{bits}'sd{value}"
@@ -104,6 +106,8 @@ def _wire(wire: Wire) -> list[str]:
         parts = [_flag(value)]
     parts[-1] += ";"
     head = [f"wire {_declared(wire.signal)} ="]
+    if isinstance(value, Sum) and len(parts) > _LONGEST_CONTINUOUS_SUM:
+        head = [f"reg {_declared(wire.signal)};", f"always @* {name} ="]
     return [" ".join(head + parts)] if len(parts) <= 2 else head + [f"    {part}" for part in parts]
 
 
