@@ -8,13 +8,16 @@ import os
 import random
 from itertools import count, islice
 
+import numpy as np
 import pytest
 
 from filterstudio.engine.realization.graph.graph import sections
+from filterstudio.engine.realization.graph.number_formats import FixedPoint, Overflow, Rounding
+from filterstudio.engine.realization.graph.section import INPUT, Branch, Node, Section
 from filterstudio.engine.realization.hardware.module import Module
 from filterstudio.engine.realization.hardware.settings import HardwareSettings, Interface
 from tests.hdl import lint_of, verilog_verdict, vhdl_verdict
-from tests.random_graphs import random_case, random_format, random_graph
+from tests.random_graphs import case_of, random_case, random_format, random_graph
 
 GRAPHS = int(os.environ.get("FILTERSTUDIO_GRAPHS", 8))
 QUICK = 2
@@ -53,6 +56,22 @@ def test_every_bit_and_the_latency(tmp_path, number, verdict):
     case, modules = case_and_modules(number)
     for module in modules:
         assert verdict(tmp_path, module, case.given, case.wanted).startswith("PASS"), module.settings
+
+
+def test_a_chain_of_delayed_partial_sums_adds_no_latency(tmp_path):
+    word, wide = FixedPoint(12, 11), FixedPoint(24, 15)
+    total = functools.partial(Node, is_partial_sum=True, format=wide, accumulator=wide)
+    nodes = [
+        total("triple", (Branch(INPUT, shift=-4), Branch(INPUT, shift=-3))),
+        total("t0", (Branch(INPUT),)),
+    ]
+    for k in range(1, 30):
+        nodes.append(total(f"t{k}", (Branch(f"t{k - 1}", delay=1), Branch("triple", sign=(-1) ** k))))
+    nodes.append(Node("y", (Branch("t29"),), False, word, wide, Rounding.EVEN, Overflow.SATURATE))
+    case = case_of(Section(tuple(nodes), {}, "y", word), np.random.default_rng(0).uniform(-1, 1, 60))
+    module = Module(case.graph, HardwareSettings().changed(architecture="pipelined"))
+    assert module.latency <= 6 and module.multipliers == 0
+    assert verilog_verdict(tmp_path, module, case.given, case.wanted).startswith("PASS")
 
 
 @pytest.mark.slow

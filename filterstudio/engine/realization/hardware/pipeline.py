@@ -2,14 +2,14 @@
 
 import heapq
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from filterstudio.engine.realization.graph.number_formats import fixed
 from filterstudio.engine.realization.graph.section import Node
 from filterstudio.engine.realization.hardware.arithmetic import fitted, rounded
 from filterstudio.engine.realization.hardware.netlist import Netlist
 from filterstudio.engine.realization.hardware.statements import Term
-from filterstudio.engine.realization.hardware.words import ZERO, Flag, Word
+from filterstudio.engine.realization.hardware.words import ZERO, Flag, Signal, Word
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,7 @@ class Pipeline:
         self.net, self._latency, self._is_cut = net, latency, is_cut
         self._valid = [valid]
         self._lines: dict[Staged, list[Word]] = {}
+        self._before_cut: dict[Signal, Signal] = {}
 
     def valid(self, stage: int) -> Flag:
         while len(self._valid) <= stage:
@@ -48,7 +49,10 @@ class Pipeline:
         return Term(word, value.sign)
 
     def past(self, value: Staged, lag: int) -> Staged:
-        """So many samples ago."""
+        """So many samples ago. The line's first register stands in for a cut, and so costs no stage."""
+        if lag and value.word.signal in self._before_cut:
+            earlier = replace(value.word, signal=self._before_cut[value.word.signal])
+            value = Staged(earlier, value.stage - 1, value.sign)
         line = self._lines.setdefault(value, [value.word])
         while len(line) <= lag:
             line.append(self.net.held(f"z{len(line)}", line[-1], self.valid(value.stage)))
@@ -58,7 +62,10 @@ class Pipeline:
         """A word that is only the wiring of one of its sources needs no register."""
         if not self._is_cut or any(word.signal is source.signal for source in sources):
             return Staged(word, stage)
-        return Staged(self.net.delayed(word), stage + 1)
+        later = self.net.delayed(word)
+        if later.signal and word.signal:
+            self._before_cut[later.signal] = word.signal
+        return Staged(later, stage + 1)
 
     def added(self, hint: str, values: list[Staged], most_bits: int | None = None) -> Staged:
         """In one stage."""

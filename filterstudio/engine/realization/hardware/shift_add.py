@@ -2,8 +2,10 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 
 from filterstudio.engine.realization.hardware.pipeline import Pipeline, Staged
+from filterstudio.engine.realization.hardware.words import bits_for
 
 _MOST_REUSED = 48  # of the multiples made so far, the smallest are tried as a part of the next
 _MOST_PLANNED = 48  # more constants than this lie so close that looking ahead saves little
@@ -65,8 +67,11 @@ class Multiples:
         # A difference can be taken either way round, and the right way saves subtracting it later.
         sign = parts[0].sign if parts[0].sign == parts[1].sign else wanted_sign
         terms = [Staged(part.word, part.stage, part.sign * sign) for part in parts]
-        total = self._pipeline.added(f"times{odd}", terms)
-        return Staged(total.word, total.stage, sign)
+        # The terms are multiples of one value, so their sum's range is narrower than theirs together.
+        unit = self._made[1]
+        low, high = sorted(sign * unit.sign * odd * end for end in (unit.word.low, unit.word.high))
+        total = self._pipeline.added(f"times{odd}", terms, bits_for(low, high))
+        return Staged(replace(total.word, low=low, high=high), total.stage, sign)
 
     def _best_part(self, odd: int) -> int:
         """The shifted multiple that leaves the least to make, in adders and then in stages."""
