@@ -107,5 +107,8 @@ def test_what_does_not_fit_is_refused_and_a_coarse_kernel_is_named(tmp_path):
         with pytest.raises(SpecError, match=f"^{key}"):
             export(LOPSIDED, tmp_path / "f.h", **settings)
     with pytest.raises(FilterStudioError, match="not linear"):
-        export(design({"method": "canny", "sigma": 1}), tmp_path / "f.h")
+        export(
+            design({"method": "canny", "sigma": 1, "low_threshold": 0.1, "high_threshold": 0.2}),
+            tmp_path / "f.h",
+        )
     assert "Rounding moves the response" in export(GAUSSIAN, tmp_path / "f.h", coefficient_bits=3)[0]
