@@ -159,3 +159,12 @@ def test_both_languages_pass_their_benches(tmp_path, made, settings):
     export(made, tmp_path / "f.v", "verilog-testbench", **settings)
     export(made, tmp_path / "f.vhd", "vhdl-testbench", **settings)
     assert in_icarus(tmp_path).startswith("PASS") and in_ghdl(tmp_path).startswith("PASS")
+
+
+@pytest.mark.parametrize("architecture", ["direct", "pipelined"])
+def test_a_multiplierless_filter_is_written_with_its_adders(tmp_path, architecture):
+    settings = {"structure": "multiplierless", "architecture": architecture}
+    assert " * " not in text_of(tmp_path, FIR, **settings) and lint(tmp_path, "f.v") == ""
+    export(FIR, tmp_path / "f.v", "verilog-testbench", **settings)
+    export(FIR, tmp_path / "f.vhd", "vhdl-testbench", **settings)
+    assert "PASS" in in_icarus(tmp_path) and "PASS" in in_ghdl(tmp_path)

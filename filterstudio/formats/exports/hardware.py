@@ -43,7 +43,7 @@ class _Language:
 
 
 def _module(subject: Subject) -> Module:
-    return Module(subject.made.graph, subject.hardware, subject.design.spec.fs, subject.progress)
+    return Module(subject.made.circuit, subject.hardware, subject.design.spec.fs, subject.progress)
 
 
 def _summary(module: Module, fs: float | None) -> str:

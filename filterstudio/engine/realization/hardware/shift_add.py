@@ -6,14 +6,10 @@ from dataclasses import replace
 
 from filterstudio.engine.realization.hardware.pipeline import Pipeline, Staged
 from filterstudio.engine.realization.hardware.words import bits_for
+from filterstudio.engine.realization.integers.adder_graph import signed_digits
 
 _MOST_REUSED = 48  # of the multiples made so far, the smallest are tried as a part of the next
 _MOST_PLANNED = 48  # more constants than this lie so close that looking ahead saves little
-
-
-def _signed_digits(value: int) -> int:
-    """How many digits of its canonical signed form are not zero."""
-    return (abs(value) ^ 3 * abs(value)).bit_count()
 
 
 def _odd_part(value: int) -> tuple[int, int]:
@@ -75,7 +71,7 @@ class Multiples:
 
     def _best_part(self, odd: int) -> int:
         """The shifted multiple that leaves the least to make, in adders and then in stages."""
-        options, digits = [], _signed_digits(odd)
+        options, digits = [], signed_digits(odd)
         for known in sorted(self._made)[:_MOST_REUSED]:
             stage = self._made[known].stage
             for places in range(odd.bit_length() - known.bit_length() + 2):
@@ -83,6 +79,6 @@ class Multiples:
                     rest = _odd_part(odd - part)[0]
                     if rest in self._made:
                         options.append((0, max(stage, self._made[rest].stage), part < 0 or part > odd, part))
-                    elif _signed_digits(rest) < digits:
-                        options.append((_signed_digits(rest) - 1, stage, part < 0 or part > odd, part))
+                    elif signed_digits(rest) < digits:
+                        options.append((signed_digits(rest) - 1, stage, part < 0 or part > odd, part))
         return min(options)[-1]
