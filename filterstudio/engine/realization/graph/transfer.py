@@ -9,11 +9,23 @@ from filterstudio.engine.filters.filter import Filter
 from filterstudio.engine.filters.state_space import StateSpace
 from filterstudio.engine.filters.summed import Summed
 from filterstudio.engine.realization.graph.graph import Graph, Parallel, Series, in_order, sections
-from filterstudio.engine.realization.graph.section import INPUT, Section
+from filterstudio.engine.realization.graph.residues import without_residue
+from filterstudio.engine.realization.graph.section import INPUT, Branch, Section
 from filterstudio.engine.realization.graph.terms import polynomials_into, rounded_nodes
 
 
+def without_last_rounding(graph: Graph) -> Graph:
+    """A parallel form with wide states is followed by a section that only rounds its sum."""
+    if isinstance(graph, Series) and len(graph.parts) == 2:
+        first, last = graph.parts
+        is_plain = isinstance(last, Section) and [node.branches for node in last.nodes] == [(Branch(INPUT),)]
+        if isinstance(first, Parallel) and is_plain:
+            return first
+    return graph
+
+
 def as_filter(graph: Graph) -> Filter:
+    graph = without_last_rounding(graph)
     if (sos := as_sos(graph)) is not None:
         return from_sections(sos)
     filters = []
@@ -38,6 +50,7 @@ def as_sos(graph: Graph) -> Array | None:
 
 def pairs_of(graph: Graph) -> list[Pair]:
     """Each section's b and a. The shift after a parallel form is multiplied into each b."""
+    graph = without_last_rounding(graph)
     scale = 2.0**graph.shift if isinstance(graph, Parallel) else 1.0
     return [(b * scale, a) for b, a in map(polynomials, sections(graph))]
 
@@ -54,6 +67,7 @@ def _section_filter(section: Section) -> Filter:
 
 def difference_equation(section: Section) -> Pair | None:
     """Its b and a exactly, if each node is fed by nothing but the one before it and itself."""
+    section = without_residue(section)
     b, a, previous = np.ones(1), np.ones(1), INPUT
     for node in rounded_nodes(section):
         into = polynomials_into(section, node)

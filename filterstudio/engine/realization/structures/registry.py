@@ -7,7 +7,15 @@ from filterstudio.engine.filters.filter import Filter
 from filterstudio.engine.realization.graph.graph import Graph
 from filterstudio.engine.realization.graph.section import Line
 from filterstudio.engine.realization.passes.adders import marked_for_adders
-from filterstudio.engine.realization.structures import arrangements, direct, lattice_ladder, state_variable
+from filterstudio.engine.realization.structures import (
+    arrangements,
+    coupled,
+    direct,
+    error_feedback,
+    lattice_ladder,
+    state_variable,
+)
+from filterstudio.engine.realization.structures.all_pass_sum import all_pass_sum
 from filterstudio.engine.realization.structures.form import SectionForm
 from filterstudio.engine.realization.structures.scaling import Scaling
 
@@ -19,6 +27,8 @@ SECTION_FORMS = {
         direct.TRANSPOSED_2,
         lattice_ladder.FORM,
         state_variable.FORM,
+        error_feedback.FORM,
+        coupled.FORM,
     )
 }
 
@@ -72,6 +82,7 @@ STRUCTURES = {
         CASCADE,
         Structure("parallel", "Parallel sections", arrangements.parallel, takes_section_form=True),
         *map(_all_of, SECTION_FORMS.values()),
+        Structure("all-pass-sum", "Two all-passes", all_pass_sum),
         FIR_DIRECT,
         _fir("fir-transposed", "FIR, transposed", Line.TRANSPOSED),
         _fir("fir-folded", "FIR, folded", Line.FOLDED),

@@ -18,6 +18,7 @@ class Scaling(StrEnum):
     PEAK = "peak"
     L2 = "l2"
     NONE = "none"
+    SAFE = "safe"  # as for the peak; then each value gets the binary point that holds its worst case
 
 
 class Norm:
@@ -34,7 +35,7 @@ class Norm:
         return np.maximum(np.abs(polynomial.evaluate(coefficients, self.omega)), 1e-100)
 
     def __call__(self, magnitude: Floats) -> float:
-        if self._scaling is Scaling.PEAK:
+        if self._scaling is not Scaling.L2:
             return float(magnitude.max())
         scale = 2.0 ** math.frexp(magnitude.max())[1]  # so that the squares stay finite
         return scale * math.sqrt(np.trapezoid((magnitude / scale) ** 2, self.omega) / (2 * math.pi))
