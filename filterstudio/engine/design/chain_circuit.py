@@ -17,7 +17,13 @@ from filterstudio.engine.filters.filter import Filter
 from filterstudio.engine.filters.joining import WIRE, fits_sections, stacked_sections
 from filterstudio.engine.filters.sections import Sections
 from filterstudio.engine.filters.taps import Taps
-from filterstudio.engine.realization.circuit import data_format, ideal_graph, rounded, structure_for
+from filterstudio.engine.realization.circuit import (
+    data_format,
+    ideal_graph,
+    rounded,
+    structure_for,
+    with_inner_widths,
+)
 from filterstudio.engine.realization.graph.graph import (
     Downsample,
     Graph,
@@ -106,9 +112,14 @@ class ChainCircuit:
         self._adapt, self.units = adapt, list[Unit]()
         self._has_feedback = any(not leaf.filter.is_fir for _, leaf in leaves(design))
         self._has_taps = any(leaf.filter.is_fir for _, leaf in leaves(design))
+        # Where all stages have the same settings, wide values pass between them too.
+        self._is_uniform = not _has_own_settings(design)
         format = data_format(adapt(WIRE, how))
         steps = self._stage(design, (), how, format)
-        self.graph = Series(tuple(_ending_in(format, steps, how)))
+        self.graph: Graph = Series(tuple(_ending_in(format, steps, how)))
+        whole = adapt(WIRE, how)
+        if self._is_uniform and whole.is_fixed and whole != whole.at_one_width:
+            self.graph = with_inner_widths(self.graph, whole)
 
     def _stage(
         self, design: CheckedDesign, path: Path, how: RealizationSettings, entering: NumberFormat
@@ -154,7 +165,7 @@ class ChainCircuit:
         if dict(leaf.place.realization).get("structure", AUTOMATIC) != AUTOMATIC:
             return None
         how = self._adapt(WIRE, how)
-        if (built := multirate_stage(leaf.filter, leaf.up, leaf.down, how)) is None:
+        if (built := multirate_stage(leaf.filter, leaf.up, leaf.down, how.at_one_width)) is None:
             return None
         self.units.append(Unit((path,), how, built.structure, built.graph, leaf.up, built))
         return [*_converted(entering, data_format(how), how), *in_order(built.graph)]
@@ -176,7 +187,8 @@ class ChainCircuit:
         spec = first.requirements if len(members) == 1 else Requirements()
         optimiser = Optimiser(whole, spec, self._progress, gain)
         ideal = optimiser.optimised(ideal_graph(filter, how), dataclasses.replace(how, free_gain=False)).graph
-        graph = rounded(with_sections(ideal, _unfolded) if first.up > 1 else ideal, how)
+        widths = how.at_one_width if self._is_uniform else how
+        graph = rounded(with_sections(ideal, _unfolded) if first.up > 1 else ideal, widths)
         self.units.append(
             Unit(tuple(path for path, _ in members), how, structure_for(filter, how), graph, gain)
         )
@@ -198,6 +210,10 @@ class ChainCircuit:
         else:
             suits = not filter.is_fir or not self._has_feedback
         return how if suits else dataclasses.replace(how, structure=AUTOMATIC)
+
+
+def _has_own_settings(design: CheckedDesign) -> bool:
+    return any(part.place.realization or _has_own_settings(part) for part in design.parts)
 
 
 def _runs(design: CheckedDesign, how: RealizationSettings) -> Iterator[list[int]]:

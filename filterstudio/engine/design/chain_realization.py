@@ -26,6 +26,7 @@ from filterstudio.engine.realization.data_path import LOUD
 from filterstudio.engine.realization.faults import MOST_GAIN, Findings, Remedy, Trial
 from filterstudio.engine.realization.settings import Numbers, RealizationSettings
 from filterstudio.engine.realization.structures.registry import Structure
+from filterstudio.engine.realization.structures.scaling import Scaling
 from filterstudio.engine.spec.requirements import Requirements
 
 
@@ -130,6 +131,9 @@ class ChainTrial:
 
     def _overflow_between_stages(self) -> tuple[Path, float] | None:
         """The worst, if it passes what a loud tone has room for, and the output's own."""
+        is_safe = all(unit.how.scaling is Scaling.SAFE and not unit.multirate for unit in self.circuit.units)
+        if is_safe and not has_own_settings(self.design.spec):
+            return None
         levels = peak_levels(self.design)
         ends = [unit.paths[-1] for unit in self.circuit.units if unit.how.is_fixed]
         worst = max(ends, key=levels.__getitem__, default=None)

@@ -71,7 +71,8 @@ def _settings(value: Any, field: str) -> tuple[tuple[str, Any], ...]:
         raise SpecError(field, f'must be like {{"numbers": "q31"}}, not {values.shown(value)}.')
     try:
         values.check_keys(value, RealizationSettings.__dataclass_fields__)
-        RealizationSettings().changed(**value)
+        if RealizationSettings().changed(**value).snr_db is not None:
+            raise SpecError("snr_db", "is measured on the whole filter; give it in the whole's settings.")
     except SpecError as error:
         raise SpecError(f"{field}.{error.field}", error.problem) from None
     return tuple(sorted(value.items()))

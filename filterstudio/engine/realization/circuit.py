@@ -4,8 +4,10 @@ from filterstudio.engine.core.errors import SpecError
 from filterstudio.engine.filters.filter import Filter
 from filterstudio.engine.realization.graph.graph import Graph, is_real
 from filterstudio.engine.realization.graph.number_formats import FixedPoint, FloatingPoint, NumberFormat
+from filterstudio.engine.realization.passes.inner_formats import InnerWidths, with_inner_formats
 from filterstudio.engine.realization.passes.quantise import WordLengths, in_fixed_point, in_float32
 from filterstudio.engine.realization.settings import AUTOMATIC, Numbers, RealizationSettings
+from filterstudio.engine.realization.structures.ordering import in_section_order
 from filterstudio.engine.realization.structures.registry import (
     SECTION_FORMS,
     STRUCTURES,
@@ -26,7 +28,8 @@ def ideal_graph(filter: Filter, settings: RealizationSettings) -> Graph:
     scaling = settings.scaling
     if scaling is Scaling.AUTO:
         scaling = Scaling.NONE if settings.numbers is Numbers.FLOAT64 else Scaling.PEAK
-    return structure_for(filter, settings).build(filter, SECTION_FORMS[settings.section_form], scaling)
+    ordered = in_section_order(filter, settings.section_order)
+    return structure_for(filter, settings).build(ordered, SECTION_FORMS[settings.section_form], scaling)
 
 
 def rounded(ideal: Graph, settings: RealizationSettings) -> Graph:
@@ -36,11 +39,18 @@ def rounded(ideal: Graph, settings: RealizationSettings) -> Graph:
         raise SpecError("numbers", "a complex filter is realized in float64 only.")
     if settings.numbers is Numbers.FLOAT32:
         return in_float32(ideal)
-    return in_fixed_point(ideal, word_lengths(settings))
+    return with_inner_widths(in_fixed_point(ideal, word_lengths(settings)), settings)
 
 
 def word_lengths(settings: RealizationSettings) -> WordLengths:
     return WordLengths(**{key: getattr(settings, key) for key in WordLengths.__dataclass_fields__})
+
+
+def with_inner_widths(graph: Graph, settings: RealizationSettings) -> Graph:
+    extra_bits = (settings.state_bits or settings.data_bits) - settings.data_bits
+    is_safe = settings.scaling is Scaling.SAFE
+    widths = InnerWidths(extra_bits, settings.accumulator_bits, settings.rounding, settings.overflow, is_safe)
+    return with_inner_formats(graph, widths)
 
 
 def data_format(settings: RealizationSettings) -> NumberFormat:

@@ -107,9 +107,12 @@ def measure(
         simulator.run(simulator.words(LOUD / max(1.0, peak_gain) * _tone(omega, length)), progress)[1]
         for omega in _resonances(filter)
     )
+    return DataPath(noise, dead_band_of(graph), stray, overflows)
+
+
+def dead_band_of(graph: Graph) -> float:
     # A CIC filter's integrators round nothing in their loops, so they have no dead band.
-    dead_band = max(_dead_band(with_stand_ins(graph), z)[0] for z in (1.0, -1.0))
-    return DataPath(noise, dead_band, stray, overflows)
+    return max(_dead_band(with_stand_ins(graph), z)[0] for z in (1.0, -1.0))
 
 
 def _tones(mask: tuple[Limits, ...], filter: Filter) -> list[tuple[Limits | None, Floats]]:

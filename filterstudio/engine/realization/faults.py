@@ -72,11 +72,6 @@ class Trial:
         mask = mask_of(self.spec)
         return measure(self.graph_for(how), self.filter, mask, self.report.peak_gain, self.progress)
 
-    def _tolerance(self, *, passbands_only: bool) -> float:
-        bands = [band for band in self.report.bands if band.passes or not passbands_only]
-        asked = [band.asked_deviation for band in bands if band.asked_deviation]
-        return min(asked, default=_NOTABLE * self.report.peak_gain)
-
     def _rounding_faults(self, path: DataPath, how: RealizationSettings) -> list[str]:
         faults = []
         if path.stray is not None:
@@ -84,11 +79,11 @@ class Trial:
             change = float(decibels(path.stray.gain) - decibels(path.stray.wanted))
             result = f"can come out {change:+.2g} dB off" if path.stray.gain else "comes out as zeros"
             faults.append(f"A quiet tone near {where} {result}.")
-        if path.dead_band > max(QUIET * self._tolerance(passbands_only=True), 2.0 ** (2 - how.data_bits)):
+        if path.dead_band > allowed_dead_band(self.report, how):
             steps = min(path.dead_band, 1.0) * 2 ** (how.data_bits - 1)
             faults.append(f"The dead band, in which the output sticks, is {steps:,.0f} LSB.")
         # Both are taken against a full-scale tone.
-        noise, allowed = path.noise * math.sqrt(2), self._tolerance(passbands_only=False)
+        noise, allowed = path.noise * math.sqrt(2), tolerance_of(self.report, passbands_only=False)
         if noise > allowed:
             level = f"at {float(decibels(noise)):.0f} dBFS" if noise < 1 else "above full scale"
             limit = (
@@ -114,6 +109,11 @@ class Trial:
     def _finer(self, how: RealizationSettings) -> Remedy | None:
         if not how.is_fixed:
             return Remedy("Use float64", how.changed(numbers="float64"))
+        if how.state_bits is not None:  # wider samples alone would leave the states as they are
+            states = range(how.state_bits + 1, RANGES["state_bits"][1] + 1)
+            index = bisect_left(states, True, key=lambda bits: self._is_sound(how.changed(state_bits=bits)))
+            if index < len(states):
+                return Remedy(f"Use {states[index]} state bits", how.changed(state_bits=states[index]))
         widest = RANGES["accumulator_bits"][1]
         wide = how.changed(accumulator_bits=widest)
         narrowest = how.data_bits + 1 if wide == how else how.data_bits
@@ -129,6 +129,16 @@ class Trial:
         if wide != how:
             changes.append(f"a {widest}-bit accumulator")
         return Remedy(f"Use {' and '.join(changes)}", wide.changed(data_bits=widths[index]))
+
+
+def tolerance_of(report: Report, *, passbands_only: bool) -> float:
+    bands = [band for band in report.bands if band.passes or not passbands_only]
+    asked = [band.asked_deviation for band in bands if band.asked_deviation]
+    return min(asked, default=_NOTABLE * report.peak_gain)
+
+
+def allowed_dead_band(report: Report, how: RealizationSettings) -> float:
+    return max(QUIET * tolerance_of(report, passbands_only=True), 2.0 ** (2 - how.data_bits))
 
 
 def _against_overflow(how: RealizationSettings, structure: Structure) -> Remedy:

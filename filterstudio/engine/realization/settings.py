@@ -8,6 +8,7 @@ from typing import Any
 from filterstudio.engine.core import values
 from filterstudio.engine.core.errors import SpecError
 from filterstudio.engine.realization.graph.number_formats import Overflow, Rounding
+from filterstudio.engine.realization.structures.ordering import SectionOrder
 from filterstudio.engine.realization.structures.registry import MULTIPLIERLESS, SECTION_FORMS, STRUCTURES
 from filterstudio.engine.realization.structures.scaling import Scaling
 
@@ -28,7 +29,8 @@ class Quantise(StrEnum):
 CHOICES = {
     "structure": {AUTOMATIC: "Automatic"} | {name: structure.label for name, structure in STRUCTURES.items()},
     "section_form": {name: form.label for name, form in SECTION_FORMS.items()},
-    "scaling": {"auto": "Automatic", "peak": "Peak", "l2": "L2", "none": "As designed"},
+    "scaling": {"auto": "Automatic", "peak": "Peak", "l2": "L2", "none": "As designed", "safe": "Safe"},
+    "section_order": {"designed": "As designed", "reversed": "Reversed", "interleaved": "Interleaved"},
     "numbers": {
         "float64": "float64",
         "float32": "float32",
@@ -48,10 +50,12 @@ _ENUMS = {
     "rounding": Rounding,
     "overflow": Overflow,
     "quantise": Quantise,
+    "section_order": SectionOrder,
 }
 RANGES = {
     "coefficient_bits": (2, 32),
     "data_bits": (2, 32),
+    "state_bits": (4, 32),
     "accumulator_bits": (4, 64),
     "fraction_bits": (0, 62),
 }
@@ -59,10 +63,15 @@ HELP = {
     "structure": "A cascade or a lattice stands rounding best; a direct form of high order worst.",
     "section_form": "Direct form I cannot overflow inside a section; the others keep half as many values. "
     "The state-variable section suits poles near DC.",
-    "scaling": "Peak scaling lets no tone overflow between sections; L2 has less noise and more risk.",
+    "scaling": "Peak scaling lets no tone overflow between sections; L2 has less noise and more risk. "
+    "Safe lets no input at all overflow inside.",
+    "section_order": "The order of a cascade's sections changes its noise, and not its response.",
     "numbers": "The arithmetic. The Q formats are presets of fixed point.",
     "coefficient_bits": "Fewer make smaller multipliers, and move the response.",
     "data_bits": "Each bit is 6 dB less rounding noise.",
+    "state_bits": "The width of the values inside, if it is not the samples'. Narrow filters need more.",
+    "snr_db": "Find the cheapest structure and inner widths that meet the spec and reach this SNR "
+    "for a half-scale tone in the passband.",
     "accumulator_bits": "If it is too narrow for a whole sum, each product loses its low bits.",
     "fraction_bits": "The coefficients' bits after the point; by default as many as fit.",
     "shared_point": "One binary point for all coefficients: simpler, and less exact.",
@@ -78,6 +87,7 @@ def _preset(bits: int, rounding: str, overflow: str, *, shared_point: bool = Fal
     widths = {"coefficient_bits": bits, "data_bits": bits, "accumulator_bits": 64, "fraction_bits": None}
     return widths | {
         "numbers": "fixed",
+        "state_bits": None,
         "rounding": rounding,
         "overflow": overflow,
         "shared_point": shared_point,
@@ -99,6 +109,12 @@ def _imply_fixed_point(given: dict[str, Any]) -> bool:
     return needs_integers or bool(given.keys() & RANGES)
 
 
+def _snr_db(value: Any) -> float:
+    if (snr_db := values.number(value, "snr_db")) <= 0:
+        raise SpecError("snr_db", f"must be above 0 dB, not {snr_db:g}.")
+    return snr_db
+
+
 @dataclass(frozen=True)
 class RealizationSettings:
     structure: str = AUTOMATIC
@@ -114,6 +130,9 @@ class RealizationSettings:
     overflow: Overflow = Overflow.SATURATE
     quantise: Quantise = Quantise.ROUND
     free_gain: bool = False  # of a search for the integers
+    section_order: SectionOrder = SectionOrder.DESIGNED
+    state_bits: int | None = None  # absent, as the data
+    snr_db: float | None = None  # with it, a search chooses the structure and the inner widths
 
     def changed(self, /, **given: Any) -> "RealizationSettings":
         """A preset in `numbers` comes first, and the other keys amend it."""
@@ -122,9 +141,11 @@ class RealizationSettings:
         for key, value in given.items():
             if key in CHOICES:
                 read[key] = values.choice(value, key, CHOICES[key])
+            elif key == "snr_db":
+                read[key] = None if value is None else _snr_db(value)
             elif key not in RANGES:
                 read[key] = values.flag(value, key)
-            elif key == "fraction_bits" and value is None:
+            elif key in ("fraction_bits", "state_bits") and value is None:
                 read[key] = None
             else:
                 read[key], (low, high) = values.integer(value, key), RANGES[key]
@@ -134,6 +155,10 @@ class RealizationSettings:
             read = PRESETS[read.pop("numbers")] | read
         elif "numbers" not in read and _imply_fixed_point(read):
             read["numbers"] = "fixed"
+        if read.get("snr_db") is not None and read.setdefault("numbers", "fixed") != "fixed":
+            raise SpecError("snr_db", "is for fixed point; leave it out, or choose q15, q31 or fixed.")
+        if read.get("numbers", "fixed") != "fixed":
+            read["snr_db"] = None
         for key in read.keys() & _ENUMS:
             read[key] = _ENUMS[key](read[key])
         return dataclasses.replace(self, **read)
@@ -159,6 +184,12 @@ class RealizationSettings:
         return self.structure == MULTIPLIERLESS.name
 
     @property
+    def at_one_width(self) -> "RealizationSettings":
+        """The same coefficients, with every value in the samples' format."""
+        scaling = Scaling.AUTO if self.scaling is Scaling.SAFE else self.scaling
+        return dataclasses.replace(self, state_bits=None, scaling=scaling)
+
+    @property
     def preset(self) -> str:
         return next(
             (name for name, preset in PRESETS.items() if preset.items() <= vars(self).items()), self.numbers
@@ -168,7 +199,8 @@ class RealizationSettings:
     def number_words(self) -> str:
         if not self.is_fixed:
             return self.numbers
+        states = f"{self.state_bits}-bit states, " if self.state_bits else ""
         return (
-            f"{self.coefficient_bits}-bit coefficients, {self.data_bits}-bit data, "
+            f"{self.coefficient_bits}-bit coefficients, {self.data_bits}-bit data, {states}"
             f"rounding {CHOICES['rounding'][self.rounding].lower()}, {self.overflow}"
         )

@@ -45,6 +45,9 @@ _HEADER = """\
 
 def _prepare(filter: Filter, how: RealizationSettings) -> RealizationSettings:
     """The library has one arithmetic for each type."""
+    if how.is_fixed and (how.snr_db is not None or how != how.at_one_width):
+        key = "snr_db" if how.snr_db is not None else "state_bits" if how.state_bits else "scaling"
+        raise SpecError(key, "CMSIS-DSP keeps every value in the samples' format; export a C header.")
     as_sections = (
         filter.runs_as_sections or not filter.is_fir or (how.structure == "cascade" and filter.order > 0)
     )

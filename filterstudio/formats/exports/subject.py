@@ -17,7 +17,7 @@ from filterstudio.engine.design.rounded_kernels import RoundedKernel
 from filterstudio.engine.filters.filter import Filter
 from filterstudio.engine.realization.graph.graph import Parallel, in_order
 from filterstudio.engine.realization.graph.section import Section
-from filterstudio.engine.realization.graph.transfer import as_sos, difference_equation
+from filterstudio.engine.realization.graph.transfer import as_sos, difference_equation, without_last_rounding
 from filterstudio.engine.realization.hardware.settings import HardwareSettings
 from filterstudio.engine.realization.settings import RealizationSettings
 from filterstudio.formats.exports.names import identifier
@@ -77,7 +77,7 @@ class Subject:
         """The layout and the coefficients. `series` and `parallel` have rows b and a for each block."""
         if self.design.filter_2d:
             return "kernel", self.design.filter_2d.kernel
-        graph = self.made.graph
+        graph = without_last_rounding(self.made.graph)
         if (sos := as_sos(graph)) is not None and not (self.has_stages and self.design.taps is not None):
             return "sos", sos
         if self.has_stages:
