@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from filterstudio.engine.design.operations.running import operate
     from filterstudio.engine.design.realized import Realization, realize
     from filterstudio.engine.design.spec import Spec
+    from filterstudio.engine.design.structure_list import compare_structures
     from filterstudio.formats.responses.points import read_points
     from filterstudio.workflows.exporting import export
     from filterstudio.workflows.loading import load
@@ -37,6 +38,7 @@ _HOMES = {
     "Spec": "engine.design.spec",
     "SpecError": "engine.core.errors",
     "compare": "engine.design.comparison",
+    "compare_structures": "engine.design.structure_list",
     "design": "engine.design.design",
     "export": "workflows.exporting",
     "load": "workflows.loading",
@@ -56,6 +58,7 @@ __all__ = [
     "SpecError",
     "__version__",
     "compare",
+    "compare_structures",
     "design",
     "export",
     "images",

@@ -5,7 +5,15 @@ from pathlib import Path
 
 from filterstudio import signals
 from filterstudio.cli import streams
-from filterstudio.cli.common import add_source, aligned, progress_on_terminal, refuse_to_overwrite, status_of
+from filterstudio.cli.common import (
+    add_source,
+    aligned,
+    progress_on_terminal,
+    refuse_to_overwrite,
+    settling_on_interrupt,
+    status_of,
+)
+from filterstudio.cli.quality import add_quality_flags, quality_lines
 from filterstudio.cli.terminal import Parser, tell
 from filterstudio.engine.core.errors import FilterStudioError
 from filterstudio.engine.design import realization_summary, summary
@@ -29,6 +37,8 @@ def _parser(name: str, description: str) -> Parser:
         flag = "--" + key.replace("_", "-")
         if key in CHOICES:
             group.add_argument(flag, choices=CHOICES[key], help=text)
+        elif key == "snr_db":
+            group.add_argument(flag, type=float, metavar="DB", help=text)
         elif key in RANGES:
             group.add_argument(flag, type=int, metavar="N", help=text)
         else:
@@ -61,15 +71,20 @@ def realize(arguments: list[str]) -> int:
     parser.add_argument(
         "--coefficients", action="store_true", help="list each one's ideal value, integer and error"
     )
+    add_quality_flags(parser)
     options = parser.parse_args(arguments)
     name, design, how = _load(options)
-    made = realized(design, how, progress_on_terminal(name))
+    with settling_on_interrupt(progress_on_terminal(name)) as progress:
+        made = realized(design, how, progress)
     rows = [
         (summary.verdict(made.report), realization_summary.achieved(made.report)),
         ("Built as", made.description),
         *((f"  {name}", how) for name, how in realization_summary.unit_rows(made)),
         ("Cost", realization_summary.cost_words(made)),
     ]
+    if made.quality is not None:
+        rows.append(("Reaches", realization_summary.quality_words(made)))
+        rows.append(("Found", realization_summary.found_flags(made)))
     if made.memory is not None:
         rows.append(("In C", realization_summary.memory_words(made)))
     if change := realization_summary.change_words(made):
@@ -79,7 +94,7 @@ def realize(arguments: list[str]) -> int:
         rows += realization_summary.simulation_rows(
             made, made.simulate(signals.read(options.simulate).samples[:, 0], progress_on_terminal(name))
         )
-    print(*aligned(rows), "", equations(made.circuit), sep="\n")
+    print(*aligned(rows), *quality_lines(options, name, made), "", equations(made.circuit), sep="\n")
     if options.coefficients:
         print("", *aligned([HEADINGS, *(row.cells for row in made.coefficient_table)]), sep="\n")
     return status_of(made.report)
@@ -105,15 +120,16 @@ def export(arguments: list[str]) -> int:
     name, design, how = _load(options)
     if options.output:
         guard_named_files(design.named_files, options.output)
-    result = exported(
-        design,
-        options.format or format_of(options.output),
-        options.name or name,
-        how,
-        progress_on_terminal(name),
-        allow_unstable=options.allow_unstable,
-        hardware=hardware.HardwareSettings().changed(**given),
-    )
+    with settling_on_interrupt(progress_on_terminal(name)) as progress:
+        result = exported(
+            design,
+            options.format or format_of(options.output),
+            options.name or name,
+            how,
+            progress,
+            allow_unstable=options.allow_unstable,
+            hardware=hardware.HardwareSettings().changed(**given),
+        )
     notes = result.notes
     if options.output:
         notes = result.save(options.output)

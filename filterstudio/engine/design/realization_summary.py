@@ -7,7 +7,9 @@ from filterstudio.engine.core.units import counted
 from filterstudio.engine.design.chain_circuit import Unit
 from filterstudio.engine.design.coefficient_table import WITHIN_DB
 from filterstudio.engine.design.editing.stages import name_at
+from filterstudio.engine.design.quality.noise_spectrum import NoiseSpectrum
 from filterstudio.engine.design.realized import Realization
+from filterstudio.engine.realization.settings import RealizationSettings
 from filterstudio.engine.realization.simulation import Simulation
 
 
@@ -33,6 +35,26 @@ def change_words(made: Realization) -> str:
     if made.filter is made.design.filter or made.worst_change_db is None:
         return ""
     return f"{made.worst_change_db:.3g} dB at most, where it is within {WITHIN_DB} dB of its peak"
+
+
+def quality_words(made: Realization) -> str:
+    """What a search reached; nothing if there was none."""
+    if made.quality is None:
+        return ""
+    snr = "No error" if made.quality.snr_db == math.inf else f"{made.quality.snr_db:.1f} dB"
+    stopped = "" if made.quality.is_complete else "; the best when the search was stopped"
+    return f"{snr} at the worst tone, in {made.quality.area:,} bit cells{stopped}"
+
+
+def found_flags(made: Realization) -> str:
+    """The flags that build what a search found, without the search."""
+    changes = made.how.differences_from(RealizationSettings())
+    flags = [(f"--{key.replace('_', '-')}", value) for key, value in changes]
+    return " ".join(flag if value is True else f"{flag} {value}" for flag, value in flags)
+
+
+def noise_words(noise: NoiseSpectrum) -> str:
+    return f"In all: {noise.predicted_total_db:.1f} dBFS predicted, {noise.simulated_total_db:.1f} simulated"
 
 
 def unit_rows(made: Realization) -> list[tuple[str, str]]:

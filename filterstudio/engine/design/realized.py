@@ -38,6 +38,8 @@ from filterstudio.engine.design.checked_design import CheckedDesign
 from filterstudio.engine.design.coefficient_table import CoefficientRow, coefficient_rows, worst_change_db
 from filterstudio.engine.design.design import Design
 from filterstudio.engine.design.operations.frequency import scaled
+from filterstudio.engine.design.quality.noise_spectrum import NoiseSpectrum, noise_spectrum
+from filterstudio.engine.design.quality.search import Quality, Search
 from filterstudio.engine.filters.filter import Filter
 from filterstudio.engine.filters.joining import WIRE
 from filterstudio.engine.realization.c.program import CProgram, Memory
@@ -45,7 +47,8 @@ from filterstudio.engine.realization.circuit import ideal_graph, rounded, struct
 from filterstudio.engine.realization.faults import Findings, Remedy, Trial
 from filterstudio.engine.realization.graph.cost import Cost, cost_of
 from filterstudio.engine.realization.graph.graph import Graph, is_real, sections
-from filterstudio.engine.realization.graph.transfer import as_filter, pairs_of
+from filterstudio.engine.realization.graph.transfer import as_filter, pairs_of, without_last_rounding
+from filterstudio.engine.realization.graph.worst_case import WorstCase, worst_case
 from filterstudio.engine.realization.integers.optimise import TOO_LARGE, Optimiser
 from filterstudio.engine.realization.passes.adders import with_adders
 from filterstudio.engine.realization.settings import AUTOMATIC, RANGES, Numbers, Quantise, RealizationSettings
@@ -86,6 +89,7 @@ class Realization:
     as_rounded: CheckedDesign | None = None  # of a chain: its stages with their rounded coefficients
     units: tuple[Unit, ...] = ()  # of a chain
     gain: float = 1.0
+    quality: Quality | None = None  # with `snr_db`: what the search reached. `how` is what it found
 
     def __repr__(self) -> str:
         return f"<Realization {self.description}, meets_spec={self.report.meets_spec}>"
@@ -125,7 +129,7 @@ class Realization:
         """Each section's multipliers by name, as rounded: a lattice's `k` and `v`, for instance."""
         return [
             {name: table.values.copy() for name, table in part.tables.items()}
-            for part in sections(self.graph)
+            for part in sections(without_last_rounding(self.graph))
         ]
 
     @cached_property
@@ -181,6 +185,27 @@ class Realization:
         """
         return fewest_bits(self.design, self.how, progress or Progress())
 
+    @property
+    def asked(self) -> RealizationSettings:
+        """The settings that were given. They differ from `how` after a search."""
+        return self.quality.asked if self.quality else self.how
+
+    def noise_spectrum(self, progress: Progress | None = None) -> NoiseSpectrum:
+        """The spectrum of the rounding noise at the output, predicted and simulated."""
+        self._require_stable_fixed_point("The noise's spectrum")
+        return noise_spectrum(self.design, self.graph, progress or Progress())
+
+    def worst_case(self) -> WorstCase:
+        """The largest that any input can make a value `inside` and the `output`, over their ranges."""
+        self._require_stable_fixed_point("The worst case")
+        return worst_case(self.graph)
+
+    def _require_stable_fixed_point(self, subject: str) -> None:
+        if not self.how.is_fixed:
+            raise FilterStudioError(f"{subject} is for fixed point; choose such numbers.")
+        if not self.report.stable or not self.design.report.stable:
+            raise FilterStudioError(f"{subject} is for a stable filter; use more bits, or another structure.")
+
     def _channel(self, x: ArrayLike) -> Array:
         samples = as_array(x)
         if samples.ndim != 1 or not samples.size or not np.isfinite(samples).all():
@@ -196,7 +221,8 @@ def realize(design: Design, **settings: Any) -> Realization:
     """Build a design as a structure in a number format.
 
     The settings are `structure`, `section_form`, `scaling`, `numbers`, `coefficient_bits`, `data_bits`,
-    `accumulator_bits`, `fraction_bits`, `shared_point`, `rounding` and `overflow`.
+    `accumulator_bits`, `fraction_bits`, `shared_point`, `rounding` and `overflow`; also `state_bits` and
+    `section_order`. With `snr_db`, the cheapest structure and inner widths that reach it are searched for.
     """
     return realized(design, RealizationSettings().changed(**settings), Progress())
 
@@ -205,6 +231,10 @@ def realized(
     design: Design, how: RealizationSettings, progress: Progress, adapt: Adapt = as_given
 ) -> Realization:
     require_realizable(design)
+    if how.snr_db is not None:
+        adapt(WIRE, how)  # a target with an arithmetic of its own refuses, before the search
+        best = cheapest(design, how, progress)
+        return best if adapt is as_given else realized(design, best.how, progress, adapt)
     progress.step("Building the structure")
     design = as_a_whole(design)
     build = _realized_chain if design.unpacked.parts else _realized_filter
@@ -262,6 +292,23 @@ def _relative(filter: Filter, gain: float) -> Filter:
     return filter if gain == 1 else scaled(filter, 1 / gain)
 
 
+def cheapest(
+    design: Design,
+    how: RealizationSettings,
+    progress: Progress,
+    shapes: list[RealizationSettings] | None = None,
+) -> Realization:
+    """The realization that a search for `how.snr_db` finds."""
+    require_realizable(design)
+    design = as_a_whole(design)
+    judge = partial(realized, design, progress=progress.settled())
+    # An SNR is against the ideal filter, which the rounded coefficients are nearest to.
+    rounding = dataclasses.replace(how, quantise=Quantise.ROUND, free_gain=False)
+    search = Search(design, rounding, judge, partial(_plainly_misses, design=design), progress)
+    made, quality = search.cheapest(shapes)
+    return dataclasses.replace(made, quality=dataclasses.replace(quality, asked=how))
+
+
 def _realized_chain(
     design: Design, asked: RealizationSettings, progress: Progress, adapt: Adapt
 ) -> Realization:
@@ -308,6 +355,8 @@ def _judged(filter: Filter, design: Design, progress: Progress) -> Report:
 
 def fewest_bits(design: Design, how: RealizationSettings, progress: Progress) -> int:
     """More coefficient bits leave more margin for the data's rounding, but only the first few do."""
+    if how.snr_db is not None:
+        return cheapest(design, how, progress).how.coefficient_bits
     how = how.changed(numbers="fixed", fraction_bits=None)
     if how.is_multiplierless:  # the same bits, without a search for adders
         how = how.changed(structure=AUTOMATIC)

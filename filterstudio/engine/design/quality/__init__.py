@@ -1,0 +1,1 @@
+"""Judging a realization by its SNR, and finding the cheapest that reaches one."""
