@@ -11,6 +11,7 @@ from PySide6.QtCore import QObject, Signal
 from filterstudio.controller.design.designer import Designer
 from filterstudio.controller.design.frame import traces_in_view
 from filterstudio.controller.document.document import Document
+from filterstudio.controller.quality import QualityFinder
 from filterstudio.controller.signal.signal_media import SignalMedia
 from filterstudio.controller.work.worker import Worker
 from filterstudio.engine.analysis.traces import FrequencyTraces, View
@@ -69,6 +70,7 @@ class Realizer(QObject):
         self.workers = self._builder, self._simulator, self._searcher, self.exporter = [
             Worker(self) for _ in range(4)
         ]
+        self.quality = QualityFinder(document, designer, self)
         self._builder.finished.connect(self._accept)
         self._builder.failed.connect(self._fail)
         self._simulator.finished.connect(self._accept_simulation)
@@ -98,7 +100,7 @@ class Realizer(QObject):
     def current(self) -> Realization | None:
         """The realization of the spec and the settings as they stand, once it is built."""
         made = self.built.made if self.built and self._designer.is_current else None
-        return made if made and made.design is self._designer.design and made.how == self.how else None
+        return made if made and made.design is self._designer.design and made.asked == self.how else None
 
     @property
     def lacks_margin(self) -> bool:
@@ -127,6 +129,9 @@ class Realizer(QObject):
         self._simulate()
 
     def cancel(self) -> None:
+        self.quality.cancel()
+        if self._builder.settle():  # a search for an SNR gives the best that it has
+            return
         if self._builder.busy:
             self._fail(FilterStudioError("Building was cancelled. Press F5 to run it again."))
         self._requested = None

@@ -113,6 +113,7 @@ class Workbench(QObject):
             *self.signal_views.workers,
             *self.image_views.workers,
             *self.realizer.workers,
+            *self.realizer.quality.workers,
             self.comparer.worker,
         ]
 

@@ -16,6 +16,7 @@ from filterstudio.ui.tabs.realization.panes import (
     RealizedRootsPane,
     SimulationPane,
 )
+from filterstudio.ui.tabs.realization.quality import NoisePane, QualityRow, StructuresCard
 from filterstudio.ui.widgets.controls import Choice, ElidedLabel, label, restyle, show_text
 from filterstudio.ui.widgets.pane_group import PaneGroup, splitter
 from filterstudio.ui.widgets.wording import MARGIN_TIP, sentence
@@ -72,6 +73,8 @@ class RealizationTab(LateTab):
         layout.addWidget(self.for_the_stage)
         for titles in _ROWS:
             layout.addLayout(self._row(titles))
+        self.quality = QualityRow(theme, realizer, self._realize)
+        layout.addWidget(self.quality)
         self.verdict, self.achieved = label(), ElidedLabel(theme, "text")
         self.margin_button, self.fewest_button, self.export_button = (
             QPushButton(text) for text in ("Leave room for rounding", "Fewest bits", "Export…")
@@ -97,8 +100,11 @@ class RealizationTab(LateTab):
             splitter(across, {self.magnitude: 70, self.roots: 30}),
             splitter(across, {self.graph: 62, self.simulation: 38}),
         )
-        rows = splitter(Qt.Orientation.Vertical, {top: 54, bottom: 46})
+        self.structures, self.noise = StructuresCard(theme, realizer), NoisePane(theme, realizer)
+        compared = splitter(across, {self.structures: 75, self.noise: 25})
+        rows = splitter(Qt.Orientation.Vertical, {top: 54, bottom: 46, compared: 66})
         self.panes = PaneGroup(rows, "realization")
+        self._compare(False)
         layout.addLayout(row)
         layout.addWidget(self.problem)
         layout.addWidget(self.warnings)
@@ -108,7 +114,10 @@ class RealizationTab(LateTab):
         self.fewest_button.clicked.connect(realizer.find_fewest_bits)
         self.export_button.clicked.connect(self.export_requested)
         realizer.changed.connect(self._show_built)
+        realizer.watch_changed.connect(self._follow_quality)
         realizer.searched.connect(self._show_problem)
+        realizer.quality.searched.connect(self._show_problem)
+        self.quality.compare.toggled.connect(self._compare)
         self.remedy_button.clicked.connect(realizer.take_remedy)
         self._workbench.judge.changed.connect(self._show_verdict)
         self._document.changed.connect(self._show_verdict)
@@ -137,13 +146,29 @@ class RealizationTab(LateTab):
     def _edit(self, key: str, _: int) -> None:
         control = self.controls[key]
         value = control.value if isinstance(control, Choice) else control.value()
-        realize = self._stages.realize if self.for_the_stage.isChecked() else self._document.realize
         if isinstance(value, tuple):
-            realize(fraction_bits=value[0], shared_point=value[1])
+            self._realize(fraction_bits=value[0], shared_point=value[1])
         elif key == "quantise":
-            realize(quantise="round" if value == "round" else "optimise", free_gain=value == "free_gain")
+            self._realize(quantise="round" if value == "round" else "optimise", free_gain=value == "free_gain")
         else:
-            realize(**{key: value})
+            self._realize(**{key: value})
+
+    def _realize(self, **changes: object) -> None:
+        if self._realizer.how.snr_db is not None:  # or the search would overrule the edit
+            made = self._realizer.current
+            self._document.realize(**(vars(made.how) if made else {"snr_db": None}))
+        (self._stages.realize if self.for_the_stage.isChecked() else self._document.realize)(**changes)
+
+    def _compare(self, is_shown: bool) -> None:
+        """The list and the noise take the place of the flow graph and the simulation."""
+        hidden = {self.graph, self.simulation} if is_shown else {self.structures, self.noise}
+        self.panes.show_only(set(self.panes.members) - hidden)
+        self._follow_quality()
+
+    def _follow_quality(self) -> None:
+        if self.quality.compare.isChecked() and self._realizer.is_watched:
+            self._realizer.quality.list_structures()
+            self._realizer.quality.measure_noise(self._realizer.built.made if self._realizer.built else None)
 
     def _choose_subject(self, is_the_stage: bool) -> None:
         if not is_the_stage:
@@ -165,6 +190,9 @@ class RealizationTab(LateTab):
     def _show_settings(self) -> None:
         self._show_subject()
         how = self._stages.realization_at(self._document.stage if self.for_the_stage.isChecked() else ())
+        if how.snr_db is not None and (made := self._realizer.current):
+            how = made.how
+        self.quality.show_settings(how)
         built = self._realizer.built
         has_sections = built is None or built.made.structure.takes_section_form
         point = how.fraction_bits, how.shared_point or how.fraction_bits is not None
@@ -192,6 +220,7 @@ class RealizationTab(LateTab):
         self._show_problem(self._realizer.error)
         self.roots.show_built(self._realizer.built)
         self.graph.show_built(self._realizer.built)
+        self._follow_quality()
 
     def _show_verdict(self) -> None:
         """The same as the status bar's, while this tab is in sight."""
