@@ -16,7 +16,7 @@ import pytest
 from filterstudio import FilterStudioError, design, export, load, realize
 from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.design import realization_summary
-from filterstudio.engine.design.realized import coefficient_widths
+from filterstudio.engine.design.widths import coefficient_widths
 from filterstudio.engine.realization.equations import equations
 from filterstudio.engine.realization.hardware.module import Module
 from filterstudio.engine.realization.native.program import Program

@@ -12,8 +12,8 @@ from filterstudio.engine.core.errors import FilterStudioError
 from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.design.chains import leaves
 from filterstudio.engine.design.design import Design, run_design
-from filterstudio.engine.design.realized import coefficient_widths
 from filterstudio.engine.design.spec import Spec, Stage
+from filterstudio.engine.design.widths import coefficient_widths
 from filterstudio.engine.methods.registry import METHODS
 from filterstudio.engine.realization.circuit import ideal_graph
 from filterstudio.engine.realization.graph.cost import cost_of

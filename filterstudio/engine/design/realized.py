@@ -3,7 +3,6 @@
 import contextlib
 import dataclasses
 import itertools
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -11,11 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from filterstudio.engine.analysis.check import check
 from filterstudio.engine.analysis.delay import ringing
 from filterstudio.engine.analysis.report import Report
 from filterstudio.engine.core.arrays import Array
-from filterstudio.engine.core.errors import FilterStudioError, SpecError, StageError
+from filterstudio.engine.core.errors import FilterStudioError
 from filterstudio.engine.core.lazy import cached_property
 from filterstudio.engine.core.progress import Progress, search_time
 from filterstudio.engine.core.samples import as_array
@@ -29,7 +27,6 @@ from filterstudio.engine.design.chain_circuit import (
 )
 from filterstudio.engine.design.chain_realization import (
     ChainTrial,
-    rounded_filter,
     with_findings,
     with_rounded_coefficients,
 )
@@ -37,9 +34,9 @@ from filterstudio.engine.design.chains import as_a_whole
 from filterstudio.engine.design.checked_design import CheckedDesign
 from filterstudio.engine.design.coefficient_table import CoefficientRow, coefficient_rows, worst_change_db
 from filterstudio.engine.design.design import Design
-from filterstudio.engine.design.operations.frequency import scaled
 from filterstudio.engine.design.quality.noise_spectrum import NoiseSpectrum, noise_spectrum
 from filterstudio.engine.design.quality.search import Quality, Search
+from filterstudio.engine.design.widths import coefficient_widths, judged, over_gain, plainly_misses
 from filterstudio.engine.filters.filter import Filter
 from filterstudio.engine.filters.joining import WIRE
 from filterstudio.engine.realization.c.program import CProgram, Memory
@@ -51,10 +48,9 @@ from filterstudio.engine.realization.graph.transfer import as_filter, pairs_of, 
 from filterstudio.engine.realization.graph.worst_case import WorstCase, worst_case
 from filterstudio.engine.realization.integers.optimise import TOO_LARGE, Optimiser
 from filterstudio.engine.realization.passes.adders import with_adders
-from filterstudio.engine.realization.settings import AUTOMATIC, RANGES, Numbers, Quantise, RealizationSettings
+from filterstudio.engine.realization.settings import AUTOMATIC, Numbers, Quantise, RealizationSettings
 from filterstudio.engine.realization.simulation import Simulation, Simulator
 from filterstudio.engine.realization.structures.registry import BY_STAGE, Structure
-from filterstudio.engine.spec.mask import mask_of
 
 _NOTABLE_DEPARTURE = 0.01
 _MOST_SPARE_WIDTHS = 4
@@ -117,7 +113,7 @@ class Realization:
     @cached_property
     def relative(self) -> Filter:
         """The rounded filter over `gain`, which is what the reports judge."""
-        return _relative(self.filter, self.gain)
+        return over_gain(self.filter, self.gain)
 
     @property
     def stages(self) -> list[tuple[Array, Array]]:
@@ -255,9 +251,9 @@ def _does_better(report: Report, made: Realization) -> bool:
     if not made.units or (made.how.is_multiplierless and other.meets_spec):
         return False
 
-    def worst(judged: Report) -> float:
-        shares = (band.achieved_deviation / (band.asked_deviation or 1) for band in judged.bands)
-        return max(shares, default=0.0) if judged.stable else np.inf
+    def worst(each: Report) -> float:
+        shares = (band.achieved_deviation / (band.asked_deviation or 1) for band in each.bands)
+        return max(shares, default=0.0) if each.stable else np.inf
 
     return worst(report) < worst(other)
 
@@ -274,8 +270,8 @@ def _realized_filter(
     if how == RealizationSettings():
         return made(design.filter, design.report, design.report)
     filter = as_filter(graph)
-    relative = _relative(filter, chosen.gain)
-    report = _with_any_departure(_judged(relative, design, progress), relative, design)
+    relative = over_gain(filter, chosen.gain)
+    report = _with_any_departure(judged(relative, design, progress), relative, design)
     if chosen.is_too_large:
         report = dataclasses.replace(report, warnings=(*report.warnings, TOO_LARGE))
     if how.numbers is Numbers.FLOAT64 or not report.stable:
@@ -286,10 +282,6 @@ def _realized_filter(
     )
     found = trial.findings(how)
     return made(filter, with_findings(report, found), report, found.remedy)
-
-
-def _relative(filter: Filter, gain: float) -> Filter:
-    return filter if gain == 1 else scaled(filter, 1 / gain)
 
 
 def cheapest(
@@ -304,7 +296,7 @@ def cheapest(
     judge = partial(realized, design, progress=progress.settled())
     # An SNR is against the ideal filter, which the rounded coefficients are nearest to.
     rounding = dataclasses.replace(how, quantise=Quantise.ROUND, free_gain=False)
-    search = Search(design, rounding, judge, partial(_plainly_misses, design=design), progress)
+    search = Search(design, rounding, judge, partial(plainly_misses, design=design), progress)
     made, quality = search.cheapest(shapes)
     return dataclasses.replace(made, quality=dataclasses.replace(quality, asked=how))
 
@@ -348,11 +340,6 @@ def _departure(filter: Filter, design: Design) -> float:
     )
 
 
-def _judged(filter: Filter, design: Design, progress: Progress) -> Report:
-    with np.errstate(all="ignore"):
-        return check(filter, design.requirements, progress)
-
-
 def fewest_bits(design: Design, how: RealizationSettings, progress: Progress) -> int:
     """More coefficient bits leave more margin for the data's rounding, but only the first few do."""
     if how.snr_db is not None:
@@ -369,81 +356,3 @@ def fewest_bits(design: Design, how: RealizationSettings, progress: Progress) ->
                 if realized(design, how.changed(coefficient_bits=bits), limit).report.meets_spec:
                     return bits
         return least
-
-
-def coefficient_widths(design: Design, how: RealizationSettings, progress: Progress) -> Iterator[int]:
-    """Those at which the coefficients meet the spec; after the last comes an error.
-
-    Every width is tried from the least up, since one more bit can make a filter worse.
-    """
-    require_realizable(design)
-    if design.report.meets_spec is None:
-        raise FilterStudioError("The spec has no tolerances to meet; give its bands some.")
-    if not design.report.meets_spec:
-        raise FilterStudioError("The design misses its spec before any rounding; mend that first.")
-    how = how.changed(numbers="fixed", fraction_bits=None, accumulator_bits=64)
-    if (design := as_a_whole(design)).unpacked.parts:
-        yield from _widths_for_a_chain(design, how, progress)
-    else:
-        yield from _widths(design, how, progress)
-    raise FilterStudioError(
-        f"Even {RANGES['coefficient_bits'][1]} bits miss the spec; leave room for rounding in the design, "
-        "or use the cascade."
-    )
-
-
-def _widths_for_a_chain(design: Design, how: RealizationSettings, progress: Progress) -> Iterator[int]:
-    least, most = RANGES["coefficient_bits"]
-    for bits in range(least, most + 1):
-        progress.trying(f"{bits} bits")
-        try:
-            circuit = ChainCircuit(design.unpacked, how.changed(coefficient_bits=bits), progress=progress)
-            if _plainly_misses(rounded_filter(design, circuit), design):
-                continue
-            meets_spec = with_rounded_coefficients(design, circuit, progress).report.meets_spec
-        except SpecError as error:
-            if isinstance(error, StageError) and error.inner_field == "data_bits":  # no coefficient mends it
-                raise
-            continue
-        if meets_spec:
-            yield bits
-
-
-def _widths(design: Design, how: RealizationSettings, progress: Progress) -> Iterator[int]:
-    ideal = ideal_graph(source_for(design, how), how)
-    optimiser = Optimiser(design.filter, design.requirements, progress)
-
-    def meets_spec(graph: Graph, gain: float, settings: RealizationSettings) -> bool:
-        filter = _relative(as_filter(rounded(graph, settings)), gain)
-        return not _plainly_misses(filter, design) and bool(_judged(filter, design, progress).meets_spec)
-
-    least, most = RANGES["coefficient_bits"]
-    for bits in range(least, most + 1):
-        progress.trying(f"{bits} bits")
-        settings = how.changed(coefficient_bits=bits)
-        try:
-            is_enough = meets_spec(ideal, 1.0, settings)
-            if how.is_optimised and not is_enough:
-                chosen = optimiser.optimised(ideal, settings, only_to_pass=True)
-                is_enough = meets_spec(chosen.graph, chosen.gain, settings)
-        except SpecError as error:
-            if error.field == "numbers":
-                raise
-            continue
-        if is_enough:
-            yield bits
-
-
-def _plainly_misses(filter: Filter, design: Design) -> bool:
-    """A few frequencies rule out most widths, far sooner than the check does."""
-    if not filter.is_stable:
-        return True
-    if not (mask := mask_of(design.requirements)):
-        return False
-    grids = [np.linspace(limits.low, limits.high, 48) for limits in mask]
-    # A relative error means nothing at DC.
-    omega = np.concatenate(
-        [grid[1:] if limits.relative else grid for limits, grid in zip(mask, grids, strict=True)]
-    )
-    gain = np.abs(filter.response(omega))
-    return any(limits.violated(omega, gain).any() for limits in mask)

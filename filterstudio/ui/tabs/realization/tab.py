@@ -149,7 +149,9 @@ class RealizationTab(LateTab):
         if isinstance(value, tuple):
             self._realize(fraction_bits=value[0], shared_point=value[1])
         elif key == "quantise":
-            self._realize(quantise="round" if value == "round" else "optimise", free_gain=value == "free_gain")
+            self._realize(
+                quantise="round" if value == "round" else "optimise", free_gain=value == "free_gain"
+            )
         else:
             self._realize(**{key: value})
 
