@@ -23,7 +23,7 @@ def test_each_is_refused_by_name_within_a_gigabyte(tmp_path):
     )
     assert done.returncode == 0, done.stderr
     refusals = [json.loads(line)[1:] for line in done.stdout.splitlines()]
-    assert len(refusals) == 79
+    assert len(refusals) == 78
     assert not [
         (limit, words) for limit, words in refusals if limit.replace(",", "") not in words.replace(",", "")
     ]

@@ -99,6 +99,8 @@ class Worker(QObject):
             self._waiting = None
 
     def _set_busy(self, busy: bool) -> None:
+        if not busy:
+            self._progress = Progress()  # the last job's holds all that its interim answers needed
         if busy != self.busy:
             self.busy = busy
             self.busy_changed.emit(busy)

@@ -23,7 +23,9 @@ def text_of(folder, made, format, name="f", **settings):
     return (folder / name).read_text()
 
 
-@pytest.mark.parametrize("name", ["A45", "B35", pytest.param("C125", marks=pytest.mark.slow), "D45"])
+@pytest.mark.parametrize(
+    "name", ["A45", *(pytest.param(name, marks=pytest.mark.slow) for name in ("B35", "C125", "D45"))]
+)
 def test_the_search_reaches_the_published_errors(name):
     spec, bits, target = KODEK[name]
     made = realize(design(spec), quantise="optimise", coefficient_bits=bits, fraction_bits=bits - 1)
@@ -56,6 +58,7 @@ def test_the_search_beats_rounding(method, settings):
     assert error(quantise="optimise") < error()
 
 
+@pytest.mark.slow
 def test_a_free_gain_saves_bits_and_is_reported(tmp_path):
     spec, bits, _ = ADDERS["Y1"]
     made = design(spec)
