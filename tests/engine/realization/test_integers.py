@@ -7,7 +7,7 @@ from scipy.signal import freqz
 from filterstudio import FilterStudioError, design, export, realize
 from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.design.realized import realized
-from filterstudio.engine.realization.integers.adder_graph import adder_graph
+from filterstudio.engine.realization.graph.adder_graph import adder_graph
 from filterstudio.engine.realization.settings import RealizationSettings
 from filterstudio.engine.realization.simulation import Simulator
 from tests.c_programs import check_of, first_failure

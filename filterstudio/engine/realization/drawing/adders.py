@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from filterstudio.engine.core.units import counted
 from filterstudio.engine.realization.drawing.figure import Figure
-from filterstudio.engine.realization.integers.adder_graph import Adder
+from filterstudio.engine.realization.graph.adder_graph import Adder
 
 _COLUMN, _ROW = 104, 34
 _MOST_DRAWN = 48

@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 
+from filterstudio.engine.realization.graph.adder_graph import signed_digits
 from filterstudio.engine.realization.hardware.pipeline import Pipeline, Staged
 from filterstudio.engine.realization.hardware.words import bits_for
-from filterstudio.engine.realization.integers.adder_graph import signed_digits
 
 _MOST_REUSED = 48  # of the multiples made so far, the smallest are tried as a part of the next
 _MOST_PLANNED = 48  # more constants than this lie so close that looking ahead saves little

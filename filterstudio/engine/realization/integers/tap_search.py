@@ -9,7 +9,7 @@ import numpy as np
 
 from filterstudio.engine.core.arrays import Floats
 from filterstudio.engine.core.progress import Progress
-from filterstudio.engine.realization.integers.adder_graph import adder_graph
+from filterstudio.engine.realization.graph.adder_graph import adder_graph
 from filterstudio.engine.realization.integers.taps import Price, TapProblem
 
 _USUAL_WORDS = 64  # with more, fewer steps are taken

@@ -7,10 +7,10 @@ from functools import lru_cache
 import numpy as np
 
 from filterstudio.engine.core.errors import SpecError
+from filterstudio.engine.realization.graph.adder_graph import Adder, adder_graph, odd_part
 from filterstudio.engine.realization.graph.graph import Graph, with_sections
 from filterstudio.engine.realization.graph.number_formats import FixedPoint, fixed
 from filterstudio.engine.realization.graph.section import INPUT, Branch, Node, Section
-from filterstudio.engine.realization.integers.adder_graph import Adder, adder_graph, odd_part
 
 MOST_COEFFICIENTS = 1025
 
