@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +15,7 @@ from filterstudio.engine.filters.pairing import to_sections
 
 _ZERO_ON_CIRCLE = 1e-11  # zeros come from a root finder more often than poles do
 ZERO_NEAR_CIRCLE = 1e-7  # rounding moves a double zero this far, so it is neither inside nor outside
+_LARGEST_KEPT = 1 << 16
 _LARGEST_LOG = 600.0
 _ALIASING_NEPERS = 27.0  # what wraps round in `impulse` is damped by exp(-27), about 2e-12
 
@@ -29,6 +31,13 @@ def exact_conjugates(roots: Complexes, within: float = 1e-12) -> Complexes:
         if misfit[nearest := misfit.argmin()] <= near[index]:
             roots[lower[nearest]], unpaired[nearest] = roots[index].conjugate(), np.inf
     return roots
+
+
+def _circle(size: int, count: int, log_radius: float) -> Complexes:
+    return np.exp(log_radius + 1j * (2 * np.pi / size * np.arange(count)))
+
+
+_kept_circle = lru_cache(maxsize=2)(_circle)  # each frame of a drag asks for the same
 
 
 class Roots(Filter):
@@ -139,8 +148,8 @@ class Roots(Filter):
         else:
             size = 1 << (4 * max(length, self.order + 1) - 1).bit_length()
             log_radius = max(0.0, math.log(self.pole_radius)) + _ALIASING_NEPERS / size
-        angles = 2 * np.pi / size * np.arange(size // 2 + 1 if self.is_real else size)
-        spectrum = self._at(np.exp(log_radius + 1j * angles))
+        circle = _circle if size > _LARGEST_KEPT else _kept_circle
+        spectrum = self._at(circle(size, size // 2 + 1 if self.is_real else size, log_radius))
         damped = (np.fft.irfft(spectrum, size) if self.is_real else np.fft.ifft(spectrum))[:length]
         damped[: self.delay] = 0
         with np.errstate(over="ignore"):

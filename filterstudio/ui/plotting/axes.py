@@ -158,12 +158,31 @@ class ShiftedAxis(Axis):
 class ViewItem(pg.GraphicsObject):
     """An item that paints over whatever is in view."""
 
+    _is_empty = False
+
     def boundingRect(self) -> QRectF:
         return QRectF(self.viewRect() or QRectF())
 
     def viewRangeChanged(self) -> None:
         self.prepareGeometryChange()
-        self.update()
+        super().update()
+
+    def update(self, *_: Any) -> None:
+        if still := getattr(self.getViewWidget(), "still", None):
+            still.note_a_change(self)
+        else:
+            super().update()
+
+    def set_empty(self, is_empty: bool) -> None:
+        """Qt then passes it by, without a call into Python."""
+        if is_empty != self._is_empty:
+            self._is_empty = is_empty
+            self.set_left_out(False)
+            if (view := self.getViewWidget()) is not None:
+                view.viewport().update()
+
+    def set_left_out(self, is_left_out: bool) -> None:
+        self.setFlag(QGraphicsItem.GraphicsItemFlag.ItemHasNoContents, is_left_out or self._is_empty)
 
 
 class Cursor(ViewItem):

@@ -1,5 +1,6 @@
 """A line that costs no more to draw than the pixels that it covers."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -25,11 +26,13 @@ class Curve(ViewItem):
         self._pen = QPen()
         self._laid_out_for: Any = None
         self._lines = pg.Qt.internals.PrimitiveArray(pg.QtCore.QLineF, 4)
+        self.set_empty(True)
 
     def setData(self, x: Any, y: Any, connect: str | Array = "all") -> None:
         if len(x) or len(self._x):
             self._x, self._y, self._connect = np.asarray(x, float), np.asarray(y, float), connect
             self._laid_out_for = None
+            self.set_empty(len(x) < 2)
             self.update()
 
     def clear(self) -> None:
@@ -45,7 +48,7 @@ class Curve(ViewItem):
     def paint(self, painter: QPainter, *_: Any) -> None:
         if len(self._x) < 2:
             return
-        view = painter.transform(), painter.device().devicePixelRatioF(), self.boundingRect().width()
+        view = painter.transform(), painter.device().devicePixelRatioF(), self.viewRect().width()
         if view != self._laid_out_for:
             self._laid_out_for = view
             self._lay_out(*view)
@@ -58,7 +61,7 @@ class Curve(ViewItem):
     def _lay_out(self, to_pixels: QTransform, ratio: float, span: float) -> None:
         width = abs(span * to_pixels.m11())
         x = self._x * to_pixels.m11() + to_pixels.dx()
-        y = np.clip(self._y * to_pixels.m22() + to_pixels.dy(), -_FAR, _FAR)
+        y = np.minimum(np.maximum(self._y * to_pixels.m22() + to_pixels.dy(), -_FAR), _FAR)
         segments = self._segments(x, y, width)
         weight = self._pen.widthF() * ratio  # a cosmetic pen is not scaled
         rise = np.abs(segments[:, 3] - segments[:, 1])
@@ -74,26 +77,23 @@ class Curve(ViewItem):
         self._lines.ndarray()[:] = segments
 
     def _segments(self, x: Floats, y: Floats, width: float) -> Floats:
-        joined = isinstance(self._connect, str) and self._connect == "all"
-        if (
-            joined
-            and len(x) > _POINTS_PER_COLUMN * width
-            and np.isfinite(y).all()
-            and np.all(x[1:] >= x[:-1])
-        ):
+        joined, is_finite = isinstance(self._connect, str) and self._connect == "all", math.isfinite(y.sum())
+        if joined and is_finite and len(x) > _POINTS_PER_COLUMN * width and (x[1:] >= x[:-1]).all():
             x, y = _by_column(x, y)
-        segments = np.column_stack([x[:-1], y[:-1], x[1:], y[1:]])
+        segments = np.empty((len(x) - 1, 4))
+        segments[:, 0], segments[:, 1], segments[:, 2], segments[:, 3] = x[:-1], y[:-1], x[1:], y[1:]
         if not joined:
             segments = segments[::2] if isinstance(self._connect, str) else segments[self._connect[:-1]]
-        return segments[np.isfinite(segments[:, 1] + segments[:, 3])]
+        return segments if is_finite else segments[np.isfinite(segments[:, 1] + segments[:, 3])]
 
 
 def _by_column(x: Floats, y: Floats) -> tuple[Floats, Floats]:
     """Each column's lowest and highest point, in the order that follows the line's own slope."""
-    starts = np.flatnonzero(np.diff(np.floor(x), prepend=-np.inf))
-    ends = np.append(starts[1:], len(x)) - 1
+    columns = np.floor(x)
+    ends = np.concatenate([(columns[1:] != columns[:-1]).nonzero()[0], [len(x) - 1]])
+    starts = np.concatenate([[0], ends[:-1] + 1])
     low, high = np.minimum.reduceat(y, starts), np.maximum.reduceat(y, starts)
     rising = y[ends] >= y[starts]
-    heights = np.column_stack([np.where(rising, low, high), np.where(rising, high, low)])
-    kept = np.column_stack([np.ones(len(starts), bool), high - low > 0.5]).ravel()
-    return np.column_stack([x[starts], x[ends]]).ravel()[kept], heights.ravel()[kept]
+    heights = np.array([np.where(rising, low, high), np.where(rising, high, low)]).T
+    kept = np.array([np.ones(len(starts), bool), high - low > 0.5]).T
+    return np.array([x[starts], x[ends]]).T[kept], heights[kept]

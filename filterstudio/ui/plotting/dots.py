@@ -21,10 +21,12 @@ class Dots(ViewItem):
         super().__init__()
         self._theme, self._colour = theme, colour
         self.points: tuple[Floats, Floats] = np.empty(0), np.empty(0)
+        self.set_empty(True)
 
     def show_points(self, x: Floats, y: Floats) -> None:
         if len(x) or len(self.points[0]):
             self.points = x, y
+            self.set_empty(len(x) == 0)
             self.update()
 
     def getData(self) -> tuple[Floats, Floats]:

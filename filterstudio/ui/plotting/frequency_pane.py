@@ -87,6 +87,10 @@ class FrequencyPane(Pane):
     def fit(self, values: Floats, in_view: slice) -> None:
         self.fit_y(values[in_view].min(), values[in_view].max())
 
+    def extremes(self, values: Floats, in_view: slice) -> tuple[float, float]:
+        """What must stay in sight during a drag."""
+        return values.min(), values.max()
+
     def start(self) -> None:
         self.apply_theme()
         self._apply_scale()
@@ -98,6 +102,7 @@ class FrequencyPane(Pane):
     def redraw(self) -> None:
         if not self.isVisible():
             return
+        self.plot.set_dragged(self.designer.previewing)
         omega, scale = self.frequencies(), self.scale
         low, high = np.searchsorted(omega, scale.range)
         in_view = slice(max(min(low, len(omega) - 1) - 1, 0), high + 1)
@@ -106,6 +111,8 @@ class FrequencyPane(Pane):
             inside = (omega[in_view] >= scale.range[0]) & (omega[in_view] <= scale.range[1])
             first = in_view.start + int(inside.argmax())
             self.fit(self._values, slice(first, first + inside.sum()) if inside.any() else in_view)
+        elif not self.holds_still():
+            self.make_room_for(*self.extremes(self._values[in_view], in_view))
         self.draw(scale.x_of(omega[in_view]), self._values[in_view], in_view)
         self.stage_curve.setData(*self.line_of(self.stage) if self.stage else ([], []))
         others = self.designer.ghost, self.designer.overlays, self.axis.range

@@ -37,6 +37,7 @@ class MagnitudePane(FrequencyPane):
     def __init__(self, theme: Theme, designer: Designer, axis: FrequencyAxis, title: str = "") -> None:
         super().__init__(title or "Magnitude", theme, designer, axis, GripPlot(theme))
         self.is_signed = False
+        self._limits_drawn_for: object = None
         if not title:
             self.views = self.offer_views("Magnitude", "Zero-phase amplitude")
             self.views.activated.connect(self._change_view)
@@ -92,8 +93,14 @@ class MagnitudePane(FrequencyPane):
     def values(self, frame: Frame) -> Floats:
         return frame.frequency.amplitude if self.is_signed else self.scaled(frame.frequency.magnitude)
 
+    def extremes(self, values: Floats, in_view: slice) -> tuple[float, float]:
+        """The nulls have no bottom."""
+        return values.min() if self.is_signed else values.max(), values.max()
+
     def readout_at(self, omega: float, value: float) -> str:
-        exact = float(self.scaled(np.abs(self.frame.filter.response(np.array([omega]))))[0])
+        exact = value if self._is_in_db else abs(value)
+        if not self.designer.previewing:
+            exact = float(self.scaled(np.abs(self.frame.filter.response(np.array([omega]))))[0])
         gain = f"{exact:.3f} dB" if self._is_in_db else format_number(np.copysign(exact, value), 5)
         return f"{gain} at {self.scale.describe(omega)}"
 
@@ -167,17 +174,9 @@ class MagnitudePane(FrequencyPane):
         super().draw(x, y, in_view)
         self._draw_gain(self.applied, self._applied_gain)
         self._draw_gain(self.aliases, self._alias_gain)
-        self.mask_item.limits = [
-            (polygon(line.x, self.near_view(self.scaled(line.gains))), line.is_ceiling, line.is_broken)
-            for line in self._limit_lines()
-            if not self.is_signed
-        ]
-        self.mask_item.update()
-        edited, scale, _ = self._masked()[-1]
-        edges = scale.x_of(np.array(list(inner_edges(edited.spec).values())))
-        self.edge_lines.setData(np.repeat(edges, 2), np.tile([-1e9, 1e9], len(edges)), connect="pairs")
         traces = self.frame.frequency
         outside = [limits.violated(traces.omega, traces.magnitude) for limits in self.frame.mask]
+        self._draw_limits([bool(points.any()) for points in outside])
         marked = np.any(outside, axis=0)[in_view] if outside else np.zeros(len(x), bool)
         # A lone point outside still marks the segments that meet at it.
         joins = np.append(marked[:-1] & marked[1:], False)
@@ -188,9 +187,28 @@ class MagnitudePane(FrequencyPane):
         self._draw_marks()
         self.drawn.emit()
 
+    def _draw_limits(self, are_broken: list[bool]) -> None:
+        wanted = self.frame.mask, are_broken, self.box.viewRect()
+        is_a_lone_drag = self.designer.previewing and self.designer.stage is None
+        if is_a_lone_drag and wanted == self._limits_drawn_for:
+            return
+        self._limits_drawn_for = wanted if is_a_lone_drag else None
+        self.mask_item.limits = [
+            (polygon(line.x, self.near_view(self.scaled(line.gains))), line.is_ceiling, line.is_broken)
+            for line in self._limit_lines()
+            if not self.is_signed
+        ]
+        self.mask_item.update()
+        edited, scale, _ = self._masked()[-1]
+        edges = scale.x_of(np.array(list(inner_edges(edited.spec).values())))
+        self.edge_lines.setData(np.repeat(edges, 2), np.tile([-1e9, 1e9], len(edges)), connect="pairs")
+
     def _draw_marks(self) -> None:
         """A gain of zero is marked at the foot of the plot."""
-        marks = self.designer.exhibit(Marks) or Marks(np.empty(0), np.empty(0), np.empty(0, bool))
+        if (marks := self.designer.exhibit(Marks)) is None:
+            for dots in (self.marks, self.chosen_marks):
+                dots.show_points(np.empty(0), np.empty(0))
+            return
         low, high = self.box.viewRange()[1]
         x, y = self._masked()[-1][1].x_of(marks.omega), self.scaled(marks.gain)
         y = np.where(marks.gain == 0, np.maximum(y, low + 0.02 * (high - low)), y)

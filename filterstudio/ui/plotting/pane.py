@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, Qt, Signal
-from PySide6.QtGui import QColor, QFont, QMouseEvent
+from PySide6.QtGui import QColor, QFont, QMouseEvent, QPaintEvent
+from PySide6.QtWidgets import QGraphicsScene
 
 from filterstudio.controller.design.frame import overlay_colour
 from filterstudio.engine.core.arrays import Floats
@@ -15,7 +16,10 @@ from filterstudio.ui.plotting.axes import Axis, Grid
 from filterstudio.ui.plotting.card import Card
 from filterstudio.ui.plotting.curve import Curve
 from filterstudio.ui.plotting.dots import Dots
+from filterstudio.ui.plotting.still_picture import StillPicture
 from filterstudio.ui.widgets.theme import Theme
+
+_DRAG_ROOM, _UNNOTICED = 0.2, 0.02  # shares of the scale
 
 
 class ViewBox(pg.ViewBox):
@@ -49,6 +53,7 @@ class Plot(pg.PlotWidget):
     double_clicked = Signal()
 
     def __init__(self, theme: Theme) -> None:
+        self.still: StillPicture | None = None  # during a drag
         self.box = ViewBox(enableMenu=False, defaultPadding=0)
         axes = {side: Axis(side) for side in ("left", "bottom")}
         super().__init__(viewBox=self.box, axisItems=axes, enableMenu=False)
@@ -61,6 +66,20 @@ class Plot(pg.PlotWidget):
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setAcceptDrops(False)  # files dropped on a plot are the window's
         self.setMinimumSize(120, 90)
+        self.setCacheMode(self.CacheModeFlag.CacheNone)  # a plain colour is filled sooner than copied
+        self.scene().setItemIndexMethod(QGraphicsScene.ItemIndexMethod.NoIndex)
+        self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+
+    def set_dragged(self, is_dragged: bool) -> None:
+        if is_dragged != (self.still is not None):
+            self.still = StillPicture(self, self.box) if is_dragged else None
+            self.viewport().update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if self.still is None:
+            super().paintEvent(event)
+        else:
+            self.still.paint(event.rect())
 
     def to_plot(self, position: QPointF) -> QPointF:
         return self.box.mapSceneToView(self.viewportTransform().inverted()[0].map(position))
@@ -94,6 +113,7 @@ class Pane(Card):
         self.readout.canvas = self.plot
         self.plot.setAccessibleName(f"{title} plot")
         self._area: tuple[tuple[float, float], tuple[float, float]] | None = None
+        self._fitted: tuple[float, ...] = (0.0, 1.0)  # the y range, before any drag
         font = QFont(self.font())
         font.setPointSizeF(font.pointSizeF() * 0.9)
         self.axes = [self.plot.left, self.plot.bottom]
@@ -163,7 +183,23 @@ class Pane(Card):
             return
         span = max(high - low, least_span, 1e-9 * max(abs(low), abs(high))) or 1.0
         middle = (low + high) / 2
-        self.box.setYRange(middle - 0.56 * span, middle + 0.56 * span, padding=0)
+        wanted, shown = (middle - 0.56 * span, middle + 0.56 * span), self.box.viewRange()[1]
+        # A scale that would hardly move stays, which spares the eye and the painting of the axis.
+        if max(abs(wanted[0] - shown[0]), abs(wanted[1] - shown[1])) > _UNNOTICED * span:
+            self.box.setYRange(*wanted, padding=0)
+        self._fitted = tuple(self.box.viewRange()[1])
+
+    def make_room_for(self, low: float, high: float) -> None:
+        """In a drag the scale grows by more than is needed, and shrinks late, so that it seldom moves."""
+        if self.box.y_is_manual or not math.isfinite(high - low):
+            return
+        (bottom, top), (least, most) = self.box.viewRange()[1], self._fitted
+        low, high = min(low, least), max(high, most)
+        if low < bottom or high > top or high - low < (top - bottom) / 4:
+            room = _DRAG_ROOM * (high - low)
+            self.box.setYRange(
+                low - room if low < least else low, high + room if high > most else high, padding=0
+            )
 
     def reset_view(self) -> None:
         self.box.y_is_manual = False

@@ -65,6 +65,12 @@ class GroupDelayPane(FrequencyPane):
     def describe(self, value: float) -> str:
         return f"{format_number(value, 5)} samples"
 
+    def extremes(self, values: Floats, in_view: slice) -> tuple[float, float]:
+        """A spike in a null, where nothing passes, may leave the plot."""
+        gains = self.frame.frequency.magnitude[in_view]
+        passed = values[gains >= 0.1 * gains.max()]
+        return passed.min(initial=np.inf), passed.max(initial=-np.inf)
+
     @property
     def limits(self) -> list[DelayLimits]:
         design = self.designer.design

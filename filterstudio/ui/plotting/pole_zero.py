@@ -17,7 +17,7 @@ from filterstudio.ui.plotting.frequency_axis import FrequencyAxis, Scale
 from filterstudio.ui.plotting.locks_menu import LocksMenu
 from filterstudio.ui.plotting.pane import Pane
 from filterstudio.ui.plotting.root_plot import RootPlot
-from filterstudio.ui.plotting.roots_item import reach_of
+from filterstudio.ui.plotting.roots_item import reach_of, without
 from filterstudio.ui.widgets.controls import icon_button, label, restyle
 from filterstudio.ui.widgets.theme import Theme
 
@@ -109,12 +109,13 @@ class PoleZeroPane(Pane):
         designer, item = self._designer, self.plot.roots
         whole, frame, ghost = designer.frame, designer.edited_frame, designer.ghost
         assert whole is not None
+        self.plot.set_dragged(designer.previewing)
         item.zeros, item.poles = _roots_to_draw(frame)
         behind = [(overlay.frame, overlay.colour) for overlay in designer.overlays]
         if frame is not whole and not whole.filter.is_multirate:
             behind.append((whole, "mask"))
         item.others = [
-            (_without(roots, item.poles if is_pole else item.zeros), is_pole, colour)
+            (without(roots, item.poles if is_pole else item.zeros), is_pole, colour)
             for other, colour in behind
             if not other.filter.is_multirate
             for roots, is_pole in ((other.zeros, False), (other.filter.feedback_poles, True))
@@ -173,7 +174,11 @@ class PoleZeroPane(Pane):
         menu.popup(position)
 
     def _hover(self, point: QPointF | None) -> None:
-        root = None if point is None else self.plot.root_near(complex(point.x(), point.y()))
+        root = None
+        if point is not None and self._editor.active and self._editor.selection:
+            root = self._editor.selection[0]
+        elif point is not None:
+            root = self.plot.root_near(complex(point.x(), point.y()))
         at = root.at if root else None
         if at != self.plot.roots.highlight or (
             at is None and self.plot.underMouse() and self.plot.roots.cursor_omega is not None
@@ -201,11 +206,6 @@ class PoleZeroPane(Pane):
     def _show_cursor(self, omega: float | None) -> None:
         self.plot.roots.cursor_omega = omega and omega / self._scale.stretch
         self.plot.roots.update()
-
-
-def _without(roots: Complexes, drawn: Complexes) -> Complexes:
-    """The rest stand still in a drag, so their marks need not be placed again."""
-    return roots[~np.isin(roots, drawn)]
 
 
 def _roots_to_draw(frame: Frame | None) -> tuple[Complexes, Complexes]:

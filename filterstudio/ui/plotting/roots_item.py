@@ -13,6 +13,7 @@ from filterstudio.ui.widgets.theme import Theme
 
 Marks = tuple[list[tuple[QPointF, bool]], list[tuple[QPointF, str, bool]]]
 _MOST_KNOWN = 32
+_STAMP_CENTRE = QPointF(7, 7)
 _CROWD = 80  # with more roots than this, the marks are drawn smaller
 _INSET_PIXELS = 11
 _FURTHEST_FITTED = 4.0
@@ -23,6 +24,11 @@ def reach_of(roots: Complexes) -> float:
     """The radius of a view that holds the circle, and all the roots but the far ones."""
     radii = np.abs(roots)
     return 1.15 * float(radii[radii <= _FURTHEST_FITTED].max(initial=1.0))
+
+
+def without(roots: Complexes, others: Complexes) -> Complexes:
+    known = set(others.tolist())
+    return np.array([root for root in roots.tolist() if root not in known], complex)
 
 
 class RootsItem(ViewItem):
@@ -60,6 +66,8 @@ class RootsItem(ViewItem):
     def drawn_at(self, roots: Complexes) -> Complexes:
         """Each root's place on the plot; NaN for one that zooming in has left out of sight."""
         view = self.boundingRect().normalized()
+        if np.abs(roots).max(initial=0) < min(-view.left(), view.right(), -view.top(), view.bottom()):
+            return roots
         centre, inset = (
             complex(view.center().x(), view.center().y()),
             _INSET_PIXELS * self.getViewBox().viewPixelSize()[0],
@@ -97,8 +105,8 @@ class RootsItem(ViewItem):
             ("accent", 90, self.selected),
             ("bad", 60, self.unstable),
         ):
-            painter.setBrush(theme.colour(colour, alpha))
             for point, _far in self._marks(roots, to_pixels)[0]:
+                painter.setBrush(theme.colour(colour, alpha))
                 painter.drawEllipse(point, 9.0, 9.0)
         if self.band is not None:
             painter.setPen(theme.pen("accent"))
@@ -109,13 +117,15 @@ class RootsItem(ViewItem):
         size = 4.5 if len(self.zeros) + np.count_nonzero(self.poles) < _CROWD else 3.0
         for roots, is_pole, colour, labelled in (
             *((*other, False) for other in self.others),
-            (self.ghost_zeros[~np.isin(self.ghost_zeros, self.zeros)], False, "before", False),
-            (self.ghost_poles[~np.isin(self.ghost_poles, self.poles)], True, "before", False),
+            (without(self.ghost_zeros, self.zeros), False, "before", False),
+            (without(self.ghost_poles, self.poles), True, "before", False),
             (self.zeros, False, "curve", True),
             (self.poles, True, "second", True),
             (self.unstable, True, "bad", False),
         ):
             points, labels = self._marks(roots, to_pixels)
+            if not points:
+                continue
             look = is_pole, colour, 4.0 if is_pole else size, painter.device().devicePixelRatioF()
             stamp = None if widget is None else self._stamp(*look)  # a saved figure has no widget
             for point, is_far in points:
@@ -123,7 +133,7 @@ class RootsItem(ViewItem):
                 if stamp is None:
                     self._draw_mark(painter, point, *look)
                 else:
-                    painter.drawPixmap(point - QPointF(7, 7), stamp)
+                    painter.drawPixmap(point - _STAMP_CENTRE, stamp)
             painter.setOpacity(1.0)
             painter.setPen(theme.pen("text"))
             for point, text, is_far in labels if labelled else ():
@@ -171,7 +181,7 @@ class RootsItem(ViewItem):
             stamp.fill(Qt.GlobalColor.transparent)
             with QPainter(stamp) as painter:
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-                self._draw_mark(painter, QPointF(7, 7), is_pole, colour, size, ratio)
+                self._draw_mark(painter, _STAMP_CENTRE, is_pole, colour, size, ratio)
         return self._stamps[key]
 
     def _draw_mark(

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 from PySide6.QtCore import QPointF
+from PySide6.QtGui import QShowEvent
 
 from filterstudio.controller.design.designer import Designer
 from filterstudio.engine.analysis.envelope import Envelope
@@ -45,6 +46,8 @@ class TimePane(Pane):
         self.box.sigResized.connect(self._draw)
         self.plot.hovered.connect(self._hover)
         self.apply_theme()
+
+    def showEvent(self, event: QShowEvent) -> None:
         self._follow()
 
     def _change_view(self, name: str) -> None:
@@ -67,6 +70,9 @@ class TimePane(Pane):
 
     def _follow(self) -> None:
         assert self._designer.frame is not None
+        if not self.isVisible():
+            return
+        self.plot.set_dragged(self._designer.previewing)
         time = self._designer.frame.time
         self.samples = self._picks[self._shown](time)
         parts = [self.samples.real, self.samples.imag] if np.iscomplexobj(self.samples) else [self.samples]
@@ -89,6 +95,8 @@ class TimePane(Pane):
             extremes += [value for y in others for value in (y.min(), y.max())]
             self.fit_y(min(extremes), max(extremes))
             self._hover(None)
+        elif self._designer.frame.filter.is_stable:
+            self.make_room_for(*self._envelopes[0].span)
         self._draw()
 
     def _draw_stage(self, span: float) -> None:
@@ -104,6 +112,8 @@ class TimePane(Pane):
         self._draw()
 
     def _draw(self) -> None:
+        if not self._envelopes:
+            return
         start, stop = self.box.viewRange()[0]
         columns = max(int(self.box.width()), 50)
         lines = [envelope.between(start, stop, columns) for envelope in self._envelopes]
