@@ -4,6 +4,7 @@ import dataclasses
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import QObject, Signal
@@ -29,7 +30,9 @@ from filterstudio.engine.realization.hardware.settings import HardwareSettings
 from filterstudio.engine.realization.settings import RealizationSettings
 from filterstudio.engine.realization.simulation import Simulation
 from filterstudio.formats.recording import Recording
-from filterstudio.workflows.exporting import Exported, exported
+
+if TYPE_CHECKING:
+    from filterstudio.workflows.exporting import Exported
 
 STIMULI = {
     "noise": "Noise, -15 dB",
@@ -254,7 +257,9 @@ def _export(
     allow_unstable: bool,
     hardware: HardwareSettings | None,
     progress: Progress,
-) -> Exported:
+) -> "Exported":
+    from filterstudio.workflows.exporting import exported  # every back end: too much to load at the start
+
     return exported(
         design_job(progress), format, name, how, progress, allow_unstable=allow_unstable, hardware=hardware
     )

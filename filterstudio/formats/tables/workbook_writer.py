@@ -8,8 +8,8 @@ import cmath
 import re
 import zipfile
 from collections.abc import Iterator
+from html import escape
 from pathlib import Path
-from xml.sax.saxutils import escape
 
 from filterstudio.formats.files import FileError
 from filterstudio.formats.tables.cells import NUMBER, Content, seconds_of
@@ -108,7 +108,10 @@ class WorkbookWriter:
             return style, f"<{prefix}v>{float(serial[1]) + delay / _DAY!r}</{prefix}v>"
         if serial and NUMBER.fullmatch(value):
             return style, f"<{prefix}v>{value}</{prefix}v>"
-        return f'{style} t="inlineStr"', f"<{prefix}is><{prefix}t>{escape(value)}</{prefix}t></{prefix}is>"
+        return (
+            f'{style} t="inlineStr"',
+            f"<{prefix}is><{prefix}t>{escape(value, quote=False)}</{prefix}t></{prefix}is>",
+        )
 
 
 def _recalculating(name: str, content: bytes) -> bytes:

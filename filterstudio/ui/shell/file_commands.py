@@ -3,7 +3,7 @@
 import dataclasses
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
@@ -29,7 +29,9 @@ from filterstudio.formats.signals.data_reader import saved_name
 from filterstudio.formats.signals.data_writer import SAVED_SUFFIXES
 from filterstudio.ui.widgets.asking import Button, ask_where_to_save
 from filterstudio.ui.widgets.wording import for_window
-from filterstudio.workflows.exporting import Exported
+
+if TYPE_CHECKING:
+    from filterstudio.workflows.exporting import Exported
 
 _FILTER_SUFFIXES = (PROJECT_SUFFIX, ".json", *SUFFIXES, *RESPONSE_SUFFIXES)
 _SIGNAL_SUFFIXES = (*AUDIO_SUFFIXES, *TABLE_SUFFIXES, ".trc", *RECORDING_SUFFIXES)
@@ -133,7 +135,7 @@ class FileCommands(QObject):
         path = self._ask_to_save("Save the project", name, _pattern("Filter Studio projects", PROJECT_SUFFIX))
         return path is not None and self._workbench.files.save(path)
 
-    def save_export(self, result: Exported, name: str, suffix: str) -> bool:
+    def save_export(self, result: "Exported", name: str, suffix: str) -> bool:
         path = self._ask_to_save("Export", script_name(name) + suffix, _pattern("Exports", suffix))
         if path is None:
             return False

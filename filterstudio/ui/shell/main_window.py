@@ -18,7 +18,6 @@ from filterstudio.ui.editor.spec_editor import SpecEditor
 from filterstudio.ui.plotting.pane import Plot
 from filterstudio.ui.shell.banner import Banner
 from filterstudio.ui.shell.crash_log import log_path
-from filterstudio.ui.shell.export_dialog import ExportDialog
 from filterstudio.ui.shell.file_commands import FileCommands
 from filterstudio.ui.shell.filter_list import FilterList
 from filterstudio.ui.shell.import_dialog import ImportDialog
@@ -97,6 +96,7 @@ class MainWindow(QMainWindow):
         self._enable_commands()
         self.setWindowIcon(QIcon(str(resource("icons/filterstudio.svg"))))
         self.setAcceptDrops(True)
+        self.theme.style_the_application()
         self.resize(_PREFERRED_SIZE)
         self.tabs.setFocus()
 
@@ -206,6 +206,8 @@ class MainWindow(QMainWindow):
 
     def export(self) -> None:
         self.editor.finish_typing()
+        from filterstudio.ui.shell.export_dialog import ExportDialog  # it loads every back end
+
         ExportDialog(self, self.workbench, self.files).open()
 
     def paste_filter(self) -> None:

@@ -29,12 +29,13 @@ class Theme(QObject):
         super().__init__(parent)
         self._colours: dict[str, str] = {}
         self._icons: dict[str, QIcon] = {}
-        self.choose(choice)
-        QGuiApplication.styleHints().colorSchemeChanged.connect(self._apply)
+        self.choice = choice if choice in CHOICES else "system"
+        self._load_colours()
+        QGuiApplication.styleHints().colorSchemeChanged.connect(self.apply)
 
     def choose(self, choice: str) -> None:
         self.choice = choice if choice in CHOICES else "system"
-        self._apply()
+        self.apply()
 
     def colour(self, name: str, alpha: int = 255) -> QColor:
         colour = QColor(self._colours[name])
@@ -64,11 +65,23 @@ class Theme(QObject):
             painter.fillRect(2, 13, 26, 6, self.colour(colour))
         return QIcon(pixmap)
 
-    def _apply(self) -> None:
+    def _load_colours(self) -> None:
         system_is_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
         name = self.choice if self.choice != "system" else "dark" if system_is_dark else "light"
         self._colours = json.loads(resource(f"themes/{name}.json").read_text(encoding="utf-8"))
         self._icons = {}
+
+    def apply(self) -> None:
+        self._load_colours()
+        self.style_the_application()
+        owner = self.parent()
+        for button in owner.findChildren(QAbstractButton) if owner else ():
+            if icon := button.property("icon_name"):
+                button.setIcon(self.icon(icon))
+        self.changed.emit()
+
+    def style_the_application(self) -> None:
+        """Best once the widgets are in place: Qt styles each again whenever its parent changes."""
         palette = QPalette(self.colour("raised"), self.colour("window"))
         for colour, roles in _PALETTE.items():
             for role in roles:
@@ -82,8 +95,3 @@ class Theme(QObject):
         if application.styleSheet() != styles:
             application.setPalette(palette)
             application.setStyleSheet(styles)
-        owner = self.parent()
-        for button in owner.findChildren(QAbstractButton) if owner else ():
-            if icon := button.property("icon_name"):
-                button.setIcon(self.icon(icon))
-        self.changed.emit()
