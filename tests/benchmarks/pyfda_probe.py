@@ -25,6 +25,17 @@ def probe(*_):
             application.sync()
 
         figures[name] = median_ms(redraw, 5, lambda: QTest.qWait(200))
+
+    def design_by_three_methods():
+        methods = by_class["SelectFilter"].cmbFilterClass
+        for name in ("Butter", "Cheby1", "Ellip"):
+            assert methods.findData(name) >= 0
+            methods.setCurrentIndex(methods.findData(name))
+            by_class["Input_Specs"].butDesignFilt.click()
+            application.processEvents()
+            application.sync()
+
+    figures["compare"] = median_ms(design_by_three_methods, 3, lambda: QTest.qWait(200))
     report_and_exit(figures)
 
 

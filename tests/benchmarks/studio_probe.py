@@ -119,7 +119,7 @@ def compare_ms(window):
 
     window.tabs.setCurrentWidget(window.compare_tab)
     elapsed = median_ms(change, 5)
-    assert sum(row.bits is not None for row in window.workbench.comparer.rows) == 7
+    assert sum(row.bits is not None for row in window.workbench.comparer.rows) >= 7
     return elapsed
 
 

@@ -1,8 +1,9 @@
-"""The window's speed and memory against pyfda's, in one run. Linux only; see docs/benchmarks.md."""
+"""The window's speed and memory against pyfda's and an earlier release's. Linux only."""
 
 import argparse
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,20 @@ from scipy import signal
 from filterstudio.engine.filters.taps import Taps
 
 HERE = Path(__file__).parent
+EARLIER = "4100513"
+# The work, and the least ratios against pyfda and against that commit.
+TARGETS = {
+    "start": ("Process start to window shown", 6.5, 1.3),
+    "edit": ("An edit to all panes redrawn, order-8 elliptic", 12, 1.8),
+    "frame": ("A drag frame, order 20, all panes (pyfda: one plot)", 16, 1.8),
+}
+
+
+def earlier_probe(folder):
+    """The command that measures that commit's window, with its own probe."""
+    archive = subprocess.run(["git", "archive", EARLIER], cwd=ROOT, capture_output=True, check=True).stdout
+    subprocess.run(["tar", "--extract"], cwd=folder, input=archive, check=True)
+    return ["env", f"PYTHONPATH={folder}", sys.executable, folder / "tests/benchmarks/studio_probe.py"]
 
 
 def roots_row():
@@ -35,31 +50,23 @@ if __name__ == "__main__":
         "--peer-python", help="a Python that has pyfda 0.9.5; by default one is made in .peer"
     )
     peer = parser.parse_args().peer_python or peer_python()
-    ours = in_fresh_processes([sys.executable, HERE / "studio_probe.py"])
+    with tempfile.TemporaryDirectory() as folder:
+        # Each figure is the middle of three runs.
+        ours = in_fresh_processes([sys.executable, HERE / "studio_probe.py"])
+        earlier = in_fresh_processes(earlier_probe(Path(folder)))
     theirs = in_fresh_processes([peer, HERE / "pyfda_probe.py"])
-    theirs["compare"] = 3 * theirs["edit"]
-    rows = [
-        ("Process start to window shown", "start", "ms", 5),
-        ("Spec edit to all panes redrawn, order-8 elliptic", "edit", "ms", 10),
-        ("One drag frame, order 20, all panes (pyfda: one plot)", "frame", "ms", 15),
-        ("The Compare table filled (pyfda: three designs)", "compare", "ms", 1),
-        ("Idle memory", "memory", "MiB", 1),
+    rows = [(work, ours[key], theirs[key], "ms", goal) for key, (work, goal, _) in TARGETS.items()]
+    rows += [
+        ("The Compare table filled (pyfda: three methods)", ours["compare"], theirs["compare"], "ms", 1),
+        ("Idle memory", ours["memory"], theirs["memory"], "MiB", 1),
     ]
-    reached = print_ratios(
-        "pyfda", [(work, ours[key], theirs[key], unit, goal) for work, key, unit, goal in rows]
-    )
+    reached = print_ratios("pyfda", rows)
     print()
-    reached &= print_ratios(
-        "Yardstick",
-        [
-            (
-                "Dragging a zero of 301 taps, against twice the order-20 frame",
-                ours["long_frame"],
-                2 * ours["frame"],
-                "ms",
-                1,
-            ),
-            roots_row(),
-        ],
-    )
+    rows = [(work, ours[key], earlier[key], "ms", goal) for key, (work, _, goal) in TARGETS.items()]
+    reached &= print_ratios(f"Commit {EARLIER}", rows)
+    print()
+    reached &= print_ratios("numpy", [roots_row()])
+    print()
+    long_drag = "Dragging a zero of 301 taps, within two order-20 frames"
+    reached &= print_ratios("Our own budget", [(long_drag, ours["long_frame"], 2 * ours["frame"], "ms", 1)])
     sys.exit(0 if reached else 1)
