@@ -30,6 +30,7 @@ def user(qtbot, qapp, monkeypatch):
     settings().clear()
     window.deleteLater()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    qapp.setStyleSheet("")  # as in the program, the next window is built before it is styled
     gc.enable()
     gc.collect()
     gc.unfreeze()
