@@ -32,9 +32,10 @@ LOOSE = [{"edges": [0, 0.2], "gain": 1}, {"edges": [0.4, 1], "gain": 0}]
 
 def specs():
     """What the refusal must name, and the spec."""
-    for name in ("equiripple", "least-squares"):
-        yield "16,385", {"method": name, "bands": STEEP}
-    for name in ("equiripple", "least-squares", "frequency-sampling"):
+    yield "131,073", {"method": "equiripple", "bands": STEEP}
+    yield "131,073", {"method": "equiripple", "bands": STEEP, "taps": 10**9}
+    yield "16,385", {"method": "least-squares", "bands": STEEP}
+    for name in ("least-squares", "frequency-sampling"):
         yield "16,385", {"method": name, "bands": STEEP, "taps": 10**9}
     yield "16,385", {"method": "point-fit", "points": [[0, 1], [1, 0]], "taps": 10**9}
     yield "1,000,001", {"method": "window", "bands": STEEP}

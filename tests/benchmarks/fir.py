@@ -1,6 +1,7 @@
-"""FIR design's speed against pm-remez and scipy, in one run; see docs/benchmarks.md."""
+"""FIR design against pm-remez and scipy in one run, and against our own budgets; see docs/benchmarks.md."""
 
 import sys
+import time
 from functools import partial
 from itertools import pairwise
 
@@ -19,13 +20,20 @@ def edges(taps):
     return [0, 0.4, 0.4 + 2 * (80 - 13) / (14.6 * taps), 1]
 
 
-def spec(method, taps):
-    f = edges(taps)
+def spec(method, taps, f=None):
+    f = f or edges(taps)
     return {
         "method": method,
         "taps": taps,
         "bands": [{"edges": f[:2], "gain": 1}, {"edges": f[2:], "gain": 0}],
     }
+
+
+# Each with its budget in seconds.
+LONG = {
+    "65,537 taps": (spec("equiripple", 65_537), 30),
+    "106,498 taps (firpm's largest case)": (spec("equiripple", 106_498, [0, 1 / 8192, 3 / 8192, 1]), 60),
+}
 
 
 def row(method, taps, peer_name, peer, target):
@@ -42,11 +50,8 @@ def row(method, taps, peer_name, peer, target):
     )
 
 
-def main():
-    rows = [
-        row("equiripple", n, "pm-remez", partial(pm_remez.remez, n, edges(n), [1, 0], fs=2), 3)
-        for n in (255, 1001)
-    ]
+def against_peers():
+    rows = [row("equiripple", 1001, "pm-remez", partial(pm_remez.remez, 1001, edges(1001), [1, 0], fs=2), 3)]
     for n in (1001, 2001, 4001, 8001):
         remez = partial(signal.remez, n, edges(n), [1, 0], fs=2)
         try:
@@ -61,6 +66,16 @@ def main():
     rows.append(
         row("least-squares", 2001, "scipy", partial(signal.firls, 2001, edges(2001), [1, 1, 0, 0]), 1)
     )
+    return rows
+
+
+def budgets():
+    """Limits of our own, which no peer sets."""
+    rows = []
+    for name, (_, seconds) in LONG.items():
+        figures = in_fresh_processes([sys.executable, __file__, name], runs=1, warm_up=False)
+        rows.append((f"Equiripple, {name}, processor time", figures["seconds"], seconds, "s", 1))
+        rows.append((f"Equiripple, {name}, peak memory", figures["peak"], 2048, "MiB", 1))
     stall = in_fresh_processes([sys.executable, __file__, "stall"])
     rows.append(
         (
@@ -74,13 +89,26 @@ def main():
     rows.append(("Cancelling it, against one iteration", stall["cancel"], stall["iteration"], "ms", 1))
     for method in ("equiripple", "least-squares"):
         peak = in_fresh_processes([sys.executable, __file__, method], runs=1)["peak"]
-        rows.append((f"Peak memory, {method}, 16,385 taps, against 2 GiB", peak, 2048, "MiB", 1))
-    return print_ratios("Peer", rows)
+        rows.append((f"Peak memory, {method}, 16,385 taps", peak, 2048, "MiB", 1))
+    return rows
+
+
+def main():
+    reached = print_ratios("Peer", against_peers())
+    print()
+    return print_ratios("Budget", budgets()) and reached
+
+
+def measure_long(spec):
+    start = time.process_time()
+    design = filterstudio.design(spec)
+    figures = {"seconds": time.process_time() - start, "peak": resident_mib("VmHWM")}
+    # Speed counts only for the optimum. Below an error of 1e-10 the exchange stops short of 0.1%.
+    assert peak_error(spec, design.taps) < 1.01 * design.report.optimality.lower_bound
+    return figures
 
 
 def measure_stall(window):
-    import time
-
     from PySide6.QtCore import QTimer
     from studio_probe import order_20_drag_ms, use_spec, wait
 
@@ -113,6 +141,8 @@ if __name__ == "__main__":
         from studio_probe import run_with
 
         run_with(measure_stall)
+    elif sys.argv[1:] and sys.argv[1] in LONG:
+        report_and_exit(measure_long(LONG[sys.argv[1]][0]))
     elif sys.argv[1:]:
         filterstudio.design(spec(sys.argv[1], 16385))
         report_and_exit({"peak": resident_mib("VmHWM")})

@@ -143,6 +143,7 @@ class Method:
     fits_points: bool = False  # given `points`, it fits those instead, and needs no bands
     uses_weights: bool = False
     signed_bands: bool = False  # it fits bands at negative frequencies too, with complex coefficients
+    point_bands: bool = False  # it fits a band of a single frequency too
     keeps_bands: bool = True  # False: another design's bands would misjudge it, so the editor sets them aside
     convention: MaskConvention | None = None  # None: below the gain if its filter has feedback
 

@@ -110,8 +110,9 @@ def _check_bands(spec: MethodSpec[Any], method: Method) -> None:
         raise SpecError("bands", f"there are {len(spec.bands)}; the limit is {MAX_BANDS}.")
     takes_any_band = method.signed_bands or not (method.fits_bands or method.is_2d)
     is_signed = takes_any_band and not spec.response.is_quadrature
+    takes_points = method.point_bands or not (method.fits_bands or method.is_2d)
     for index, band in enumerate(spec.bands):
-        _check_edges(spec, "bands", index, is_signed=is_signed)
+        _check_edges(spec, "bands", index, is_signed=is_signed, may_be_point=takes_points)
         _check_levels(band, f"bands[{index}]")
     if method.fits_bands and not (method.fits_points and spec.parameters.points):
         if not spec.bands:
@@ -133,7 +134,9 @@ def _check_delay_bands(spec: Requirements, method: Method) -> None:
             raise SpecError(f"delay_bands[{index}].delay", f"must not pass {_LONGEST_DELAY:g} samples.")
 
 
-def _check_edges(spec: Requirements, key: str, index: int, *, is_signed: bool) -> None:
+def _check_edges(
+    spec: Requirements, key: str, index: int, *, is_signed: bool, may_be_point: bool = False
+) -> None:
     field, bands = f"{key}[{index}].edges", getattr(spec, key)
     low, high = bands[index].edges
     start, end = spec.describe_frequency(low), spec.describe_frequency(high)
@@ -149,7 +152,7 @@ def _check_edges(spec: Requirements, key: str, index: int, *, is_signed: bool) -
         raise SpecError(field, _past_nyquist(spec, max(low, high)))
     if low > high:
         raise SpecError(field, f"the edges are reversed ({start} to {end}); put the lower one first.")
-    if high - low <= spec.nyquist * 1e-30:
+    if high - low <= spec.nyquist * 1e-30 and not (may_be_point and low == high):
         raise SpecError(field, f"the band starts and ends at {start}; give it some width.")
     if index and low < bands[index - 1].edges[1]:
         before = spec.describe_frequency(bands[index - 1].edges[1])
@@ -166,6 +169,8 @@ def _check_levels(band: Band, field: str) -> None:
             raise SpecError(f"{field}.gain", f"{gain:g} is negative; gains are linear (1 passes, 0 stops).")
         if gain:
             _check_range(f"{field}.gain", gain, *_GAIN_RANGE)
+    if band.edges[0] == band.edges[1] and not band.is_flat:
+        raise SpecError(f"{field}.gain", "a band of a single frequency has one gain; give one, or widen it.")
     if band.weight is not None:
         _check_range(f"{field}.weight", band.weight, *_GAIN_RANGE)
     key = band.tolerance_key

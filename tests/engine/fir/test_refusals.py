@@ -49,7 +49,7 @@ def test_a_length_of_our_choosing_has_a_type_that_works(method, symmetry, wanted
 @pytest.mark.parametrize(
     ("spec", "words"),
     [
-        (lowpass("equiripple", edges=(0.2, 0.2001)), "need about 4"),
+        (lowpass("equiripple", edges=(0.2, 0.20001)), "need about 4"),
         (lowpass("least-squares", edges=(0.2, 0.2001)), "limit is 16,385"),
         (lowpass("window", edges=(0.2, 0.200001)), "limit is 1,000,001"),
         (lowpass("window", attenuation_db=140, window="rectangular"), "need about"),

@@ -30,7 +30,6 @@ from filterstudio.engine.methods.fir.linear_phase import (
     with_exact_zeros,
 )
 from filterstudio.engine.methods.fir.parameters import (
-    MAX_FITTED_TAPS,
     cap_transitions,
     declare_delay,
     fir_method,
@@ -50,6 +49,7 @@ from filterstudio.engine.spec.parameters import (
 )
 from filterstudio.engine.spec.requirements import BAND_RESPONSES, Band, Response
 
+MAX_TAPS = 131_073
 _FLOOR = 1e-10  # below this error any filter is as good as the optimum
 _ROUNDING = 2e-14
 _MOST_UNSTEADY = 64
@@ -63,7 +63,7 @@ def _has_a_choice_of_phase(spec: "MethodSpec[Equiripple]") -> bool:
 
 @dataclass(frozen=True)
 class Equiripple(FirParameters):
-    taps: int | None = declare_taps(MAX_FITTED_TAPS)
+    taps: int | None = declare_taps(MAX_TAPS)
     phase: str = declare(
         "Phase", Kind.CHOICE, "Minimum phase needs fewer taps and has the least delay, which is not flat.",
         choices=(("linear", "Linear"), ("minimum", "Minimum")),
@@ -159,7 +159,7 @@ class _Designer:
 
     def _solve(self, layout: Layout, stop: Stop) -> tuple[Solution, HalfBand | None]:
         require_gaps(transitions_of([zone.piece for zone in self._zones], layout))
-        problem = Problem(self._zones, layout)
+        problem = Problem([zone for zone in self._zones if not _is_forced(zone, layout)], layout)
         capped = self._spec.parameters.cap_transitions
         half_band: HalfBand | None
         if spacing := self._spec.parameters.nyquist:
@@ -181,9 +181,9 @@ class _Designer:
 
     def _least_length(self) -> int:
         estimate = estimate_length(self._spec, length_formula)
-        if estimate > 1.12 * MAX_FITTED_TAPS:
-            refuse_length(estimate, MAX_FITTED_TAPS)
-        found = least_steady_length(self._spec, self._excess, estimate, MAX_FITTED_TAPS, self._progress)
+        if estimate > 1.12 * MAX_TAPS:
+            refuse_length(estimate, MAX_TAPS)
+        found = least_steady_length(self._spec, self._excess, estimate, MAX_TAPS, self._progress)
         return self._despite_rounding(found) if self._met_rounding else found
 
     def _despite_rounding(self, found: int) -> int:
@@ -216,6 +216,11 @@ class _Designer:
         is_wild = np.abs(solution.fit.half).max() > 1e6 * gain_ceiling(self._mask)
         self._met_rounding |= bool(is_wild or (solution.tamed and not solution.below_floor))
         return check(self._taps(layout, solution, half_band), self._spec, self._progress).excess
+
+
+def _is_forced(zone: Zone, layout: Layout) -> bool:
+    """Whether it is a single frequency at which every filter of this type is zero."""
+    return zone.piece.is_point and math.pi * zone.piece.low in layout.forced_zeros
 
 
 def _describe(solution: Solution, proof: Optimality) -> tuple[list[tuple[str, str]], list[str]]:
@@ -259,6 +264,7 @@ def _curve(history: tuple[Iteration, ...], half_band: HalfBand | None, index: in
 
 def _design(spec: MethodSpec[Equiripple], progress: Progress) -> Outcome:
     given = spec.parameters
+    _check_single_frequencies(spec)
     if is_symmetric(spec):
         return _Designer(spec, progress).design()
     if given.phase != "minimum":
@@ -274,6 +280,17 @@ def _design(spec: MethodSpec[Equiripple], progress: Progress) -> Outcome:
         return _Designer(plain, progress).design()
 
     return minimum_phase(spec, given.taps, given.cap_transitions, linear, progress)
+
+
+def _check_single_frequencies(spec: MethodSpec[Equiripple]) -> None:
+    points = [index for index, piece in enumerate(band_pieces(spec)) if piece.is_point]
+    if len(points) == len(spec.bands):
+        raise SpecError("bands", of_the_bands("are all single frequencies; give one of them some width."))
+    if points and not is_symmetric(spec):
+        raise SpecError(
+            f"bands[{points[0]}].edges",
+            "a band of a single frequency needs linear phase and real taps; give it some width.",
+        )
 
 
 def _with_a_margin(band: Band) -> Band:
@@ -294,5 +311,6 @@ METHODS = (
         responses=BAND_RESPONSES,
         uses_weights=True,
         signed_bands=True,
+        point_bands=True,
     ),
 )

@@ -24,8 +24,12 @@ class Piece:
     ramp: bool = False
 
     @property
+    def is_point(self) -> bool:
+        return self.low == self.high
+
+    @property
     def slope(self) -> float:
-        return (self.end - self.start) / (self.high - self.low)
+        return 0.0 if self.is_point else (self.end - self.start) / (self.high - self.low)
 
     def gain_at(self, fraction: float) -> float:
         return self.end if fraction == self.high else self.start + self.slope * (fraction - self.low)

@@ -48,6 +48,8 @@ def transitions_of(bands: Sequence[Piece], layout: Layout) -> list[Transition]:
 
 
 def _slope(band: Piece) -> float:
+    if band.is_point:
+        return band.start if band.ramp else 0.0
     return (band.at(band.high) - band.at(band.low)) / (math.pi * (band.high - band.low))
 
 

@@ -62,6 +62,9 @@ def _samples(problem: Problem, reference: Points) -> Points:
     bounds = np.searchsorted(reference.zone, np.arange(len(problem.zones) + 1))
     parts = []
     for index, (low, high) in enumerate(zip(problem.low, problem.high, strict=True)):
+        if low == high:
+            parts.append(np.array([low]))
+            continue
         inner = reference.omega[bounds[index] : bounds[index + 1]]
         knots = np.concatenate([[low], inner[(inner > low) & (inner < high)], [high]])
         pieces = np.maximum(np.ceil(np.diff(knots) * (3.5 * count / math.pi)), least)

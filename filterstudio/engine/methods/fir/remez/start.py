@@ -21,6 +21,15 @@ def first_reference(problem: Problem) -> Points:
     low, high = problem.low[bands], problem.high[bands]
     apart = low[1:] - high[:-1] > _NEGLIGIBLE_GAP * math.pi / count
     spans = np.column_stack([low[np.append(True, apart)], high[np.append(apart, True)]])
+    # A single frequency has no measure, but it may be all that asks for its gain.
+    is_point = spans[:, 0] == spans[:, 1]
+    points = spans[is_point, 0][: count - 1]
+    omega = np.sort(np.concatenate([points, _quantiles(problem, spans[~is_point], count - len(points))]))
+    zone = bands[np.searchsorted(low, omega, "right") - 1]
+    return Points(np.minimum(omega, problem.high[zone]), zone)
+
+
+def _quantiles(problem: Problem, spans: Floats, count: int) -> Floats:
     edges = np.sin(spans / 2) ** 2  # as good as cos(omega), and exact near DC
     nodes = max(64, 2 * count // len(spans))
     with np.errstate(all="ignore"):
@@ -42,9 +51,7 @@ def first_reference(problem: Problem) -> Points:
         parts.append(
             np.clip(2 * np.arcsin(np.sqrt(np.minimum(a + (b - a) * np.sin(angle / 2) ** 2, 1))), *span)
         )
-    omega = np.concatenate(parts)
-    zone = bands[np.searchsorted(low, omega, "right") - 1]
-    return Points(np.minimum(omega, problem.high[zone]), zone)
+    return np.concatenate(parts)
 
 
 def _share(count: int, masses: Floats, for_edges: Floats) -> Array:
