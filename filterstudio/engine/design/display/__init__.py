@@ -1,0 +1,1 @@
+"""A design as charts, for the report, for notebooks and for matplotlib."""
