@@ -14,6 +14,11 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 CONSTRAINTS = ROOT / "packaging" / "constraints.txt"
 OLDEST_PYTHON = (3, 11)
+# Without a wheel for one of these pins, pip would compile it for many minutes, and most likely fail.
+COMPILED = (
+    "numpy", "scipy", "PySide6-Essentials", "PySide6-Addons", "opencv-python", "pillow", "imagecodecs",
+    "llvmlite", "PyYAML", "orjson", "h5py", "pyarrow", "pandas", "matplotlib",
+)  # fmt: skip
 
 # What Qt and OpenCV load at run time, and the Debian or Ubuntu package that holds it.
 LIBRARIES = {
@@ -76,11 +81,20 @@ def prepare(extras: set[str], *, needs_qt: bool) -> Path:
     extras = extras | set(installed[1:])
     say("installing; this takes a minute or two, once")
     target = f".[{','.join(sorted(extras))}]" if extras else "."
-    pip = [str(python), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    if not _succeeds([*pip, "--constraint", str(CONSTRAINTS.relative_to(ROOT)), "--editable", target]):
-        raise SetupError("pip could not install the project; see its message above, and try again.")
+    _install(python, target)
     stamp.write_text(" ".join([wanted, *sorted(extras)]), encoding="ascii")
     return python
+
+
+def _install(python: Path, target: str) -> None:
+    """The pinned versions, or where they have no wheels, the newest in pyproject.toml's ranges that have."""
+    pip = [str(python), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    pinned = ["--constraint", str(CONSTRAINTS.relative_to(ROOT)), "--only-binary", ",".join(COMPILED)]
+    if _succeeds([*pip, *pinned, "--editable", target]):
+        return
+    say("the tested versions could not be installed here; trying the others that pyproject.toml admits")
+    if not _succeeds([*pip, "--prefer-binary", "--editable", target]):
+        raise SetupError("pip could not install the project; see its message above, and try again.")
 
 
 def _requirement_files() -> list[Path]:

@@ -38,3 +38,25 @@ def test_it_installs_once_and_again_only_for_a_new_extra(environment, monkeypatc
     for extras in (set(), {"test"}, set(), {"test"}):
         environment.prepare(extras, needs_qt=False)
     assert [command[-1] for command in environment.ran if "install" in command] == [".", ".[test]"]
+
+
+def test_pins_without_wheels_give_way_to_the_ranges(environment, monkeypatch, tmp_path, capsys):
+    monkeypatch.setenv("FILTERSTUDIO_VENV", str(tmp_path))
+    ran = []
+    monkeypatch.setattr(
+        environment, "_succeeds", lambda words: ran.append(words) or "--constraint" not in words
+    )
+    environment.prepare({"formats"}, needs_qt=False)
+    pinned, ranged = (command for command in ran if "install" in command)
+    assert {"numpy", "llvmlite"} <= set(pinned[pinned.index("--only-binary") + 1].split(","))
+    assert "--prefer-binary" in ranged and ranged[-1] == ".[formats]"
+    assert "pyproject.toml" in capsys.readouterr().err
+    assert (tmp_path / "filterstudio-installed.txt").exists()
+
+
+def test_if_the_ranges_fail_too_it_says_so_and_will_try_again(environment, monkeypatch, tmp_path):
+    monkeypatch.setenv("FILTERSTUDIO_VENV", str(tmp_path))
+    monkeypatch.setattr(environment, "_succeeds", lambda command: "install" not in command)
+    with pytest.raises(environment.SetupError, match="could not install"):
+        environment.prepare(set(), needs_qt=False)
+    assert not (tmp_path / "filterstudio-installed.txt").exists()
