@@ -18,6 +18,7 @@ _UNWANTED = re.compile(
     re.IGNORECASE,
 )
 _LOADED_BY_NAME = re.compile(r"Qt/plugins/|^_soundfile_data/|^llvmlite/|^libpython|FFmpegStub")
+_LICENCE_FILE = re.compile(r"licen[cs]e|copying|(^|/)notice", re.IGNORECASE)
 _SYSTEM_LICENCES = Path("/usr/share/common-licenses")
 
 
@@ -41,19 +42,13 @@ def needed(
     ]
 
 
-def write_notices(folder: Path, binaries: list[Entry]) -> None:
-    """List what was bundled under the notices' text, and copy the licences that are not there yet."""
+def write_notices(folder: Path, binaries: list[Entry], modules: Iterable[str]) -> None:
+    """List what was bundled under the notices' text, and copy each licence to where they say it is."""
     licences = folder / "licences"
     licences.mkdir()
     shutil.copy(Path(sysconfig.get_path("stdlib")) / "LICENSE.txt", licences / "python.txt")
     shutil.copytree(_SYSTEM_LICENCES, licences / "common-licenses")
-    shutil.copytree(
-        str(metadata.distribution("imagecodecs").locate_file("imagecodecs/licenses")),
-        licences / "imagecodecs",
-    )
-    packages = sorted(
-        map(_package_row, metadata.distributions(path=[str(folder / "_internal")])), key=str.lower
-    )
+    packages = [_package_row(package, folder) for package in _packages_of(modules)]
     system = sorted(
         {
             _debian_package(source)
@@ -69,7 +64,13 @@ def write_notices(folder: Path, binaries: list[Entry]) -> None:
     )
 
 
-def _package_row(package: metadata.Distribution) -> str:
+def _packages_of(modules: Iterable[str]) -> list[metadata.Distribution]:
+    owners = metadata.packages_distributions()
+    names = {name for module in modules for name in owners.get(module.partition(".")[0], ())}
+    return [metadata.distribution(name) for name in sorted(names - {"filterstudio"}, key=str.lower)]
+
+
+def _package_row(package: metadata.Distribution, folder: Path) -> str:
     fields = package.metadata
     stated = fields.get_all("License-Expression") or [
         line.rpartition(" :: ")[2]
@@ -77,7 +78,27 @@ def _package_row(package: metadata.Distribution) -> str:
         if line.startswith("License")
     ]
     licence = "; ".join(stated or fields.get_all("License") or ["See its files"])
-    return f"| {package.name} | {package.version} | {licence} |"
+    licence = licence.strip().partition("\n")[0]  # some put the whole text there
+    texts = ", ".join(f"`{place}`" for place in _licence_texts(package, licence, folder))
+    return f"| {package.name} | {package.version} | {licence} | {texts} |"
+
+
+def _licence_texts(package: metadata.Distribution, licence: str, folder: Path) -> list[str]:
+    """Where in the bundle they are. The package's own are copied there."""
+    place = f"licences/{package.name}"
+    files = [
+        file
+        for file in package.files or ()
+        if _LICENCE_FILE.search(str(file)) and file.suffix not in (".py", ".pyc") and ".." not in file.parts
+    ]
+    for file in files:
+        (folder / place / file).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(file.locate(), folder / place / file)
+    if files:
+        return [place]
+    if "LGPL-3.0" in licence:  # PySide6's wheels hold no text. The LGPL 3 is a supplement to the GPL 3
+        return ["licences/common-licenses/LGPL-3", "licences/common-licenses/GPL-3"]
+    raise SystemExit(f"{package.name} holds no licence text; find its text before you bundle it.")
 
 
 def _debian_package(library: str) -> str:

@@ -28,4 +28,4 @@ folder = COLLECT(program, binaries, data, name="filterstudio")
 extras = ("filterstudio.desktop", "filterstudio-mime.xml", "install.sh")
 for path in (root / "LICENSE", root / "resources" / "icons" / "filterstudio.svg", *(here / name for name in extras)):
     shutil.copy(path, folder.name)
-contents.write_notices(Path(folder.name), binaries)
+contents.write_notices(Path(folder.name), binaries, [entry[0].partition("/")[0] for entry in (*analysis.pure, *binaries)])
