@@ -19,12 +19,48 @@ __all__ = ["filter_file", "generate", "read"]
 
 
 def read(path: str | os.PathLike[str]) -> Picture:
-    """The upright picture: `colour` and `alpha` in the file's number type, `icc_profile` and `notes`."""
+    """Read a picture, and turn it upright.
+
+    Parameters
+    ----------
+    path
+        The file.
+
+    Returns
+    -------
+    Picture
+        With `colour` and `alpha` in the file's number type, `icc_profile` and `notes`.
+
+    Examples
+    --------
+    >>> from PIL import Image
+    >>> import filterstudio
+    >>> Image.new("RGB", (40, 30), "orange").save("in.png")
+    >>> filterstudio.images.read("in.png").colour.shape
+    (30, 40, 3)
+    """
     return read_image(Path(path))
 
 
 def generate(name: str) -> Array:
-    """A synthetic picture: ``scene`` or ``zone-plate``."""
+    """Make a synthetic picture.
+
+    Parameters
+    ----------
+    name
+        ``scene`` or ``zone-plate``.
+
+    Returns
+    -------
+    numpy.ndarray
+        The pixels, as (rows, columns, channels).
+
+    Examples
+    --------
+    >>> import filterstudio
+    >>> filterstudio.images.generate("zone-plate").shape
+    (513, 513, 1)
+    """
     return PICTURES[values.choice(name, "name", PICTURES)][1]()
 
 
@@ -36,9 +72,33 @@ def filter_file(
     overwrite_input: bool = False,
     **options: Any,
 ) -> list[str]:
-    """Filter an image file into another, as ``filterstudio apply`` does. Returns sentences for the user.
+    """Filter an image file into another, as ``filterstudio apply`` does.
 
-    The options are `lift`, `border`, `luminance`, `signed`, `contrast` and `noise`.
+    Parameters
+    ----------
+    design
+        A 2-D filter, or a 1-D one to lift.
+    source, target
+        The file to read, and the one to write.
+    overwrite_input
+        Allow `target` to be `source`.
+    **options
+        `lift`, `border`, `luminance`, `signed`, `contrast` and `noise`.
+
+    Returns
+    -------
+    list of str
+        Sentences for the user.
+
+    Examples
+    --------
+    >>> from PIL import Image
+    >>> import filterstudio
+    >>> Image.new("RGB", (40, 30), "orange").save("in.png")
+    >>> d = filterstudio.design({"method": "box", "size": 3})
+    >>> notes = filterstudio.images.filter_file(d, "in.png", "out.png")
+    >>> filterstudio.images.read("out.png").colour[0, 0].tolist()
+    [255, 165, 0]
     """
     how, progress = ImageFiltering.of(**options), Progress()
     guard_input(Path(source), Path(target), overwrite_input=overwrite_input)

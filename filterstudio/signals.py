@@ -66,11 +66,33 @@ def read(
     resample: bool = False,
     gaps: str = "refuse",
 ) -> Signal:
-    """Read all of an audio file, a table or a recording.
+    r"""Read all of an audio file, a table or a recording.
 
-    `fs`, `time_column` and `columns` correct what a table seems to say. `columns` lists the signals, or maps
-    columns to ``time``, ``signal`` or ``kept``. `resample` puts uneven times on an even grid. With `gaps` as
-    ``bridge`` or ``split``, missing samples are NaN, for `Design.apply` to treat likewise.
+    Parameters
+    ----------
+    path
+        The file.
+    fs, time_column, columns
+        These correct what a table seems to say. `columns` lists the signals, or maps columns to ``time``,
+        ``signal`` or ``kept``.
+    resample
+        Put uneven times on an even grid.
+    gaps
+        With ``bridge`` or ``split``, missing samples are NaN, for `Design.apply` to treat likewise.
+
+    Returns
+    -------
+    Signal
+        Its `samples` are (frames, channels).
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import filterstudio
+    >>> _ = Path("in.csv").write_text("time,volts\n" + "".join(f"{n / 100},1\n" for n in range(200)))
+    >>> signal = filterstudio.signals.read("in.csv")
+    >>> signal.samples.shape, signal.fs, signal.channel_names
+    ((200, 1), 100.0, ('volts',))
     """
     takes_gaps = Filtering.of(gaps=gaps).gaps is not Gaps.REFUSE
     recording = read_recording(Path(path), Reading.of(fs, time_column, columns, resample))
@@ -101,10 +123,40 @@ def filter_file(
     overwrite_input: bool = False,
     **filtering: Any,
 ) -> list[str]:
-    """Filter a file of any length into another, as ``filterstudio apply`` does.
+    r"""Filter a file of any length into another, as ``filterstudio apply`` does.
 
-    The other keywords are those of `Design.apply`. Returns sentences for the user: on a redesign, on a
-    spec that is missed as applied, on clipping.
+    Parameters
+    ----------
+    design
+        It is designed again if the file has another rate.
+    source, target
+        The file to read, and the one to write.
+    fs, time_column, columns, resample
+        As for `read`.
+    keep_coefficients
+        Use the coefficients as they are at the file's rate.
+    sample_format, normalise, dither
+        How audio is written: its number format, whether its peak is scaled to -1 dB, and whether dither is
+        added.
+    overwrite_input
+        Allow `target` to be `source`.
+    **filtering
+        The options of `Design.apply`.
+
+    Returns
+    -------
+    list of str
+        Sentences for the user: on a redesign, on a spec that is missed as applied, on clipping.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import filterstudio
+    >>> _ = Path("in.csv").write_text("time,volts\n" + "".join(f"{n / 100},1\n" for n in range(200)))
+    >>> d = filterstudio.design({"method": "moving-average", "taps": 2})
+    >>> notes = filterstudio.signals.filter_file(d, "in.csv", "out.csv")
+    >>> filterstudio.signals.read("out.csv").samples[:3, 0].tolist()
+    [0.5, 1.0, 1.0]
     """
     how, saving, progress = Filtering.of(**filtering), Saving.of(sample_format, normalise, dither), Progress()
     guard_input(Path(source), Path(target), overwrite_input=overwrite_input)
@@ -137,6 +189,13 @@ def resample(
     -------
     numpy.ndarray
         ``ceil(len(x) * fs_out / fs)`` samples, of which the first is at the time of ``x[0]``.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import filterstudio
+    >>> filterstudio.signals.resample(np.ones(100), 1000, 500, attenuation_db=60).shape
+    (50,)
     """
     rates = values.sample_rate(fs, "fs"), values.sample_rate(fs_out, "fs_out")
     design = converter(*rates, Quality.of(**quality), Progress())
@@ -159,9 +218,34 @@ def resample_file(
     overwrite_input: bool = False,
     **quality: float,
 ) -> list[str]:
-    """Convert a file of any length to `rate`, as ``filterstudio resample`` does.
+    r"""Convert a file of any length to another rate, as ``filterstudio resample`` does.
 
-    `quality` is as for the function `resample`, and the other keywords as for `filter_file`.
+    Parameters
+    ----------
+    source, target
+        The file to read, and the one to write.
+    rate
+        The new sample rate, in Hz.
+    fs, time_column, columns, resample, gaps
+        As for `read`.
+    sample_format, normalise, dither, overwrite_input
+        As for `filter_file`.
+    **quality
+        As for the function `resample`.
+
+    Returns
+    -------
+    list of str
+        Sentences for the user.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import filterstudio
+    >>> _ = Path("in.csv").write_text("time,volts\n" + "".join(f"{n / 100},1\n" for n in range(200)))
+    >>> notes = filterstudio.signals.resample_file("in.csv", "out.csv", 50, attenuation_db=60)
+    >>> filterstudio.signals.read("out.csv").fs
+    50.0
     """
     asked = values.sample_rate(rate, "rate"), Quality.of(**quality), Filtering.of(gaps=gaps).gaps
     saving, progress = Saving.of(sample_format, normalise, dither), Progress()
@@ -175,7 +259,28 @@ def resample_file(
 
 
 def generate(kind: str, *, fs: float = 48000.0, **settings: Any) -> Floats:
-    """A synthetic signal. The settings are `seconds`, `frequencies`, `amplitude`, `noise` and `seed`."""
+    """Make a synthetic signal.
+
+    Parameters
+    ----------
+    kind
+        Such as ``chirp`` or ``noise``; ``filterstudio generate --help`` lists them.
+    fs
+        The sample rate, in Hz.
+    **settings
+        `seconds`, `frequencies`, `amplitude`, `noise` and `seed`.
+
+    Returns
+    -------
+    numpy.ndarray
+        The samples.
+
+    Examples
+    --------
+    >>> import filterstudio
+    >>> len(filterstudio.signals.generate("chirp", fs=8000, seconds=0.5))
+    4000
+    """
     return Recipe.of(kind=kind, rate=fs, **settings).samples()
 
 
@@ -191,14 +296,62 @@ def _rate(fs: Any) -> float:
 
 
 def spectrum(x: ArrayLike, fs: float = 1.0, scaling: str = "amplitude") -> tuple[Floats, Array]:
-    """Frequencies and values: ``amplitude``, ``density`` (Welch), or ``dft`` (times the sample step)."""
+    """Measure a signal's spectrum.
+
+    Parameters
+    ----------
+    x
+        One channel.
+    fs
+        The sample rate, in Hz.
+    scaling
+        ``amplitude``, ``density`` (by Welch's method), or ``dft`` (times the sample step).
+
+    Returns
+    -------
+    frequencies, values : numpy.ndarray
+        A value for each frequency.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import filterstudio
+    >>> x = np.cos(2 * np.pi * 50 * np.arange(1000) / 1000)
+    >>> f, amplitude = filterstudio.signals.spectrum(x, fs=1000)
+    >>> round(f[amplitude.argmax()])
+    50
+    """
     chosen = spectra.Scaling(values.choice(scaling, "scaling", list(map(str, spectra.Scaling))))
     found = spectra.spectrum(InMemory(_channel(x)[:, None]), _rate(fs), chosen, Progress())
     return found.frequencies, found.values
 
 
 def spectrogram(x: ArrayLike, fs: float = 1.0, columns: int = 512) -> tuple[Floats, Floats, Floats]:
-    """Times, frequencies, and the amplitude in dB with a row for each time."""
+    """Measure how the spectrum changes with time.
+
+    Parameters
+    ----------
+    x
+        One channel.
+    fs
+        The sample rate, in Hz.
+    columns
+        The most times at which to measure it.
+
+    Returns
+    -------
+    times, frequencies, levels : numpy.ndarray
+        The levels are amplitudes in dB, with a row for each time.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import filterstudio
+    >>> x = np.cos(2 * np.pi * 50 * np.arange(1000) / 1000)
+    >>> t, f, levels = filterstudio.signals.spectrogram(x, fs=1000, columns=8)
+    >>> levels.shape == (len(t), len(f))
+    True
+    """
     samples = _channel(x)
     if not 1 <= values.integer(columns, "columns") <= 16384:
         raise SpecError("columns", "must lie between 1 and 16,384.")
@@ -213,16 +366,80 @@ def spectrogram(x: ArrayLike, fs: float = 1.0, columns: int = 512) -> tuple[Floa
 
 
 def analytic(x: ArrayLike) -> Array:
-    """x plus j times its Hilbert transform. Its magnitude is the envelope."""
+    """Give the analytic signal, whose magnitude is the envelope.
+
+    Parameters
+    ----------
+    x
+        One channel.
+
+    Returns
+    -------
+    numpy.ndarray
+        `x` plus j times its Hilbert transform.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import filterstudio
+    >>> x = np.cos(2 * np.pi * 50 * np.arange(1000) / 1000)
+    >>> round(abs(filterstudio.signals.analytic(3 * x))[500])
+    3
+    """
     return detection.analytic_signal(_channel(x))
 
 
 def instantaneous_frequency(x: ArrayLike, fs: float = 1.0) -> Floats:
+    """Follow a tone's frequency from sample to sample.
+
+    Parameters
+    ----------
+    x
+        One channel.
+    fs
+        The sample rate, in Hz.
+
+    Returns
+    -------
+    numpy.ndarray
+        How fast the analytic signal's phase turns, in Hz.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import filterstudio
+    >>> x = np.cos(2 * np.pi * 50 * np.arange(1000) / 1000)
+    >>> round(filterstudio.signals.instantaneous_frequency(x, fs=1000)[500])
+    50
+    """
     return detection.instantaneous_frequency(analytic(x)) * _rate(fs)
 
 
 def edges(design: Design, x: ArrayLike, threshold: float = 0.5) -> tuple[Array, Floats]:
-    """The samples at which an odd-symmetric filter finds edges, and their heights: positive for a rise."""
+    """Find the steps in a signal.
+
+    Parameters
+    ----------
+    design
+        A filter of odd symmetry, such as a difference.
+    x
+        One channel.
+    threshold
+        The weakest edge to report, as a share of the strongest.
+
+    Returns
+    -------
+    samples, heights : numpy.ndarray
+        Where the edges are, and how high: positive for a rise.
+
+    Examples
+    --------
+    >>> import filterstudio
+    >>> d = filterstudio.design({"method": "coefficients", "b": [1, 0, -1]})
+    >>> samples, heights = filterstudio.signals.edges(d, [0, 0, 0, 1, 2, 2, 2])
+    >>> samples.tolist(), heights.tolist()
+    ([3], [2.0])
+    """
     if design.report.linear_phase_type not in (3, 4):
         raise FilterStudioError(
             "Edges are found by a filter of odd symmetry, such as a difference or a Hilbert filter."
@@ -234,7 +451,30 @@ def edges(design: Design, x: ArrayLike, threshold: float = 0.5) -> tuple[Array, 
 
 
 def range_image(x: ArrayLike, fs: float = 1.0, period: float | None = None) -> Floats:
-    """The envelope with a row for each pulse. `period` is in seconds; absent, it is estimated."""
+    """Stack the echoes of a train of pulses.
+
+    Parameters
+    ----------
+    x
+        One channel.
+    fs
+        The sample rate, in Hz.
+    period
+        From one pulse to the next, in seconds. Absent, it is estimated.
+
+    Returns
+    -------
+    numpy.ndarray
+        The envelope, with a row for each pulse.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import filterstudio
+    >>> x = np.cos(2 * np.pi * 50 * np.arange(1000) / 1000)
+    >>> filterstudio.signals.range_image(x, fs=1000, period=0.1).shape
+    (10, 100)
+    """
     envelope = np.abs(analytic(x))
     return detection.range_image(
         envelope,
@@ -243,5 +483,26 @@ def range_image(x: ArrayLike, fs: float = 1.0, period: float | None = None) -> F
 
 
 def reconstruct(x: ArrayLike, t: ArrayLike, fs: float = 1.0) -> Array:
-    """The band-limited signal through the samples, at times `t`."""
+    """Give the band-limited signal that passes through the samples.
+
+    Parameters
+    ----------
+    x
+        One channel.
+    t
+        The times at which it is wanted, in seconds from the first sample.
+    fs
+        The sample rate, in Hz.
+
+    Returns
+    -------
+    numpy.ndarray
+        A value for each time.
+
+    Examples
+    --------
+    >>> import filterstudio
+    >>> filterstudio.signals.reconstruct([0, 1, 0], [1, 1.5]).round(3).tolist()
+    [1.0, 0.637]
+    """
     return detection.reconstructed(_channel(x), _channel(t).real * _rate(fs))

@@ -14,7 +14,7 @@ from filterstudio.engine.design import realization_summary, summary
 from filterstudio.engine.design.chain_circuit import can_be_realized
 from filterstudio.engine.design.chain_realization import has_own_settings
 from filterstudio.engine.design.chains import as_a_whole
-from filterstudio.engine.design.design import Design
+from filterstudio.engine.design.design import Design, DesignOrSpec, as_design
 from filterstudio.engine.design.margin import can_leave_margin
 from filterstudio.engine.design.realized import realized
 from filterstudio.engine.design.rounded_kernels import rounded_kernel
@@ -151,7 +151,7 @@ def _those(ability: str) -> str:
 
 
 def export(
-    design: Design,
+    design: DesignOrSpec,
     path: str | os.PathLike[str],
     format: str | None = None,
     *,
@@ -159,10 +159,37 @@ def export(
     allow_unstable: bool = False,
     **settings: Any,
 ) -> list[str]:
-    """Write a design as data, source code or a report. Returns sentences for the user.
+    """Write a design as data, source code or a report.
 
-    Absent, `format` follows from the path's ending and `name` from its stem. The settings are `realize`'s,
-    and for Verilog and VHDL also `architecture`, `interface` and `clock_hz`.
+    Parameters
+    ----------
+    design
+        A `Design`, or a spec to design first.
+    path
+        The file to write.
+    format
+        Absent, it follows from the path's ending.
+    name
+        What generated code calls the filter. Absent, the path's stem.
+    allow_unstable
+        Write it even if rounding has made it unstable.
+    **settings
+        As for `realize`; for Verilog and VHDL also `architecture`, `interface` and `clock_hz`.
+
+    Returns
+    -------
+    list of str
+        Sentences for the user, such as that the rounded filter misses its spec.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import filterstudio
+    >>> spec = {"method": "butterworth", "response": "lowpass", "order": 4, "cutoff": 0.3}
+    >>> filterstudio.export(spec, "lowpass.h", numbers="q15")
+    []
+    >>> "lowpass_process" in Path("lowpass.h").read_text()
+    True
     """
     hardware_keys = vars(HardwareSettings())
     values.check_keys(settings, [*vars(RealizationSettings()), *hardware_keys])
@@ -170,6 +197,7 @@ def export(
         **{key: settings.pop(key) for key in hardware_keys if key in settings}
     )
     path, how = Path(path), RealizationSettings().changed(**settings)
+    design = as_design(design)
     guard_named_files(design.named_files, path)
     result = exported(
         design,

@@ -21,10 +21,23 @@ def load(path: str | os.PathLike[str], *, layout: str | None = None, fs: float |
         For coefficients, how to read their table, and their sample rate. What had to be assumed is told in
         ``report.warnings``.
 
+    Returns
+    -------
+    Design
+        Measured against its spec, if the file has one.
+
     Raises
     ------
     FilterStudioError
         If the file cannot be read or its spec is faulty.
+
+    Examples
+    --------
+    >>> import filterstudio
+    >>> spec = {"method": "butterworth", "response": "lowpass", "order": 4, "cutoff": 0.3}
+    >>> _ = filterstudio.export(spec, "lowpass.json")
+    >>> filterstudio.load("lowpass.json")
+    <Design butterworth, order 4, meets_spec=None>
     """
     return loaded(Path(path), layout, fs, Progress())
 

@@ -1,11 +1,13 @@
 """What the check found."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from filterstudio.engine.analysis.folding import Folding
 from filterstudio.engine.analysis.phase_type import phase_type
 from filterstudio.engine.core.lazy import cached_property
+from filterstudio.engine.core.units import counted
 from filterstudio.engine.filters.filter import Filter
 from filterstudio.engine.spec.requirements import MaskConvention
 
@@ -28,6 +30,20 @@ class BandReport:
     worst_frequency: float
     met: bool | None
 
+    def __repr__(self) -> str:
+        low, high = self.edges
+        return f"<BandReport {low:g} to {high:g}, {_achieved([self])[0]}, met={self.met}>"
+
+
+def _achieved(bands: Sequence[BandReport]) -> list[str]:
+    """The worst passband and the worst stopband."""
+    words = []
+    if ripples := [band.achieved_db for band in bands if band.passes]:
+        words.append(f"{max(ripples):.3g} dB ripple")
+    if attenuations := [band.achieved_db for band in bands if not band.passes]:
+        words.append(f"{min(attenuations):.1f} dB down")
+    return words
+
 
 @dataclass(frozen=True)
 class DelayReport:
@@ -41,6 +57,11 @@ class DelayReport:
     achieved_deviation: float  # the largest distance from `delay`
     worst_frequency: float
     met: bool | None
+
+    def __repr__(self) -> str:
+        low, high = self.edges
+        delays = f"{self.lowest:.5g} to {self.highest:.5g} samples"
+        return f"<DelayReport {low:g} to {high:g}, {delays}, met={self.met}>"
 
     @property
     def spread(self) -> float:
@@ -69,6 +90,9 @@ class Optimality:
     upper_bound: float
     extremal_frequencies: tuple[float, ...]
     iterations: int
+
+    def __repr__(self) -> str:
+        return f"<Optimality {self.lower_bound:.6g} to {self.upper_bound:.6g}, proven={self.proven}>"
 
     @property
     def proven(self) -> bool:
@@ -128,6 +152,16 @@ class Report:
     _folding: Folding | None = field(default=None, repr=False, compare=False)
     _filter: Filter | None = field(default=None, repr=False, compare=False)
 
+    def __repr__(self) -> str:
+        words = [
+            f"meets_spec={self.meets_spec}",
+            *_achieved(self.bands),
+            "stable" if self.stable else "unstable",
+        ]
+        if self.warnings:
+            words.append(counted(len(self.warnings), "warning"))
+        return f"<Report {', '.join(words)}>"
+
     @property
     def convention(self) -> MaskConvention:
         return MaskConvention.BELOW if self.one_sided else MaskConvention.CENTRED
@@ -164,6 +198,21 @@ class Report:
         return max(ratios, default=0.0)
 
     def to_dict(self) -> dict[str, Any]:
+        """Give every figure of the report as plain values.
+
+        Returns
+        -------
+        dict
+            By the names of the attributes.
+
+        Examples
+        --------
+        >>> import filterstudio
+        >>> spec = {"method": "butterworth", "response": "lowpass", "order": 4, "cutoff": 0.3}
+        >>> d = filterstudio.design(spec)
+        >>> d.report.to_dict()["stable"]
+        True
+        """
         bands = [asdict(band) | {"edges": list(band.edges)} for band in self.bands]
         plain = {key: value for key, value in vars(self).items() if not key.startswith("_")}
         return plain | {

@@ -14,8 +14,9 @@ from numpy.typing import ArrayLike
 from filterstudio.engine.analysis.aliasing import ALIAS_SLACK_DB, ALIAS_WARNING_DB, alias_db
 from filterstudio.engine.analysis.check import check
 from filterstudio.engine.analysis.report import Report
+from filterstudio.engine.core import values
 from filterstudio.engine.core.arrays import Array, decibels
-from filterstudio.engine.core.errors import FilterStudioError
+from filterstudio.engine.core.errors import FilterStudioError, SpecError
 from filterstudio.engine.core.lazy import cached_property
 from filterstudio.engine.core.messages import MessageKind, kind_of_message
 from filterstudio.engine.core.progress import Progress
@@ -142,16 +143,65 @@ class Applied:
         return (*notes, *self.report.warnings)
 
     def gain(self, f: ArrayLike) -> Any:
-        """The factor by which a tone's amplitude changes, before any decimation folds it."""
+        """Give the factor by which a tone's amplitude changes, before any decimation folds it.
+
+        Parameters
+        ----------
+        f
+            Frequencies in the spec's unit: Hz, or fractions of Nyquist without ``fs``.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            In the shape of `f`.
+
+        Examples
+        --------
+        >>> import filterstudio
+        >>> spec = {"method": "butterworth", "response": "lowpass", "order": 4, "cutoff": 0.3}
+        >>> d = filterstudio.design(spec)
+        >>> round(float(d.applied().gain(0.3)), 4)
+        0.7071
+        """
         outcome = dataclasses.replace(self.design.outcome, filter=self.acting)
         return np.abs(CheckedDesign(self.spec, outcome, self.design.report).response(f))
 
-    def apply(self, x: ArrayLike) -> Array:
-        """Filter along axis 0, in double precision. Under `gaps`, a masked array gives a masked array."""
+    def apply(self, x: ArrayLike, *, axis: int = 0) -> Array:
+        """Filter a signal.
+
+        Parameters
+        ----------
+        x
+            Real or complex samples. Under `gaps`, a masked array gives a masked array.
+        axis
+            The axis along which time runs.
+
+        Returns
+        -------
+        numpy.ndarray
+            Double precision.
+
+        Examples
+        --------
+        >>> import filterstudio
+        >>> d = filterstudio.design({"method": "moving-average", "taps": 2})
+        >>> d.applied(steady_start=True).apply([2, 4, 6]).tolist()
+        [2.0, 3.0, 5.0]
+        """
+        samples, axis = as_array(x, keep_mask=True), values.integer(axis, "axis")
+        if not -samples.ndim <= axis < samples.ndim:
+            raise SpecError(
+                "axis",
+                f"must lie between {-samples.ndim} and {samples.ndim - 1} for an array of shape "
+                f"{samples.shape}, not {axis}.",
+            )
+        return np.moveaxis(self._along_first_axis(np.moveaxis(samples, axis, 0)), 0, axis)
+
+    def _along_first_axis(self, x: Array) -> Array:
         samples, progress = as_array(x, keep_mask=self.how.gaps is not Gaps.REFUSE), Progress()
         if isinstance(samples, np.ma.MaskedArray):
             widened = samples.astype(np.result_type(samples, float))
-            return np.ma.masked_invalid(self.apply(np.ma.filled(widened, np.nan)))
+            return np.ma.masked_invalid(self._along_first_axis(np.ma.filled(widened, np.nan)))
         if samples.size == 0:
             is_complex = np.iscomplexobj(samples) or not self.design.filter.is_real
             return samples.astype(complex if is_complex else float)

@@ -1,6 +1,7 @@
 """A filter with its spec and its report, and what can be read off it."""
 
 import dataclasses
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -15,6 +16,7 @@ from filterstudio.engine.core import values
 from filterstudio.engine.core.arrays import Array, Complexes, Floats
 from filterstudio.engine.core.errors import FilterStudioError, SpecError
 from filterstudio.engine.core.lazy import cached_property
+from filterstudio.engine.design.multiplied_out import is_sound, multiplied_out
 from filterstudio.engine.design.spec import Spec
 from filterstudio.engine.design.stage_names import name_of
 from filterstudio.engine.design.stage_options import StageOptions
@@ -133,6 +135,38 @@ class CheckedDesign:
         return None if pair is None else (pair[0].copy(), pair[1].copy())
 
     @property
+    def ba(self) -> tuple[Array, Array] | None:
+        """The numerator and the denominator, as scipy's `lfilter` takes them.
+
+        Returns
+        -------
+        tuple of numpy.ndarray, or None
+            `b` and `a`, with ``a[0] == 1``. None for a 2-D filter, or one that changes the rate.
+
+        Warns
+        -----
+        UserWarning
+            If rounding gives them another response, as it does to narrow IIR filters of high order.
+
+        Examples
+        --------
+        >>> import filterstudio
+        >>> d = filterstudio.design({"method": "moving-average", "taps": 2})
+        >>> d.ba
+        (array([0.5, 0.5]), array([1.]))
+        """
+        if self.filter_2d or self.filter.is_multirate:
+            return None
+        pair = multiplied_out(self.filter)
+        if not is_sound(pair, self.filter, self.report):
+            warnings.warn(
+                f"Rounding spoils this filter of order {self.order} as one b and a: they have another "
+                f"response, and may be unstable. Use {'`apply`' if self.sos is None else '`sos`'} instead.",
+                stacklevel=2,
+            )
+        return pair
+
+    @property
     def kernel(self) -> Array | None:
         """The kernel of a 2-D filter; None for a 1-D one."""
         return self.filter_2d.kernel.copy() if self.filter_2d else None
@@ -159,9 +193,27 @@ class CheckedDesign:
         return self.filter.poles
 
     def response(self, f: ArrayLike, vertical: ArrayLike | None = None) -> Any:
-        """The complex gain at frequencies in the spec's unit, in the shape of `f`.
+        """Give the complex gain.
 
-        For a 2-D filter `f` is horizontal, `vertical` is 0 unless given, and the phase is about the centre.
+        Parameters
+        ----------
+        f
+            Frequencies in the spec's unit: Hz, or fractions of Nyquist without ``fs``.
+        vertical
+            For a 2-D filter, where `f` is horizontal and the phase is about the centre. 0 unless given.
+
+        Returns
+        -------
+        complex or numpy.ndarray
+            In the shape of `f`.
+
+        Examples
+        --------
+        >>> import filterstudio
+        >>> spec = {"method": "butterworth", "response": "lowpass", "order": 4, "cutoff": 0.3}
+        >>> d = filterstudio.design(spec)
+        >>> abs(d.response([0, 0.3])).round(4).tolist()
+        [1.0, 0.7071]
         """
         if self.filter_2d:
             f, vertical = np.broadcast_arrays(f, 0.0 if vertical is None else vertical)
@@ -171,19 +223,91 @@ class CheckedDesign:
         return self.filter.response(self._omega(f)).reshape(np.shape(f))[()]
 
     def group_delay(self, f: ArrayLike) -> Any:
-        """The group delay in samples at frequencies in the spec's unit, in the shape of `f`."""
+        """Give the delay of a signal's envelope.
+
+        Parameters
+        ----------
+        f
+            Frequencies in the spec's unit: Hz, or fractions of Nyquist without ``fs``.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            In samples, in the shape of `f`.
+
+        Examples
+        --------
+        >>> import filterstudio
+        >>> d = filterstudio.design({"method": "moving-average", "taps": 5})
+        >>> round(float(d.group_delay(0.1)), 6)
+        2.0
+        """
         return self.filter.evaluate(self._omega(f))[1].reshape(np.shape(f))[()]
 
     def phase_delay(self, f: ArrayLike) -> Any:
-        """The delay of a tone in samples, from the phase without its jumps of 180 degrees."""
+        """Give the delay of a tone, from the phase without its jumps of 180 degrees.
+
+        Parameters
+        ----------
+        f
+            Frequencies in the spec's unit: Hz, or fractions of Nyquist without ``fs``.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            In samples, in the shape of `f`.
+
+        Examples
+        --------
+        >>> import filterstudio
+        >>> d = filterstudio.design({"method": "moving-average", "taps": 5})
+        >>> round(float(d.phase_delay(0.1)), 6)
+        2.0
+        """
         return self._traced(f, lambda traces: traces.phase_delay)
 
     def amplitude(self, f: ArrayLike) -> Any:
-        """The zero-phase amplitude: the magnitude, changing sign at each zero on the unit circle."""
+        """Give the zero-phase amplitude.
+
+        Parameters
+        ----------
+        f
+            Frequencies in the spec's unit: Hz, or fractions of Nyquist without ``fs``.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            The magnitude, changing sign at each zero on the unit circle.
+
+        Examples
+        --------
+        >>> import filterstudio
+        >>> d = filterstudio.design({"method": "moving-average", "taps": 5})
+        >>> d.amplitude([0, 0.5]).round(6).tolist()
+        [1.0, -0.2]
+        """
         return self._traced(f, lambda traces: traces.amplitude)
 
     def cumulative_energy(self, length: int) -> Floats:
-        """The energy in the impulse response up to each of its first `length` samples."""
+        """Give the energy that the impulse response has delivered by each sample.
+
+        Parameters
+        ----------
+        length
+            How many samples.
+
+        Returns
+        -------
+        numpy.ndarray
+            The running sum of its squares.
+
+        Examples
+        --------
+        >>> import filterstudio
+        >>> d = filterstudio.design({"method": "moving-average", "taps": 2})
+        >>> d.cumulative_energy(3).tolist()
+        [0.25, 0.5, 0.5]
+        """
         if not 1 <= values.integer(length, "length") <= 1 << 22:
             raise SpecError("length", f"must lie between 1 and {1 << 22:,}.")
         return time_traces(self.filter, int(length)).energy

@@ -11,7 +11,7 @@ from filterstudio.engine.core.arrays import Floats
 from filterstudio.engine.core.errors import FilterStudioError
 from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.design.chains import leaves
-from filterstudio.engine.design.design import Design, run_design
+from filterstudio.engine.design.design import Design, DesignOrSpec, as_design, run_design
 from filterstudio.engine.design.spec import Spec, Stage
 from filterstudio.engine.design.widths import coefficient_widths
 from filterstudio.engine.methods.registry import METHODS
@@ -153,7 +153,30 @@ def _memory(design: Design) -> int:
     return sum(cost_of(ideal_graph(leaf.filter, how)).delays for _, leaf in leaves(design.unpacked))
 
 
-def compare(design: Design, taps: int | None = None) -> list[Candidate]:
-    """Meet a design's tolerances by every method that applies; with `taps`, by the FIR ones that long."""
+def compare(design: DesignOrSpec, taps: int | None = None) -> list[Candidate]:
+    """Meet a design's tolerances by every method that applies.
+
+    Parameters
+    ----------
+    design
+        A `Design`, or a spec to design first.
+    taps
+        Compare the FIR methods at this length instead.
+
+    Returns
+    -------
+    list of Candidate
+        A row for each method: its `design` and figures, or its `problem`.
+
+    Examples
+    --------
+    >>> import filterstudio
+    >>> passband = {"edges": [0, 0.2], "gain": 1, "ripple_db": 1}
+    >>> stopband = {"edges": [0.4, 1], "gain": 0, "attenuation_db": 40}
+    >>> spec = {"method": "elliptic", "bands": [passband, stopband]}
+    >>> rows = filterstudio.compare(spec, taps=15)
+    >>> {row.method: row.order for row in rows}["equiripple"]
+    14
+    """
     length = None if taps is None else values.integer(taps, "taps")
-    return [candidate(*row, Progress()) for row in specs_to_compare(design.spec, length).items()]
+    return [candidate(*row, Progress()) for row in specs_to_compare(as_design(design).spec, length).items()]

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, MutableMapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from filterstudio.engine.analysis.aliasing import is_interpolator
 from filterstudio.engine.core import values
 from filterstudio.engine.core.arrays import Array
-from filterstudio.engine.core.errors import FilterStudioError, StageError
+from filterstudio.engine.core.errors import FilterStudioError, SpecError, StageError
 from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.core.samples import as_array
 from filterstudio.engine.design.applied import Applied, applied
@@ -26,6 +26,9 @@ from filterstudio.engine.processing.images.filtering import ImageFiltering, filt
 from filterstudio.engine.processing.images.lifting import Lift, lifted
 from filterstudio.engine.processing.signals.filtering import Filtering
 from filterstudio.engine.processing.signals.streaming import Stream
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -54,7 +57,30 @@ class Design(CheckedDesign):
         return self.filter_2d or lifted(self.filter, lift)
 
     def applied(self, *, fs: float | None = None, keep_coefficients: bool = False, **options: Any) -> Applied:
-        """The filter that `apply` would run with these options, with its own report and notes."""
+        """Settle which filter `apply` would run with these options, and judge that one.
+
+        Parameters
+        ----------
+        fs
+            The signal's rate. At another rate than its own, the filter is designed again.
+        keep_coefficients
+            Use the coefficients as they are at any rate, which moves every frequency.
+        **options
+            As for `apply`.
+
+        Returns
+        -------
+        Applied
+            It has its own `report` and `notes`.
+
+        Examples
+        --------
+        >>> import filterstudio
+        >>> spec = {"method": "butterworth", "response": "lowpass", "order": 4, "cutoff": 0.3}
+        >>> d = filterstudio.design(spec)
+        >>> round(float(d.applied(mode="zero-phase").gain(0.3)), 3)
+        0.5
+        """
         how = Filtering.of(**options)
         whole = as_a_whole(self)
         rate = whole.spec.fs if fs is None else values.sample_rate(fs, "fs")
@@ -63,13 +89,15 @@ class Design(CheckedDesign):
         keeps = values.flag(keep_coefficients, "keep_coefficients")
         return applied(whole, rate, how, Progress(), keep_coefficients=keeps)
 
-    def apply(self, x: ArrayLike, **options: Any) -> Array:
-        """Filter along axis 0: by default causally, from rest, and at one rate keeping the length.
+    def apply(self, x: ArrayLike, *, axis: int = 0, **options: Any) -> Array:
+        """Filter a signal: by default causally, from rest, and at one rate keeping the length.
 
         Parameters
         ----------
         x
             Real or complex samples, with any number of further axes.
+        axis
+            The axis along which time runs. It is the first by default, where scipy takes the last.
         **options
             ``mode`` (``causal``, ``delay-compensated``, ``zero-phase`` or ``dft-mask``), ``match_spec``,
             ``steady_start``, ``tail``, ``fir_method`` (``auto``, ``direct``, ``fft`` or ``sectioned``),
@@ -89,20 +117,104 @@ class Design(CheckedDesign):
         ------
         FilterStudioError
             If the filter is not stable, or `x` holds anything but finite numbers and `gaps` is not given.
+
+        Examples
+        --------
+        >>> import filterstudio
+        >>> d = filterstudio.design({"method": "moving-average", "taps": 2})
+        >>> d.apply([[2, 4, 6], [0, 2, 0]], axis=1).tolist()
+        [[1.0, 3.0, 5.0], [0.0, 1.0, 1.0]]
         """
-        if self.filter_2d:
-            return self.apply_to_image(x, **options)
-        return self.applied(**options).apply(x)
+        if not self.filter_2d:
+            return self.applied(**options).apply(x, axis=axis)
+        if values.integer(axis, "axis"):
+            raise SpecError("axis", "a 2-D filter runs along the first two axes; leave it out.")
+        return self.apply_to_image(x, **options)
+
+    def plot(self, kind: str = "magnitude", *, ax: "Axes | None" = None) -> "Axes":
+        """Draw the design with matplotlib, which must be installed.
+
+        Parameters
+        ----------
+        kind
+            ``magnitude`` or ``passband``, both with the limits; ``phase``, ``group-delay``, ``impulse`` or
+            ``poles-zeros``. A 2-D filter has ``magnitude`` only.
+        ax
+            The axes to draw on. Absent, a new figure is made.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            To label, rescale or save.
+
+        Examples
+        --------
+        >>> import filterstudio
+        >>> spec = {"method": "butterworth", "response": "lowpass", "order": 4, "cutoff": 0.3}
+        >>> d = filterstudio.design(spec)
+        >>> ax = d.plot()
+        >>> ax.get_ylabel()
+        'Magnitude (dB)'
+        >>> ax.figure.savefig("lowpass.svg")
+        """
+        from filterstudio.engine.design.display.plotting import plot
+
+        return plot(self, kind, ax)
+
+    def _repr_html_(self) -> str:
+        """What a notebook shows."""
+        from filterstudio.engine.design.display.markup import for_notebook
+
+        return for_notebook(self)
 
     def stream(self) -> Stream:
-        """A filter with state: blocks of any lengths through its `process` give what `apply` gives."""
+        """Make a filter with state, for a signal that arrives a block at a time.
+
+        Returns
+        -------
+        Stream
+            Blocks of any lengths through its `process` give what `apply` gives.
+
+        Examples
+        --------
+        >>> import filterstudio
+        >>> d = filterstudio.design({"method": "moving-average", "taps": 2})
+        >>> stream = d.stream()
+        >>> stream.process([2, 4]).tolist(), stream.process([6]).tolist()
+        ([1.0, 3.0], [5.0])
+        """
         self.require_one_dimension()
         return Stream(as_a_whole(self).filter)
 
     def apply_to_image(
         self, image: ArrayLike, *, lift: str = "separable", border: str = "reflect", luminance: bool = False
     ) -> Array:
-        """Convolve about the kernel's centre. The result keeps the shape and scale, and is not clipped."""
+        """Filter a picture, about the kernel's centre.
+
+        Parameters
+        ----------
+        image
+            (rows, columns) or (rows, columns, channels).
+        lift
+            How a 1-D filter becomes a 2-D one. ``separable`` runs it along the rows and the columns.
+        border
+            What is taken to lie outside the picture.
+        luminance
+            Filter the brightness alone, and keep the colours.
+
+        Returns
+        -------
+        numpy.ndarray
+            Floats in the same shape and scale, and not clipped.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import filterstudio
+        >>> d = filterstudio.design({"method": "box", "size": 3})
+        >>> round(float(d.apply_to_image(9 * np.eye(5))[2, 2]), 6)
+        3.0
+        """
         how, pixels = ImageFiltering.of(lift=lift, border=border, luminance=luminance), as_array(image)
         if (
             pixels.ndim not in (2, 3)
@@ -120,6 +232,7 @@ class Design(CheckedDesign):
 
 
 KnownStages = MutableMapping[Spec, Design]
+DesignOrSpec = Design | Spec | Mapping[str, Any]
 
 
 def design(spec: Spec | Mapping[str, Any]) -> Design:
@@ -139,8 +252,27 @@ def design(spec: Spec | Mapping[str, Any]) -> Design:
     ------
     FilterStudioError
         If the spec is faulty or cannot be met within the stated limits.
+
+    Examples
+    --------
+    >>> import filterstudio
+    >>> passband = {"edges": [0, 0.2], "gain": 1, "ripple_db": 1}
+    >>> stopband = {"edges": [0.4, 1], "gain": 0, "attenuation_db": 40}
+    >>> spec = {"method": "elliptic", "bands": [passband, stopband]}
+    >>> filterstudio.design(spec)
+    <Design elliptic, order 4, meets_spec=True>
     """
     return run_design(Spec.from_dict(spec.to_dict() if isinstance(spec, Spec) else spec), Progress())
+
+
+def as_design(given: DesignOrSpec) -> Design:
+    if isinstance(given, Spec | Mapping):
+        return design(given)
+    if not isinstance(given, CheckedDesign):
+        raise SpecError(
+            "design", f"must be a Design or a spec, not {values.shown(given)}; `load` reads one from a file."
+        )
+    return given
 
 
 def run_design(

@@ -33,7 +33,7 @@ from filterstudio.engine.design.chain_realization import (
 from filterstudio.engine.design.chains import as_a_whole
 from filterstudio.engine.design.checked_design import CheckedDesign
 from filterstudio.engine.design.coefficient_table import CoefficientRow, coefficient_rows, worst_change_db
-from filterstudio.engine.design.design import Design
+from filterstudio.engine.design.design import Design, DesignOrSpec, as_design
 from filterstudio.engine.design.quality.noise_spectrum import NoiseSpectrum, noise_spectrum
 from filterstudio.engine.design.quality.search import Quality, Search
 from filterstudio.engine.design.widths import coefficient_widths, judged, over_gain, plainly_misses
@@ -141,7 +141,26 @@ class Realization:
         return worst_change_db(self.design.filter, self.relative)
 
     def response(self, f: ArrayLike) -> Any:
-        """The complex gain with the rounded coefficients, at frequencies in the spec's unit."""
+        """Give the complex gain with the rounded coefficients.
+
+        Parameters
+        ----------
+        f
+            Frequencies in the spec's unit: Hz, or fractions of Nyquist without ``fs``.
+
+        Returns
+        -------
+        complex or numpy.ndarray
+            In the shape of `f`.
+
+        Examples
+        --------
+        >>> import filterstudio
+        >>> spec = {"method": "butterworth", "response": "lowpass", "order": 4, "cutoff": 0.3}
+        >>> made = filterstudio.realize(spec, numbers="q15")
+        >>> round(float(abs(made.response(0.3))), 2)
+        0.71
+        """
         return Design(
             self.design.spec, dataclasses.replace(self.design.outcome, filter=self.filter), self.report
         ).response(f)
@@ -149,7 +168,22 @@ class Realization:
     def apply(self, x: ArrayLike) -> Array:
         """Run one channel from rest, bit for bit as the exported code does.
 
-        In fixed point, integers are the data words themselves and give integers; floats have full scale 1.
+        Parameters
+        ----------
+        x
+            In fixed point, integers are the data words themselves. Floats have full scale 1.
+
+        Returns
+        -------
+        numpy.ndarray
+            Data words for data words, and otherwise floats.
+
+        Examples
+        --------
+        >>> import filterstudio
+        >>> made = filterstudio.realize({"method": "moving-average", "taps": 2}, numbers="q15")
+        >>> made.apply([1000, 3000, 0]).tolist()
+        [500, 2000, 1500]
         """
         samples = self._channel(x)
         simulator = Simulator(self.graph, complex_input=np.iscomplexobj(samples))
@@ -162,7 +196,30 @@ class Realization:
         return simulator.run(simulator.words(samples), Progress())[0] / simulator.output_scale
 
     def simulate(self, x: ArrayLike, progress: Progress | None = None) -> Simulation:
-        """Run one channel of full scale 1, and compare it with the ideal filter on the same rounded input."""
+        """Run one channel, and compare it with the ideal filter on the same rounded input.
+
+        Parameters
+        ----------
+        x
+            Samples of full scale 1.
+        progress
+            For the window, which shows and cancels long work. Leave it out.
+
+        Returns
+        -------
+        Simulation
+            With `output`, `ideal`, `snr_db`, `overflows`, `clipped` and `limit_cycle`.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import filterstudio
+        >>> spec = {"method": "butterworth", "response": "lowpass", "order": 4, "cutoff": 0.3}
+        >>> made = filterstudio.realize(spec, numbers="q15")
+        >>> run = made.simulate(0.5 * np.sin(0.1 * np.arange(1000)))
+        >>> run.overflows, bool(run.snr_db > 70)
+        (0, True)
+        """
         samples, progress = self._channel(x), progress or Progress()
         simulator = Simulator(self.graph, complex_input=np.iscomplexobj(samples))
         words = simulator.words(samples)
@@ -175,9 +232,26 @@ class Realization:
         return Simulation(output / simulator.output_scale, ideal, overflows, clipped, cycle)
 
     def fewest_bits(self, progress: Progress | None = None) -> int:
-        """The least coefficient width at which this structure meets the spec.
+        """Find the least coefficient width at which this structure meets the spec.
 
-        If its data are too narrow for any to, it is the least at which the coefficients alone do.
+        Parameters
+        ----------
+        progress
+            For the window, which shows and cancels long work. Leave it out.
+
+        Returns
+        -------
+        int
+            If the data are too narrow for any width to, the least at which the coefficients alone do.
+
+        Examples
+        --------
+        >>> import filterstudio
+        >>> passband = {"edges": [0, 0.2], "gain": 1, "ripple_db": 1}
+        >>> stopband = {"edges": [0.4, 1], "gain": 0, "attenuation_db": 40}
+        >>> spec = {"method": "equiripple", "taps": 21, "bands": [passband, stopband]}
+        >>> filterstudio.realize(spec, numbers="q15").fewest_bits()
+        8
         """
         return fewest_bits(self.design, self.how, progress or Progress())
 
@@ -187,12 +261,46 @@ class Realization:
         return self.quality.asked if self.quality else self.how
 
     def noise_spectrum(self, progress: Progress | None = None) -> NoiseSpectrum:
-        """The spectrum of the rounding noise at the output, predicted and simulated."""
+        """Give the spectrum of the rounding noise at the output, in fixed point.
+
+        Parameters
+        ----------
+        progress
+            For the window, which shows and cancels long work. Leave it out.
+
+        Returns
+        -------
+        NoiseSpectrum
+            As predicted, and as simulated.
+
+        Examples
+        --------
+        >>> import filterstudio
+        >>> spec = {"method": "butterworth", "response": "lowpass", "order": 4, "cutoff": 0.3}
+        >>> made = filterstudio.realize(spec, numbers="q15")
+        >>> noise = made.noise_spectrum()
+        >>> noise.predicted_db.shape == noise.simulated_db.shape
+        True
+        """
         self._require_stable_fixed_point("The noise's spectrum")
         return noise_spectrum(self.design, self.graph, progress or Progress())
 
     def worst_case(self) -> WorstCase:
-        """The largest that any input can make a value `inside` and the `output`, over their ranges."""
+        """Bound what any input can do, in fixed point.
+
+        Returns
+        -------
+        WorstCase
+            The largest value `inside` and at the `output`, each over its range. Above 1 it can overflow.
+
+        Examples
+        --------
+        >>> import filterstudio
+        >>> spec = {"method": "butterworth", "response": "lowpass", "order": 4, "cutoff": 0.3}
+        >>> made = filterstudio.realize(spec, numbers="q15")
+        >>> round(made.worst_case().output, 1)
+        1.4
+        """
         self._require_stable_fixed_point("The worst case")
         return worst_case(self.graph)
 
@@ -213,14 +321,34 @@ class Realization:
         return samples
 
 
-def realize(design: Design, **settings: Any) -> Realization:
-    """Build a design as a structure in a number format.
+def realize(design: DesignOrSpec, **settings: Any) -> Realization:
+    """Build a design as a structure in a number format, and judge it as built.
 
-    The settings are `structure`, `section_form`, `scaling`, `numbers`, `coefficient_bits`, `data_bits`,
-    `accumulator_bits`, `fraction_bits`, `shared_point`, `rounding` and `overflow`; also `state_bits` and
-    `section_order`. With `snr_db`, the cheapest structure and inner widths that reach it are searched for.
+    Parameters
+    ----------
+    design
+        A `Design`, or a spec to design first.
+    **settings
+        `structure`, `section_form`, `section_order`, `scaling`, `numbers`, `coefficient_bits`, `data_bits`,
+        `accumulator_bits`, `state_bits`, `fraction_bits`, `shared_point`, `rounding`, `overflow`, `quantise`
+        and `free_gain`. With `snr_db`, the cheapest structure and inner widths that reach it are searched
+        for.
+
+    Returns
+    -------
+    Realization
+        Returned even if rounding makes it miss its spec: see ``report.meets_spec``.
+
+    Examples
+    --------
+    >>> import filterstudio
+    >>> spec = {"method": "butterworth", "response": "lowpass", "order": 4, "cutoff": 0.3}
+    >>> made = filterstudio.realize(spec, numbers="q15")
+    >>> made.report.stable, len(made.stages)
+    (True, 2)
     """
-    return realized(design, RealizationSettings().changed(**settings), Progress())
+    how = RealizationSettings().changed(**settings)
+    return realized(as_design(design), how, Progress())
 
 
 def realized(

@@ -69,12 +69,47 @@ class Spec(BandPlan):
 
     @staticmethod
     def from_dict(data: Mapping[str, Any]) -> "Spec":
-        """Read a spec from the keys listed in the manual; raises `FilterStudioError`."""
+        """Read a spec, without designing it.
+
+        Parameters
+        ----------
+        data
+            The keys of a JSON spec.
+
+        Returns
+        -------
+        Spec
+            Frozen and hashable.
+
+        Raises
+        ------
+        FilterStudioError
+            If a key is unknown, or its value has the wrong type.
+
+        Examples
+        --------
+        >>> import filterstudio
+        >>> filterstudio.Spec.from_dict({"method": "moving-average", "taps": 4}).method
+        'moving-average'
+        """
         refuse_stage_keys(data)
         return _read(data, count(1), 1)
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the spec as plain JSON values. A complex number becomes ``[real, imaginary]``."""
+        """Give the spec as plain JSON values, to save or to change.
+
+        Returns
+        -------
+        dict
+            A complex number becomes ``[real, imaginary]``.
+
+        Examples
+        --------
+        >>> import filterstudio
+        >>> d = filterstudio.design({"method": "moving-average", "taps": 4})
+        >>> d.spec.to_dict()
+        {'method': 'moving-average', 'taps': 4}
+        """
         data: dict[str, Any] = {"method": self.method}
         if self.fs is not None:
             data["fs"] = self.fs

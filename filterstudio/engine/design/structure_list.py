@@ -8,7 +8,7 @@ from filterstudio.engine.core.errors import SpecError
 from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.design.chain_circuit import require_realizable
 from filterstudio.engine.design.chains import as_a_whole
-from filterstudio.engine.design.design import Design
+from filterstudio.engine.design.design import Design, DesignOrSpec, as_design
 from filterstudio.engine.design.quality.shapes import shape_words, shapes_for
 from filterstudio.engine.design.quality.tones import Tones
 from filterstudio.engine.design.realized import Realization, cheapest, realized
@@ -77,13 +77,30 @@ class StructureRow:
         ]
 
 
-def compare_structures(design: Design, **settings: Any) -> list[StructureRow]:
-    """List a design's structures in fixed point, the cheapest first and the unstable last.
+def compare_structures(design: DesignOrSpec, **settings: Any) -> list[StructureRow]:
+    """List a design's structures in fixed point.
 
-    The settings are `realize`'s, and Q15 by default. With `snr_db`, each structure has the widths that it
-    needs for that, and those that cannot reach it are left out.
+    Parameters
+    ----------
+    design
+        A `Design`, or a spec to design first.
+    **settings
+        As for `realize`, and Q15 by default. With `snr_db`, each structure has the widths that it needs for
+        that, and those that cannot reach it are left out.
+
+    Returns
+    -------
+    list of StructureRow
+        The cheapest first, and the unstable last.
+
+    Examples
+    --------
+    >>> import filterstudio
+    >>> rows = filterstudio.compare_structures({"method": "moving-average", "taps": 3})
+    >>> bool(rows[0].snr_db > 80)
+    True
     """
-    return structure_rows(design, RealizationSettings().changed(**settings), Progress())
+    return structure_rows(as_design(design), RealizationSettings().changed(**settings), Progress())
 
 
 def structure_rows(design: Design, how: RealizationSettings, progress: Progress) -> list[StructureRow]:

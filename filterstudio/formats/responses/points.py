@@ -18,10 +18,15 @@ _STARTING_TAPS = 255
 
 
 def read_points(path: str | os.PathLike[str]) -> dict[str, Any]:
-    """Read a response: FRD, GraphicEQ, Touchstone, LTspice's AC export, or a table of frequency and gain.
+    r"""Read a response: FRD, GraphicEQ, Touchstone, LTspice's AC export, or a table of frequency and gain.
 
     A table's titles say which column is which, and the units (kHz, dB). Without them the columns are
     frequency, gain and perhaps a weight or a phase, and the gains are in dB if they plainly are.
+
+    Parameters
+    ----------
+    path
+        The file.
 
     Returns
     -------
@@ -32,6 +37,15 @@ def read_points(path: str | os.PathLike[str]) -> dict[str, Any]:
     ------
     FilterStudioError
         If the file is not such a table.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import filterstudio
+    >>> _ = Path("curve.csv").write_text("frequency,gain (dB)\n0,0\n200,-6\n500,-20\n")
+    >>> points = filterstudio.read_points("curve.csv")
+    >>> filterstudio.design({"method": "point-fit", "fs": 1000, "taps": 5} | points).order
+    4
     """
     path = Path(path)
     kind = kind_of(path)

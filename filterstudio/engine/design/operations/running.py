@@ -50,6 +50,15 @@ def operate(design: Design, operation: str, other: Design | None = None, **argum
     ------
     FilterStudioError
         If an argument is faulty, or the operation cannot be done on this filter.
+
+    Examples
+    --------
+    >>> import filterstudio
+    >>> spec = {"method": "butterworth", "response": "lowpass", "order": 4, "cutoff": 0.3}
+    >>> d = filterstudio.design(spec)
+    >>> twice = filterstudio.operate(d, "cascade", d)
+    >>> twice.order
+    8
     """
     chosen = OPERATIONS[values.choice(operation, "operation", OPERATIONS)]
     result = run_operation(

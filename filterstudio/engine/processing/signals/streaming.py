@@ -30,13 +30,43 @@ class Stream:
         self.reset()
 
     def reset(self) -> None:
-        """Go back to rest."""
+        """Go back to rest.
+
+        Examples
+        --------
+        >>> import filterstudio
+        >>> d = filterstudio.design({"method": "moving-average", "taps": 2})
+        >>> stream = d.stream()
+        >>> stream.process([8]).tolist()
+        [4.0]
+        >>> stream.reset()
+        >>> stream.process([2]).tolist()
+        [1.0]
+        """
         self._run: Runner | None = None
         self._shape: tuple[int, ...] = ()
         self._seen = 0
 
     def process(self, block: ArrayLike) -> Array:
-        """The outputs that this block completes, along axis 0. Where the rate changes their number varies."""
+        """Filter the next block.
+
+        Parameters
+        ----------
+        block
+            Any number of samples, with time along axis 0.
+
+        Returns
+        -------
+        numpy.ndarray
+            The outputs that this block completes. Where the rate changes their number varies.
+
+        Examples
+        --------
+        >>> import filterstudio
+        >>> d = filterstudio.design({"method": "moving-average", "taps": 2})
+        >>> d.stream().process([2, 4]).tolist()
+        [1.0, 3.0]
+        """
         samples = as_array(block)
         if self._run is not None and samples.shape[1:] != self._shape:
             raise FilterStudioError(
