@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from filterstudio.engine.design.spec import Spec
     from filterstudio.engine.design.structure_list import compare_structures
     from filterstudio.formats.responses.points import read_points
+    from filterstudio.showing import show
     from filterstudio.workflows.exporting import export
     from filterstudio.workflows.loading import load
 
@@ -45,6 +46,7 @@ _HOMES = {
     "operate": "engine.design.operations.running",
     "read_points": "formats.responses.points",
     "realize": "engine.design.realized",
+    "show": "showing",
 }
 __all__ = [
     "Applied",
@@ -66,6 +68,7 @@ __all__ = [
     "operate",
     "read_points",
     "realize",
+    "show",
     "signals",
 ]
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from filterstudio.cli.common import progress_on_terminal, reading_of
 from filterstudio.cli.terminal import BAD_INPUT, DONE, MISSES_SPEC, Parser, line_eraser, tell
+from filterstudio.cli.wildcards import Expanding
 from filterstudio.engine.core.errors import FilterStudioError, RateMismatchError
 from filterstudio.engine.core.messages import MessageKind, kind_of_message
 from filterstudio.engine.core.progress import Progress
@@ -20,7 +21,7 @@ from filterstudio.workflows.signals import Run
 
 def add_files(parser: Parser, kinds: str) -> None:
     add = parser.add_argument
-    add("inputs", type=Path, nargs="+", metavar="INPUT", help=kinds)
+    add("inputs", type=Path, nargs="+", action=Expanding, metavar="INPUT", help=kinds)
     add("-o", "--output", required=True, help="the file to write, or a folder for several inputs")
     add("--overwrite-input", action="store_true", help="allow an output to replace its input")
 

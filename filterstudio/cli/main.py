@@ -6,11 +6,13 @@ import gc
 import importlib
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
 from filterstudio.cli import streams
 from filterstudio.cli.terminal import BAD_INPUT, DONE, INTERRUPTED, Parser, tell
+from filterstudio.cli.wildcards import Expanding
 from filterstudio.engine.core.errors import FilterStudioError
 from filterstudio.formats.files import reason
 from filterstudio.version import __version__
@@ -87,13 +89,19 @@ def _window(arguments: list[str]) -> int:
         "  methods  list the design methods and their parameters\n\n"
         "exit status: 0 done, 1 done, but the filter that ran or was written misses its spec, 2 bad input",
     )
-    parser.add_argument("files", nargs="*", type=Path, metavar="FILE", help="files to open in the window")
+    parser.add_argument(
+        "files", nargs="*", type=Path, action=Expanding, metavar="FILE", help="files to open in the window"
+    )
     parser.add_argument("--version", action="version", version=f"Filter Studio {__version__}")
-    files = parser.parse_args(arguments).files
+    return open_window(parser.parse_args(arguments).files)
+
+
+def open_window(files: list[Path], prepare: Callable[[Any], None] | None = None) -> int:
+    """`prepare` is given the window before its event loop starts."""
     try:
         from filterstudio.ui.shell.application import run
     except ImportError as error:
         raise FilterStudioError(
             f"Qt cannot be loaded ({reason(error)}); packaging/launch.py installs what it needs."
         ) from None
-    return run(files)
+    return run(files, prepare)

@@ -5,7 +5,9 @@ import os
 import signal
 import sys
 import threading
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
@@ -19,7 +21,7 @@ _PRELOAD_DELAY_MS = 400
 _COLLECT_INTERVAL_MS = 2000
 
 
-def run(files: list[Path]) -> int:
+def run(files: list[Path], prepare: Callable[[Any], None] | None = None) -> int:
     if sys.platform == "linux" and not any(
         map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))
     ):
@@ -39,6 +41,8 @@ def run(files: list[Path]) -> int:
     crash_log.install(window.show_problem)
     window.show_to_fit()
     window.files.open_paths(files)
+    if prepare:
+        prepare(window)
     if window.banner.isHidden():
         window.files.offer_recovery()
     QTimer.singleShot(_PRELOAD_DELAY_MS, window.workbench.preload)
