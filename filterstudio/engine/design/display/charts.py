@@ -89,7 +89,8 @@ class Charts:
 
     @cached_property
     def _traced(self) -> list[tuple[FrequencyTraces, str]]:
-        return [(frequency_traces(filter, View()), colour) for filter, colour in self._filters]
+        points = tuple(band.low for band in self._mask if band.low == band.high)
+        return [(frequency_traces(filter, View(), points), colour) for filter, colour in self._filters]
 
     @property
     def _ideal(self) -> FrequencyTraces:
@@ -108,9 +109,14 @@ class Charts:
 
     @cached_property
     def _gains(self) -> list[Line]:
-        curves = [(omega, gain, _GREY) for omega, gain in self._limits]
-        curves += [(traces.omega, traces.magnitude, colour) for traces, colour in self._traced]
-        return [Line(omega * self._scale, decibels(gain), colour) for omega, gain, colour in curves]
+        limits = [
+            Line(omega * self._scale, decibels(gain), _GREY, Mark.CROSS if omega[0] == omega[-1] else None)
+            for omega, gain in self._limits
+        ]
+        return limits + [
+            Line(traces.omega * self._scale, decibels(traces.magnitude), colour)
+            for traces, colour in self._traced
+        ]
 
     def _over_frequency(self, title: str, lines: list[Line], up: Span) -> Chart:
         omega = self._ideal.omega
