@@ -5,7 +5,6 @@ import time
 from functools import partial
 from itertools import pairwise
 
-import pm_remez
 from harness import ROOT, in_fresh_processes, median_ms, print_ratios, report_and_exit, resident_mib
 from scipy import signal
 
@@ -51,6 +50,8 @@ def row(method, taps, peer_name, peer, target):
 
 
 def against_peers():
+    import pm_remez  # our own budgets do not need it
+
     rows = [row("equiripple", 1001, "pm-remez", partial(pm_remez.remez, 1001, edges(1001), [1, 0], fs=2), 3)]
     for n in (1001, 2001, 4001, 8001):
         remez = partial(signal.remez, n, edges(n), [1, 0], fs=2)
