@@ -15,7 +15,8 @@ analysis = Analysis(
     [str(root / "filterstudio" / "__main__.py")],
     pathex=[str(root)],
     # The metadata holds each library's licence.
-    datas=[(str(root / "resources"), "filterstudio/resources"), *copy_metadata("filterstudio", recursive=True)],
+    datas=[(str(root / "resources"), "filterstudio/resources"), (str(root / "docs"), "filterstudio/docs"),
+           *copy_metadata("filterstudio", recursive=True)],
     hiddenimports=["scipy.signal", "h5py", "edfio", "nptdms", "pyarrow.parquet", "wfdb", *collect_submodules("imagecodecs"),
                    *collect_submodules("filterstudio")],
     excludes=["tkinter", "readline", "pytest", "hypothesis", "mypy", "matplotlib", "PySide6.QtQml", "PySide6.QtQuick"],

@@ -174,6 +174,7 @@ def _commands(shell: Shell) -> dict[str, list[Command | None]]:
             Command("reset_zoom", "Reset &zoom", shell.reset_zoom, ("Ctrl+0",)),
         ],
         "&Help": [
+            Command("manual", "Ma&nual", partial(_show_manual, shell), ("Shift+F1",)),
             Command(
                 "controls",
                 "&Mouse and keys",
@@ -188,6 +189,12 @@ def _commands(shell: Shell) -> dict[str, list[Command | None]]:
 def _convert(shell: Shell) -> None:
     shell.tabs.setCurrentWidget(shell.signal_tab)
     ask_for_a_rate(shell.window, shell.workbench)
+
+
+def _show_manual(shell: Shell) -> None:
+    from filterstudio.ui.manual.window import show_manual  # here, so that starting does not wait for it
+
+    show_manual(shell.window, shell.theme)
 
 
 def _about(window: QWidget) -> None:
