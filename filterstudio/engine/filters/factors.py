@@ -4,7 +4,7 @@ import numpy as np
 
 from filterstudio.engine.core.arrays import Complexes, Floats
 
-_GROUP = 16  # this many factors, each between 1e-17 and a few units, stay within a double
+GROUP = 16  # this many factors, each between 1e-17 and a few units, stay within a double
 _NEAREST = 1e-17
 
 
@@ -13,9 +13,9 @@ def product(z: Complexes, roots: Complexes) -> tuple[Floats, Complexes]:
     size = np.zeros(len(z))
     turn = np.ones(len(z), complex)
     scales = np.maximum(np.abs(roots), np.max(np.abs(z), initial=1.0))
-    for start in range(0, len(roots), _GROUP):
-        terms = z - roots[start : start + _GROUP, None]
-        scale = scales[start : start + _GROUP]
+    for start in range(0, len(roots), GROUP):
+        terms = z - roots[start : start + GROUP, None]
+        scale = scales[start : start + GROUP]
         if scale.max() > 1e6:
             terms /= scale[:, None]
             size += np.log(scale).sum()
@@ -39,8 +39,8 @@ def phase_slope(z: Complexes, roots: Complexes, on_circle: float) -> Floats:
     """
     slope = np.full(len(z), len(roots) / 2)
     off_circle = roots[np.abs(1 - np.abs(roots)) > on_circle]
-    for start in range(0, len(off_circle), _GROUP):
-        group = off_circle[start : start + _GROUP]
+    for start in range(0, len(off_circle), GROUP):
+        group = off_circle[start : start + GROUP]
         radius = np.abs(group)
         distance_squared = (z.real - group.real[:, None]) ** 2 + (z.imag - group.imag[:, None]) ** 2
         slope += ((1 - radius) * (1 + radius) / 2) @ (1 / distance_squared)

@@ -2,7 +2,8 @@
 
 import cmath
 import math
-from functools import lru_cache
+from collections.abc import Callable
+from functools import lru_cache, partial, reduce
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,9 +16,11 @@ from filterstudio.engine.filters.pairing import to_sections
 
 _ZERO_ON_CIRCLE = 1e-11  # zeros come from a root finder more often than poles do
 ZERO_NEAR_CIRCLE = 1e-7  # rounding moves a double zero this far, so it is neither inside nor outside
-_LARGEST_KEPT = 1 << 16
+_LARGEST_KEPT = 1 << 15
 _LARGEST_LOG = 600.0
 _ALIASING_NEPERS = 27.0  # what wraps round in `impulse` is damped by exp(-27), about 2e-12
+
+Product = Callable[[Complexes, Complexes], tuple[Floats, Complexes]]
 
 
 def exact_conjugates(roots: Complexes, within: float = 1e-12) -> Complexes:
@@ -37,7 +40,21 @@ def _circle(size: int, count: int, log_radius: float) -> Complexes:
     return np.exp(log_radius + 1j * (2 * np.pi / size * np.arange(count)))
 
 
-_kept_circle = lru_cache(maxsize=2)(_circle)  # each frame of a drag asks for the same
+# Each frame of a drag asks for the same circle, and for most of the same roots on it.
+_kept_circle = lru_cache(maxsize=2)(_circle)
+
+
+@lru_cache(maxsize=12)
+def _kept_product(circle: tuple[int, int, float], roots: bytes) -> tuple[Floats, Complexes]:
+    return factors.product(_kept_circle(*circle), np.frombuffer(roots, complex))
+
+
+def _product_on(circle: tuple[int, int, float], z: Complexes, roots: Complexes) -> tuple[Floats, Complexes]:
+    if not len(roots):
+        return factors.product(z, roots)
+    groups = (roots[start : start + factors.GROUP] for start in range(0, len(roots), factors.GROUP))
+    sizes, turns = zip(*(_kept_product(circle, group.tobytes()) for group in groups), strict=True)
+    return reduce(np.add, sizes), reduce(np.multiply, turns)
 
 
 class Roots(Filter):
@@ -115,9 +132,9 @@ class Roots(Filter):
         """The power of 1/z that is left when each factor is written as z - root."""
         return self.delay + len(self._zeros) - len(self._poles)
 
-    def _log_response(self, z: Complexes) -> tuple[Floats, Complexes]:
-        zero_size, zero_turn = factors.product(z, self._zeros)
-        pole_size, pole_turn = factors.product(z, self._poles)
+    def _log_response(self, z: Complexes, product: Product = factors.product) -> tuple[Floats, Complexes]:
+        zero_size, zero_turn = product(z, self._zeros)
+        pole_size, pole_turn = product(z, self._poles)
         size = self._log_gain.real + zero_size - pole_size
         turn = zero_turn * pole_turn.conj() * cmath.exp(1j * self._log_gain.imag)
         if not self._excess:  # the usual case, and a complex logarithm costs more than all the rest
@@ -125,8 +142,8 @@ class Roots(Filter):
         log_z = np.log(z)
         return size - self._excess * log_z.real, turn * np.exp(-1j * self._excess * log_z.imag)
 
-    def _at(self, z: Complexes) -> Complexes:
-        size, turn = self._log_response(z)
+    def _at(self, z: Complexes, product: Product = factors.product) -> Complexes:
+        size, turn = self._log_response(z, product)
         return np.exp(np.minimum(size, _LARGEST_LOG)) * turn
 
     def response(self, omega: Floats) -> Complexes:
@@ -148,8 +165,11 @@ class Roots(Filter):
         else:
             size = 1 << (4 * max(length, self.order + 1) - 1).bit_length()
             log_radius = max(0.0, math.log(self.pole_radius)) + _ALIASING_NEPERS / size
-        circle = _circle if size > _LARGEST_KEPT else _kept_circle
-        spectrum = self._at(circle(size, size // 2 + 1 if self.is_real else size, log_radius))
+        circle = size, size // 2 + 1 if self.is_real else size, log_radius
+        if size > _LARGEST_KEPT:
+            spectrum = self._at(_circle(*circle))
+        else:
+            spectrum = self._at(_kept_circle(*circle), partial(_product_on, circle))
         damped = (np.fft.irfft(spectrum, size) if self.is_real else np.fft.ifft(spectrum))[:length]
         damped[: self.delay] = 0
         with np.errstate(over="ignore"):
