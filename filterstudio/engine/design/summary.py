@@ -1,5 +1,6 @@
 """A design's report in words, for the status bar, the report pane and the command line."""
 
+import math
 from collections.abc import Mapping
 from fractions import Fraction
 
@@ -208,7 +209,20 @@ def _in_db(band: BandReport) -> tuple[str, str, str]:
         return f"{format_number(value, 4)} dB"
 
     asked = "" if band.asked_db is None else f"{'≤' if band.passes else '≥'} {amount(band.asked_db)}"
-    return asked, amount(band.achieved_db), _margin(band, band.margin_db, " dB")
+    margin = _ripple_margin(band) if band.passes else _margin(band, band.margin_db, " dB")
+    return asked, amount(band.achieved_db), margin
+
+
+def _ripple_margin(band: BandReport) -> str:
+    """Asked less achieved, as a reader would work it out; `margin_db` is only to the nearer limit."""
+    if band.asked_db is None or band.margin_db is None or not math.isfinite(band.asked_db):
+        return _margin(band, band.margin_db, " dB")
+    spare = band.asked_db - band.achieved_db
+    if band.met and spare < 1e-5 * band.asked_db:
+        return "0 dB"
+    if not band.met and spare >= 0:  # flat enough, but too high or too low
+        return f"level {format_number(abs(band.margin_db), 3)} dB out"
+    return f"{'+' if spare > 0 else ''}{format_number(spare, 3)} dB"
 
 
 def _linear(band: BandReport) -> tuple[str, str, str]:
