@@ -170,7 +170,7 @@ def test_a_peak_between_the_bands_turns_the_verdict_amber(user):
     user.use({"method": "equiripple", "taps": 200, "bands": [band | {"deviation": 0.02} for band in bands]})
     status, report = user.window.status, user.response.report
     assert (user.verdict, status.verdict.property("tone")) == ("Meets spec", "warn")
-    assert "a peak of +6" in status.headline.text() and "tick Cap gaps" in report.warnings.text()
+    assert "a peak of +6" in status.headline.text() and "tick Limit peaks" in report.warnings.text()
     user.click(report.cap_button)
     assert status.verdict.property("tone") == "good"
 

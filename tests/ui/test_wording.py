@@ -30,7 +30,7 @@ def test_a_warning_is_a_sentence_that_keeps_its_kind():
     bands = [stopband(0, 0.58), passband(0.602, 0.72), stopband(0.804, 1)]
     (warning,) = design({"method": "equiripple", "taps": 200, "bands": bands}).report.warnings
     assert "set cap_transitions" in warning and json.loads(json.dumps(warning)) == warning
-    assert "tick Cap gaps" in for_window(pickle.loads(pickle.dumps(warning)))
+    assert "tick Limit peaks" in for_window(pickle.loads(pickle.dumps(warning)))
 
 
 def test_a_fault_names_its_band_or_gets_a_subject():

@@ -22,6 +22,7 @@ class MessageKind(Enum):
 
     PEAK = "The gain peaks at {size} {place}, at {where}; {remedy}."
     CAP_TRANSITIONS = "set cap_transitions, or {otherwise}"
+    EVEN_TRANSITIONS = "make the transitions more alike in width (the even-transitions operation)"
     MATCH_SPEC = "Match the spec (--match-spec) designs each pass for half."
     UNSTABLE_EXPORT = (
         "Rounding the coefficients made the filter unstable ({radius}); "

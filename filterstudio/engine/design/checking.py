@@ -12,6 +12,7 @@ from filterstudio.engine.core.messages import MessageKind
 from filterstudio.engine.core.progress import Progress, search_time
 from filterstudio.engine.design import equalising
 from filterstudio.engine.design.chain_report import with_aliases
+from filterstudio.engine.design.even_transitions import with_even_transitions
 from filterstudio.engine.design.spec import Spec
 from filterstudio.engine.filters.filter import Filter
 from filterstudio.engine.filters.multirate import RateStep
@@ -91,6 +92,8 @@ def peak_warnings(spec: Spec, report: Report) -> tuple[str, ...]:
     if report.peak_between_bands is None or not method.fits_bands:
         return ()
     remedy = "make the transitions more alike in width" if len(spec.bands) > 1 else "widen the band"
+    if not spec.is_2d and with_even_transitions(spec) != spec:
+        remedy = MessageKind.EVEN_TRANSITIONS()
     if not method.declares("cap_transitions"):
         remedy = "narrow that gap or choose another method"
     elif not spec.get("cap_transitions"):

@@ -13,7 +13,8 @@ MARGIN_TIP = (
 )
 _AS_IF_EVEN = "the rows were filtered as if evenly spaced"
 _WORDING = {
-    MessageKind.CAP_TRANSITIONS: "tick Cap gaps, or {otherwise}",
+    MessageKind.CAP_TRANSITIONS: "tick Limit peaks, or {otherwise}",
+    MessageKind.EVEN_TRANSITIONS: "even the transitions' widths",
     MessageKind.MATCH_SPEC: "Match the spec designs each pass for half.",
     MessageKind.UNSTABLE_EXPORT: "Rounding the coefficients made the filter unstable ({radius}); {remedy}, "
     "or allow it below.",

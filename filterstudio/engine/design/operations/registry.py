@@ -17,6 +17,7 @@ from filterstudio.engine.design.checked_design import CheckedDesign
 from filterstudio.engine.design.composing import chain_of
 from filterstudio.engine.design.editing.stages import followed_by
 from filterstudio.engine.design.editing.trimming import trimmed
+from filterstudio.engine.design.even_transitions import evened
 from filterstudio.engine.design.operations import cepstrum, frequency, inverse, phase
 from filterstudio.engine.design.spec import Spec
 from filterstudio.engine.filters.cascade import in_series
@@ -248,6 +249,11 @@ OPERATIONS = {
         Operation(
             "trim", "Trim the gain", "Lower the gain until a full-scale tone clips after no stage.", None,
             rearrange=lambda design, *_: trimmed(design),
+        ),
+        Operation(
+            "even-transitions", "Even the transitions",
+            "Narrow each transition to the narrowest, so that the gain has no room to swing in it.", None,
+            rearrange=lambda design, *_: evened(design.spec),
         ),
         Operation(
             "stages", "Edit as stages", "What a search found, or a runner-up, as an ordinary chain.",

@@ -76,9 +76,9 @@ class Equiripple(FirParameters):
         choices=(("flat", "Flat"), ("1/f", "Falling as 1/f")), applies=is_symmetric,
     )  # fmt: skip
     nyquist: int | None = declare(
-        "Nyquist M", Kind.INTEGER,
+        "Zero taps", Kind.INTEGER,
         "2 makes a half-band filter: every other tap is exactly zero, which halves the arithmetic.",
-        minimum=2, when_absent="no (2: half-band)",
+        minimum=2, when_absent="none (2: every 2nd)",
         applies=lambda spec: is_symmetric(spec) and spec.response is Response.BANDS,
     )  # fmt: skip
     cap_transitions: bool = cap_transitions()

@@ -61,10 +61,10 @@ class LeastSquares(FirParameters):
         when_absent="none", default=(), applies=is_symmetric,
     )  # fmt: skip
     nyquist: int | None = declare(
-        "Nyquist M", Kind.INTEGER,
-        "The centre tap is 1/M and every Mth tap from it exactly zero, "
+        "Zero taps", Kind.INTEGER,
+        "A number M makes a Nyquist filter: the centre tap is 1/M and every Mth tap from it exactly zero, "
         "so interpolating by M keeps the samples.",
-        minimum=2, maximum=MAX_FITTED_TAPS, when_absent="no",
+        minimum=2, maximum=MAX_FITTED_TAPS, when_absent="none (M: every Mth)",
         applies=lambda spec: is_symmetric(spec) and not spec.response.is_quadrature,
     )  # fmt: skip
     cap_transitions: bool = cap_transitions()

@@ -25,8 +25,9 @@ MAX_FITTED_TAPS = 16_385
 
 def cap_transitions() -> Any:
     return declare(
-        "Cap gaps", Kind.FLAG,
-        "Keep the gain between the bands at or below the largest band gain. It costs a little ripple.",
+        "Limit peaks", Kind.FLAG,
+        "Nothing holds the gain between the bands, so it can peak there. This keeps it at or below "
+        "the largest band gain, for a little more ripple.",
         applies=by_bands,
     )  # fmt: skip
 

@@ -40,10 +40,12 @@ class EnteredRoots:
         "Poles", Kind.NUMBERS, "Inside the unit circle to be stable.", when_absent="none", default=(),
     )  # fmt: skip
     gain: complex = declare(
-        "Gain", Kind.COMPLEX, "The factor in front of the roots.", when_absent="1", default=1.0,
+        "Factor k", Kind.COMPLEX,
+        "The k in H(z) = k × zeros / poles. It is not the passband's gain, and is often tiny.",
+        when_absent="1", default=1.0,
     )  # fmt: skip
     gain_db: float = declare(
-        "Extra gain", Kind.NUMBER, "Multiplies the gain; reaches below 1e-308 as well.", unit="dB",
+        "Level", Kind.NUMBER, "Raises or lowers the whole response, on top of the factor k.", unit="dB",
         minimum=-1e6, maximum=1e6, when_absent="0", default=0.0,
     )  # fmt: skip
     delay: int = declare(

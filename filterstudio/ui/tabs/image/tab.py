@@ -39,7 +39,7 @@ _CHOICES: dict[str, tuple[str, dict[Any, str]]] = {
     "signed": (
         "What becomes of negative values",
         {
-            Signed.AUTO: "Sign: auto",
+            Signed.AUTO: "Negatives: auto",
             Signed.MID_GREY: "Around grey",
             Signed.MAGNITUDE: "Magnitude",
             Signed.CLIP: "Clip at black",

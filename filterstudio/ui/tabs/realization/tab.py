@@ -31,7 +31,7 @@ _ROWS = (
     },
     {
         "coefficient_bits": "Coefficients",
-        "point": "Point",
+        "point": "Binary point",
         "data_bits": "Data",
         "accumulator_bits": "Accumulator",
         "rounding": "Round",
@@ -46,7 +46,8 @@ _POINTS: dict[tuple[int | None, bool], str] = {
 _INTEGERS = {"round": "Rounded", "optimise": "Searched", "free_gain": "Searched, any gain"}
 _OWN_CHOICES: dict[str, dict[Any, str]] = {"point": _POINTS, "quantise": _INTEGERS}
 _POINT_HELP = (
-    "The coefficients' binary point. The best fit for each numerator and denominator is the most exact; "
+    "How many of a coefficient's bits are its fraction: 15 in Q15. "
+    "The best fit for each numerator and denominator is the most exact; "
     "one that all share, or that your code has fixed, is simpler."
 )
 
