@@ -14,6 +14,19 @@ def at_rate(spec: Spec, fs: float) -> Spec:
     return following(spec, dataclasses.replace(spec, fs=fs), at_rate)
 
 
+def at_typed_rate(spec: Spec, fs: float) -> Spec:
+    """As `at_rate`, for an editor: an edge at Nyquist follows even where its band then starts past it."""
+    moved = following(spec, dataclasses.replace(spec, fs=fs), at_typed_rate)
+    moved = with_transition_following(spec, moved)
+    if not spec.bands or spec.bands[-1].edges[1] != spec.higher_nyquist:
+        return moved
+    last = moved.bands[-1]
+    if last.edges[1] <= moved.higher_nyquist:
+        return moved
+    last = dataclasses.replace(last, edges=(last.edges[0], moved.higher_nyquist))
+    return dataclasses.replace(moved, bands=(*moved.bands[:-1], last))
+
+
 def following(before: Spec, moved: Spec, move_stage: Callable[[Spec, float], Spec]) -> Spec:
     """`moved` is `before` at another rate. Its last band, and its stages, are made to follow."""
     if moved.stages:
@@ -37,6 +50,25 @@ def with_last_band_following(before: Spec, moved: Spec) -> Spec:
     elif high >= old_nyquist and nyquist > high and last.is_flat:
         last = dataclasses.replace(last, edges=(low, nyquist))
     return dataclasses.replace(moved, bands=(*moved.bands[:-1], last))
+
+
+def with_transition_following(before: Spec, moved: Spec) -> Spec:
+    """For an editor: a resampler's stopband that began at the lower Nyquist goes on doing so.
+
+    The passband keeps its share of it.
+    """
+    if len(before.bands) != 2 or not before.definition.rate_ratio:
+        return moved
+    old, new = (min(spec.fs or 0.0, spec.get(OUTPUT_RATE) or 0.0) / 2 for spec in (before, moved))
+    kept, stopped = before.bands
+    if min(old, new) <= 0 or old == new or stopped.edges[0] != old or stopped.passes:
+        return moved
+    edge = float(f"{kept.edges[1] * new / old:.6g}")
+    bands = (
+        dataclasses.replace(kept, edges=(kept.edges[0], edge)),
+        dataclasses.replace(stopped, edges=(new, max(moved.nyquist, moved.get(OUTPUT_RATE) / 2))),
+    )
+    return dataclasses.replace(moved, bands=bands)
 
 
 def with_same_duration(moved: Spec, original: Spec) -> Spec:

@@ -196,7 +196,7 @@ class Draft:
     def with_rate(self, fs: float | None, *, keep_hertz: bool) -> "Draft":
         spec = self.spec
         if keep_hertz and fs is not None and spec.fs is not None:
-            return self.with_spec(rates.at_rate(spec, fs))
+            return self.with_spec(rates.at_typed_rate(spec, fs))
         return self.with_spec(rates.rescaled(spec, fs))
 
 
