@@ -18,6 +18,7 @@ class Media(QObject):
     """Reads, filters and saves in the background. Filtering waits until somebody is looking."""
 
     opened = Signal()
+    adjusted = Signal()  # by the user: how it is read, filtered or saved
     changed = Signal()  # `preview` or `error`
     previewed = Signal()  # a new `preview`, before `changed`
     saved = Signal(object, object)  # the path, and a `Saved`

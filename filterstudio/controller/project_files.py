@@ -12,7 +12,7 @@ from PySide6.QtCore import QObject, Signal
 from filterstudio.controller.design.designer import Designer
 from filterstudio.controller.document.document import Document
 from filterstudio.controller.document.importer import Importer
-from filterstudio.controller.document.recovery import Recovery
+from filterstudio.controller.document.recovery import Recovery, origin_of
 from filterstudio.controller.document.starting import starting_entry
 from filterstudio.controller.image.image_media import ImageMedia
 from filterstudio.controller.signal.signal_media import SignalMedia
@@ -130,13 +130,13 @@ class ProjectFiles(QObject):
             self.links_missing.emit(dict(self._missing))
 
     def recover(self, copy: Path) -> None:
-        """It comes back untitled and unsaved, so no file of the user's is replaced unasked."""
+        """It comes back under its name, but saving asks where, so no file is replaced unasked."""
         self.reader.add(lambda _: read_source(copy), partial(self._adopt_recovered, copy))
 
     def _adopt_recovered(self, copy: Path, project: Source) -> None:
         if isinstance(project, Project):
             self._adopt(project, None)
-            self._document.history.resetClean()
+            self._document.mark_recovered(origin_of(copy))
             self.recovery.take_over(copy)
 
     def _whole_project(self) -> Project:

@@ -14,10 +14,12 @@ from filterstudio.controller.design.root_editor import RootEditor
 from filterstudio.controller.design.spec_drag import SpecDrag
 from filterstudio.controller.design.stage_editor import StageEditor
 from filterstudio.controller.document.document import Document
+from filterstudio.controller.document.rate_change import RateChange
 from filterstudio.controller.document.starting import starting_entry, with_suitable_bands
 from filterstudio.controller.image.image_media import ImageMedia
 from filterstudio.controller.image.image_views import ImageViews
 from filterstudio.controller.image.views_2d import Views2D
+from filterstudio.controller.job_starter import JobStarter
 from filterstudio.controller.judge import Judge
 from filterstudio.controller.project_files import ProjectFiles
 from filterstudio.controller.realizer import Realizer
@@ -30,6 +32,7 @@ from filterstudio.engine.core.errors import FilterStudioError
 from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.design.editing.coefficients import with_coefficient
 from filterstudio.engine.design.editing.new_stages import notch_of
+from filterstudio.engine.design.even_transitions import with_even_transitions
 from filterstudio.engine.design.operations.registry import Result
 from filterstudio.engine.design.operations.running import with_result
 from filterstudio.engine.design.rates import at_rate, fits_rate, rescaled, rounded, with_same_duration
@@ -48,6 +51,7 @@ class Workbench(QObject):
         super().__init__(parent)
         self.document = Document(self)
         self.designer = Designer(self.document, self)
+        self.rate_change = RateChange(self.document)
         self.root_editor = RootEditor(self.document, self.designer, self)
         self.operations = Operations(self.document, self.designer, self)
         self.stage_editor = StageEditor(self.document, self.designer, self)
@@ -57,6 +61,7 @@ class Workbench(QObject):
         self.signal_views = SignalViews(self.signal, self)
         self.converter = Converter(self.document, self.designer, self.signal, self)
         self.converter.failed.connect(self.problem)
+        self.job_starter = JobStarter(self.document, self.signal, self)
         self.player = Player(self.designer, self.signal, self)
         self.image = ImageMedia(self.designer, self)
         self.image_views = ImageViews(self.image, self)
@@ -243,6 +248,9 @@ class Workbench(QObject):
 
     def cap_transitions(self) -> None:
         self.document.edit_spec("cap transitions", lambda spec: spec.with_options(cap_transitions=True))
+
+    def even_transitions(self) -> None:
+        self.document.edit_spec("even the transitions", with_even_transitions)
 
     def _report_unexpected(self, error: FilterStudioError) -> None:
         if isinstance(error, UnexpectedError):

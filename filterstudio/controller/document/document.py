@@ -50,6 +50,7 @@ class Document(QObject):
 
     changed = Signal()  # the filters, or which filter or stage is selected
     restored = Signal()  # after `changed`, unless that was a new edit
+    edited = Signal()  # after `changed`, unless that came of opening a file
     replaced = Signal()  # by another project
     units_changed = Signal()
     file_changed = Signal()  # the path, or whether there are unsaved edits
@@ -58,7 +59,8 @@ class Document(QObject):
         super().__init__(parent)
         self.project = Project((starting_entry(),))
         self.path: Path | None = None
-        self._pushing = self._media_modified = False
+        self.recovered_from: Path | None = None  # the project that this work was part of, until it is saved
+        self._pushing = self._taking_in = self._media_modified = False
         self._stage_drafts: dict[Spec, Draft] = {}  # what changes of method have set aside; it is not saved
         self.history = QUndoStack(self)
         self.history.cleanChanged.connect(self.file_changed)
@@ -78,6 +80,11 @@ class Document(QObject):
     @property
     def draft(self) -> Draft:
         return self._selected_draft(self.project)
+
+    @property
+    def known_as(self) -> Path | None:
+        """The file that gives the project its name."""
+        return self.path or self.recovered_from
 
     @property
     def is_modified(self) -> bool:
@@ -141,6 +148,15 @@ class Document(QObject):
         if self.is_untouched:
             self.replace(dataclasses.replace(self.project, entries=(entry,)), None)
         else:
+            self._taking_in = True
+            self.add(entry)
+            self._taking_in = False
+
+    def start_with(self, entry: Entry) -> None:
+        """Add a filter, or put it in the place of a lone starting design, at whatever rate that is."""
+        if self.path is None and self.project.entries == (starting_entry(self.whole.fs),):
+            self._push("add filter", dataclasses.replace(self.project, entries=(entry,)))
+        else:
             self.add(entry)
 
     def edit_and_add(self, text: str, changed: Draft, added: list[Entry]) -> None:
@@ -186,11 +202,17 @@ class Document(QObject):
 
     def replace(self, project: Project, path: Path | None) -> None:
         self.project, self.path, self._media_modified = project, path, False
+        self.recovered_from = None
         self.history.clear()
         self.replaced.emit()
         self.changed.emit()
         self.restored.emit()
         self.units_changed.emit()
+        self.file_changed.emit()
+
+    def mark_recovered(self, origin: Path | None) -> None:
+        self.recovered_from = origin
+        self.history.resetClean()
         self.file_changed.emit()
 
     def mark_saved(self, path: Path) -> None:
@@ -204,6 +226,8 @@ class Document(QObject):
             self.project, entries=state.entries, active=state.active, stage=stage
         )
         self.changed.emit()
+        if not self._taking_in:
+            self.edited.emit()
         if not self._pushing:
             self.restored.emit()
 

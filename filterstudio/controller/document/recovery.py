@@ -1,6 +1,7 @@
 """Keeps a copy of unsaved work, which outlives a crash or a kill."""
 
 import contextlib
+import os
 import secrets
 from collections.abc import Callable
 from functools import partial
@@ -27,6 +28,19 @@ def _lock_of(copy: Path) -> QLockFile:
     lock = QLockFile(str(copy.with_suffix(".lock")))
     lock.setStaleLockTime(0)  # it is stale only when its process has gone
     return lock
+
+
+def _origin_file(copy: Path) -> Path:
+    return copy.with_suffix(".origin")
+
+
+def origin_of(copy: Path) -> Path | None:
+    """The project that a copy holds changes to, if it had been saved."""
+    try:
+        name = os.fsdecode(_origin_file(copy).read_bytes())
+    except (OSError, ValueError):
+        return None
+    return Path(name) if name else None
 
 
 class Recovery(QObject):
@@ -59,13 +73,14 @@ class Recovery(QObject):
         if not self._document.is_modified:
             self.worker.submit(partial(_write, discard, self.copy))
         elif self._claim():
-            self.worker.submit(partial(_write, self._make_writer(), self.copy))
+            self.worker.submit(partial(_keep, self._make_writer(), self.copy, self._document.known_as))
 
     def take_over(self, orphan: Path) -> None:
         """Another window's copy, whose work is now this one's, becomes this one's copy."""
         if self._claim():
             with contextlib.suppress(OSError):
                 orphan.replace(self.copy)
+                _origin_file(orphan).replace(_origin_file(self.copy))
 
     def close(self) -> None:
         self.timer.stop()
@@ -92,6 +107,13 @@ def _write(write: Writer, copy: Path, _: Progress) -> None:
     write(copy)
 
 
+def _keep(write: Writer, copy: Path, origin: Path | None, _: Progress) -> None:
+    with contextlib.suppress(OSError):  # the work matters more than its name
+        _origin_file(copy).write_bytes(os.fsencode(origin or ""))
+    write(copy)
+
+
 def discard(copy: Path) -> None:
-    with contextlib.suppress(OSError):
-        copy.unlink()
+    for path in (copy, _origin_file(copy)):
+        with contextlib.suppress(OSError):
+            path.unlink()

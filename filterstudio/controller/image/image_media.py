@@ -48,6 +48,7 @@ class ImageMedia(Media):
     def change(self, **changes: Any) -> None:
         self.how = dataclasses.replace(self.how, **changes)
         self.settings_changed.emit()
+        self.adjusted.emit()
         self.refresh()
 
     def adopt(self, how: ImageFiltering, path: Path | None, picture: str | None) -> None:

@@ -62,6 +62,7 @@ class SignalMedia(Media):
     def change(self, **changes: Any) -> None:
         before, self.settings = self.settings, dataclasses.replace(self.settings, **changes)
         self.settings_changed.emit()
+        self.adjusted.emit()
         if (before.filtering, before.keep_coefficients) != (
             self.settings.filtering,
             self.settings.keep_coefficients,
@@ -81,6 +82,7 @@ class SignalMedia(Media):
         self._read(path, Reading(), afresh=True)
 
     def correct(self, reading: Reading) -> None:
+        self.adjusted.emit()
         self._read(self.source.path, reading, afresh=False)
 
     def set_role(self, place: int, role: Role) -> None:
