@@ -15,6 +15,8 @@ Read = Callable[[], str]
 Write = Callable[[str, object], None]  # the text, and the gesture that it is part of
 _TYPING_PAUSE_MS = 300
 _MOST_LINES = 8
+# On Linux a text field would take these for moving and deleting, and Export and Duplicate would do nothing.
+_MENU_KEYS = (Qt.Key.Key_D, Qt.Key.Key_E)
 
 
 class Binding(QObject):
@@ -87,6 +89,9 @@ class Binding(QObject):
             self.finish()
         elif isinstance(event, QKeyEvent):
             if event.type() == QEvent.Type.ShortcutOverride:
+                if event.modifiers() == Qt.KeyboardModifier.ControlModifier and event.key() in _MENU_KEYS:
+                    self.finish()
+                    return True
                 # Undo belongs to the document, which has every edit, and not to one field.
                 undoing = any(
                     map(event.matches, (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo))
@@ -170,7 +175,7 @@ class BlockField(QPlainTextEdit):
             self._fit_height()
 
     def _fit_height(self) -> None:
-        self.setFixedHeight(self.fontMetrics().lineSpacing() * min(self.blockCount(), _MOST_LINES) + 26)
+        self.setFixedHeight(self.fontMetrics().lineSpacing() * min(self.blockCount(), _MOST_LINES) + 32)
 
 
 Field = LineField | BlockField

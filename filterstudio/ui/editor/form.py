@@ -1,16 +1,20 @@
 """Rows of controls, each with a place under it for its error."""
 
+import re
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
 from filterstudio.engine.core.errors import SpecError
+from filterstudio.engine.design.editing.faults import cutoffs_at_fault, edges_at_fault
+from filterstudio.engine.design.spec import Spec
 from filterstudio.ui.editor.fields import BlockField, Field, LineField
 from filterstudio.ui.widgets.controls import label, restyle, show_text
 from filterstudio.ui.widgets.wording import sentence
 
 _LABEL_DIGITS = 11
+_EDGES_FIELD = re.compile(r"(bands|delay_bands)\[(\d+)\]\.edges")
 
 
 class Form(QWidget):
@@ -26,6 +30,7 @@ class Form(QWidget):
         self._updates: list[Callable[[], None]] = []
         self._fields: list[Field] = []
         self._error: SpecError | None = None
+        self._at_fault: set[tuple[str, int]] = set()
 
     def add_row(
         self, cells: list[tuple[str | None, QWidget]], *, spans: dict[int, int] | None = None
@@ -83,9 +88,10 @@ class Form(QWidget):
         self.hide()
         self.deleteLater()
 
-    def show_error(self, error: SpecError | None) -> bool:
+    def show_error(self, error: SpecError | None, spec: Spec) -> bool:
         """Mark the control that `error` names; return whether there is one in this form."""
         self._error = error
+        self._at_fault = _frequencies_at_fault(error.field, spec) if error else set()
         self._show_problems()
         return any(map(self._is_named, self.controls))
 
@@ -98,12 +104,27 @@ class Form(QWidget):
             problems = []
             for key in dict.fromkeys(keys):
                 named = self._is_named(key)
-                for widget in self.controls[key]:
+                for place, widget in enumerate(self.controls[key]):
                     typing_problem = (
                         widget.binding.problem if isinstance(widget, LineField | BlockField) else ""
                     )
-                    restyle(widget, "invalid", bool(typing_problem) or named)
+                    is_at_fault = (key, place) in self._at_fault if self._at_fault else named
+                    restyle(widget, "invalid", bool(typing_problem) or is_at_fault)
                     problems += [typing_problem] if typing_problem else []
                 if named and self._error:
                     problems.append(sentence(self._error.problem))
             show_text(message, " ".join(problems))
+
+
+def _frequencies_at_fault(field: str, spec: Spec) -> set[tuple[str, int]]:
+    """Where one key has two controls: the key and the place of each that is wrong."""
+    if field == "cutoff":
+        return {(field, place) for place in cutoffs_at_fault(spec.cutoff, spec.nyquist)}
+    if (found := _EDGES_FIELD.fullmatch(field)) is None:
+        return set()
+    key, refused = found[1], int(found[2])
+    edges = [band.edges for band in getattr(spec, key)]
+    if refused >= len(edges):  # the error is of the spec before this one
+        return set()
+    reach = spec.nyquist * float(spec.highest_rate) * (1 + 1e-14)
+    return {(f"{key}[{n}].edges", end) for n, end in edges_at_fault(edges, refused, reach)}

@@ -3,24 +3,19 @@
 from filterstudio.controller.workbench import Workbench
 from filterstudio.engine.core.errors import FilterStudioError
 from filterstudio.engine.core.units import FrequencyUnit, format_briefly, parse_number
-from filterstudio.engine.methods.method import Family
-from filterstudio.engine.methods.registry import METHODS
 from filterstudio.engine.spec.requirements import QUADRATURE_RESPONSES, Response
 from filterstudio.ui.editor.fields import LineField
 from filterstudio.ui.editor.form import Form
+from filterstudio.ui.editor.method_choice import MethodChoice
 from filterstudio.ui.widgets.controls import Choice, label
+from filterstudio.ui.widgets.theme import Theme
 
 
 class GeneralForm(Form):
-    def __init__(self, workbench: Workbench) -> None:
+    def __init__(self, theme: Theme, workbench: Workbench) -> None:
         super().__init__()
         self._workbench, self._document = workbench, workbench.document
-        self.method = Choice("Method")
-        for family in Family:
-            self.method.add_heading(family.value)
-            for method in METHODS.values():
-                if method.family is family:
-                    self.method.add_choice(method.name, method.label)
+        self.method = MethodChoice(theme)
         self.response = Choice("Response")
         self.mode = Choice("Specify by", ((False, "Bands and tolerances"), (True, "Order and cutoff")))
         self.rate = LineField("Sample rate", self._rate_text, self._set_rate)
@@ -29,7 +24,9 @@ class GeneralForm(Form):
         self.tolerance_unit = Choice("Tolerance unit", ((True, "dB"), (False, "Linear")))
         self._summary = label(role="muted", wrap=True)
 
-        self.add_labelled("Method", "How the filter is designed. The spec stays.", ("method", self.method))
+        self.add_labelled(
+            "Method", "How the filter is designed. The spec stays. Type to search.", ("method", self.method)
+        )
         self.grid.addWidget(self._summary, self.grid.rowCount(), 0, 1, 3)
         self._response_caption = self.add_labelled(
             "Response", "Which frequencies pass.", ("response", self.response)
@@ -115,8 +112,4 @@ class GeneralForm(Form):
         fs = parse_number(text, "Hz") if text.strip() else None
         if fs is not None and fs <= 0:
             raise FilterStudioError("The rate must be greater than zero. Leave it empty for none.")
-        # The numbers on screen stay as they are: Hz if they are in Hz, fractions if they are fractions.
-        keep_hertz = self._document.project.frequency_unit.needs_rate
-        self._document.edit_whole(
-            "change sample rate", lambda draft: draft.with_rate(fs, keep_hertz=keep_hertz), gesture
-        )
+        self._workbench.rate_change.set_rate(fs, gesture)

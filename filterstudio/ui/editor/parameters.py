@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QCheckBox, QToolButton, QWidget
 
 from filterstudio.controller.document.document import Document
 from filterstudio.engine.core.units import FrequencyUnit, format_frequency, parse_frequency
+from filterstudio.engine.design.rates import with_transition_following
 from filterstudio.engine.design.spec import Spec
 from filterstudio.engine.spec.parameter_text import from_text, to_text
 from filterstudio.engine.spec.parameters import Kind, Parameter
@@ -94,7 +95,9 @@ class ParametersForm(Form):
         if value is not None:
             changes |= dict.fromkeys(parameter.replaces)
         self._document.edit_spec(
-            f"change {parameter.label.lower()}", lambda spec: spec.with_options(**changes), gesture
+            f"change {parameter.label.lower()}",
+            lambda spec: with_transition_following(spec, spec.with_options(**changes)),
+            gesture,
         )
 
     def _cutoff_text(self, index: int) -> str:

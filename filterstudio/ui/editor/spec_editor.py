@@ -3,7 +3,7 @@
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QApplication, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QApplication, QPushButton, QVBoxLayout, QWidget
 
 from filterstudio.controller.workbench import Workbench
 from filterstudio.engine.core.errors import FilterStudioError, SpecError, StageError
@@ -15,7 +15,7 @@ from filterstudio.ui.editor.form import Form
 from filterstudio.ui.editor.general import GeneralForm
 from filterstudio.ui.editor.parameters import ParametersForm, shown_parameters
 from filterstudio.ui.editor.stage import StageForm
-from filterstudio.ui.widgets.controls import label, rule, show_text
+from filterstudio.ui.widgets.controls import label, restyle, rule, show_text
 from filterstudio.ui.widgets.theme import Theme
 from filterstudio.ui.widgets.wording import with_its_stage
 
@@ -29,11 +29,17 @@ class SpecEditor(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self._theme, self._workbench = theme, workbench
         self._document, self._designer = workbench.document, workbench.designer
-        self.general, self.stage = GeneralForm(workbench), StageForm(workbench)
+        self.general, self.stage = GeneralForm(theme, workbench), StageForm(workbench)
         self.heading = label("Spec", "heading", wrap=True)
         self.bands, self.parameters, self.delay_bands = Form(), Form(), Form()
         self.message = label(role="error", wrap=True)  # for an error that belongs to no one field
         self._elsewhere = label(role="error", wrap=True)  # for one in a stage that is not selected
+        self.scale_button = QPushButton("Scale the frequencies with the rate")
+        self.scale_button.setToolTip(
+            "<qt>They have stayed the same in Hz. This moves each in proportion to the rate, "
+            "so that the response keeps its shape.</qt>"
+        )
+        self.scale_button.clicked.connect(workbench.rate_change.scale)
         self._rule = rule()
         self._bands_heading = label("Bands", "heading")
         self._design_state: tuple[Any, ...] = ()
@@ -50,6 +56,7 @@ class SpecEditor(QWidget):
             self._bands_heading,
             self.bands,
             self.message,
+            self.scale_button,
         ):
             self._layout.addWidget(widget)
         self._layout.addWidget(self.parameters)
@@ -105,11 +112,13 @@ class SpecEditor(QWidget):
 
         error = self._designer.error
         named = _of_the_selected(error, path)
-        placed = [form.show_error(named) for form in self.forms]
+        placed = [form.show_error(named, spec) for form in self.forms]
         text = "" if error is None or any(placed) else with_its_stage(error, whole)
         is_elsewhere = isinstance(error, SpecError) and named is None
         show_text(self._elsewhere, text if is_elsewhere else "")
         show_text(self.message, "" if is_elsewhere else text)
+        self.scale_button.setVisible(self._workbench.rate_change.scaled is not None)
+        restyle(self.scale_button, "role", "primary" if error else None)
 
     def _rebuild(self) -> None:
         """Make new forms only when the controls differ, so that the one being typed in stays."""
@@ -133,8 +142,13 @@ class SpecEditor(QWidget):
         # What sets the filter comes first.
         self._layout.removeWidget(self.parameters)
         method = spec.definition
-        after = self.message if method.fits_bands and not method.rate_ratio else self._rule
+        self._layout.removeWidget(self.scale_button)
+        bands_lead = method.fits_bands and not method.rate_ratio
+        after = self.message if bands_lead else self._rule
         self._layout.insertWidget(self._layout.indexOf(after) + 1, self.parameters)
+        # Under the frequencies, so that none of them moves as the offer comes and goes.
+        after_frequencies = self.message if method.fits_bands and spec.bands else self.parameters
+        self._layout.insertWidget(self._layout.indexOf(after_frequencies) + 1, self.scale_button)
         for widget in self.findChildren(QWidget) if had_focus else ():
             if widget.accessibleName() == had_focus and widget.isVisibleTo(self):
                 widget.setFocus()

@@ -11,6 +11,7 @@ from filterstudio.engine.core.number_lists import format_list, parse_list
 from filterstudio.engine.design import summary
 from filterstudio.engine.design.design import Design
 from filterstudio.engine.design.editing.coefficients import comb_terms
+from filterstudio.engine.design.even_transitions import with_even_transitions
 from filterstudio.engine.filters.comb import Comb
 from filterstudio.ui.plotting.chain_table import ChainTable
 from filterstudio.ui.plotting.root_table import RootTable
@@ -18,6 +19,8 @@ from filterstudio.ui.widgets.controls import icon_button, label, show_text
 from filterstudio.ui.widgets.table import Table
 from filterstudio.ui.widgets.theme import Theme
 from filterstudio.ui.widgets.wording import for_window
+
+_LOBES = "The transitions differ in width, so lobes in a wide one may still reach full gain."
 
 
 class ReportPane(QFrame):
@@ -38,14 +41,21 @@ class ReportPane(QFrame):
         self.warnings = label(role="warning", wrap=True)
         self._no_bands = label("No bands to measure against.", "muted")
         self._no_bands.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.cap_button = QPushButton("Cap it")
+        self.cap_button = QPushButton("Limit the peak")
         self.cap_button.setToolTip("Keep the gain between the bands at or below the largest band gain")
-        self.cap_button.setProperty("role", "primary")
         self.cap_button.clicked.connect(workbench.cap_transitions)
+        self.even_button = QPushButton("Even the transitions")
+        self.even_button.setToolTip(
+            "<qt>Widen the stopbands until every transition is as narrow as the narrowest. "
+            "The gain then falls steadily through each, at little cost in length.</qt>"
+        )
+        self.even_button.setProperty("role", "primary")
+        self.even_button.clicked.connect(workbench.even_transitions)
 
         page = QWidget()
         columns, advice, rows = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(page)
         advice.addWidget(self.warnings, 1)
+        advice.addWidget(self.even_button)
         advice.addWidget(self.cap_button)
         columns.setSpacing(16)
         for part, share in ((self.bands, 9), (self._no_bands, 9), (self.properties, 5)):
@@ -113,11 +123,16 @@ class ReportPane(QFrame):
         self._no_bands.setVisible(not rows)
         facts = summary.properties(design)
         self.properties.show_rows(("", ""), len(facts), facts.__getitem__)
-        show_text(self.warnings, for_window(*design.report.warnings))
-        can_cap = edited.spec.definition.declares("cap_transitions") and not edited.spec.get(
-            "cap_transitions"
-        )
-        self.cap_button.setVisible(can_cap and edited.report.peak_between_bands is not None)
+        self._show_advice(design, edited)
+
+    def _show_advice(self, design: Design, edited: Design) -> None:
+        spec, peaks = edited.spec, edited.report.peak_between_bands is not None
+        is_capped = bool(spec.get("cap_transitions"))
+        can_even = (peaks or is_capped) and with_even_transitions(spec) != spec
+        lobes = [_LOBES] if can_even and not peaks else []
+        show_text(self.warnings, for_window(*design.report.warnings, *lobes))
+        self.even_button.setVisible(can_even)
+        self.cap_button.setVisible(peaks and not is_capped and spec.definition.declares("cap_transitions"))
 
     def _show_coefficients(self, _: Design) -> None:
         design = self._designer.edited_design

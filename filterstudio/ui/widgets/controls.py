@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from PySide6.QtCore import QEvent, QSize, Qt
-from PySide6.QtGui import QEnterEvent, QFontMetrics, QPainter, QPaintEvent, QStandardItemModel, QWheelEvent
+from PySide6.QtGui import QEnterEvent, QFontMetrics, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QApplication,
     QComboBox,
@@ -140,21 +140,6 @@ class Choice(QComboBox):
             self._values = [value for value, _ in choices]
             self.clear()
             self.addItems([text for _, text in choices])
-
-    def add_heading(self, text: str) -> None:
-        """A row that names the group below it, and cannot be chosen."""
-        self._values.append(None)
-        self.addItem(text)
-        model = self.model()
-        assert isinstance(model, QStandardItemModel)
-        item, font = model.item(self.count() - 1), self.font()
-        font.setBold(True)
-        item.setFont(font)
-        item.setEnabled(False)
-
-    def add_choice(self, value: Any, text: str) -> None:
-        self._values.append(value)
-        self.addItem(text)
 
     def hug_text(self) -> None:
         """Be only as wide as the present choice, as a title is."""
