@@ -139,6 +139,14 @@ class User:
         self.window.activateWindow()
         self.settle()
 
+    def start_job(self, text):
+        menu = self.window.filter_list.job_button.menu()
+        menu.popup(self.window.geometry().center())
+        action = next(action for action in menu.actions() if action.text() == text)
+        QTest.mouseClick(menu, LEFT, pos=menu.actionGeometry(action).center())
+        (QApplication.activeModalWidget() or self.window).activateWindow()
+        self.settle()
+
     def stage_row(self, *path):
         stages = self.window.stage_list
         stages.tree.scrollToItem(stages.items[path])

@@ -12,7 +12,7 @@ Offers = Mapping[str, Callable[[], None]]
 
 
 class Banner(QFrame):
-    """It stays until it is dismissed or replaced."""
+    """A question stays until it is answered or dismissed. News and problems go with the next edit."""
 
     def __init__(self, theme: Theme) -> None:
         super().__init__()
@@ -58,4 +58,4 @@ class Banner(QFrame):
         earlier = (
             self.message.text().splitlines() if not self.isHidden() and self.property("tone") == "bad" else []
         )
-        self.announce("\n".join([*(line for line in earlier[-2:] if line != text), text]), "bad")
+        self.mention("\n".join([*(line for line in earlier[-2:] if line != text), text]), "bad")

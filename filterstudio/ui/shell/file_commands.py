@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
-from filterstudio.controller.document.recovery import discard
+from filterstudio.controller.document.recovery import discard, origin_of
 from filterstudio.controller.media import Media
 from filterstudio.controller.workbench import Workbench
 from filterstudio.engine.core.errors import FilterStudioError
@@ -68,6 +68,7 @@ class FileCommands(QObject):
 
     def new_project(self) -> None:
         if self.may_discard():
+            self.about_to_open.emit()
             self._workbench.files.new()
 
     def open_any(self) -> None:
@@ -117,7 +118,9 @@ class FileCommands(QObject):
     def offer_recovery(self) -> None:
         for copy in self._workbench.files.recovery.orphans()[:1]:
             offers = {"Recover it": partial(self._recover, copy), "Discard it": partial(discard, copy)}
-            self.announced.emit("Filter Studio last ended with work that was not saved.", "warn", offers)
+            origin = origin_of(copy)
+            work = f"changes to {origin.stem} that were" if origin else "work that was"
+            self.announced.emit(f"Filter Studio last ended with {work} not saved.", "warn", offers)
 
     def _recover(self, copy: Path) -> None:
         if self.may_discard():
@@ -131,7 +134,10 @@ class FileCommands(QObject):
         return self._workbench.files.save(path) if path else self.save_project_as()
 
     def save_project_as(self) -> bool:
-        name = self._document.path.name if self._document.path else f"Untitled{PROJECT_SUFFIX}"
+        known_as = self._document.known_as
+        name = known_as.name if known_as else f"Untitled{PROJECT_SUFFIX}"
+        if known_as and not self._document.path:
+            self._folder = known_as.parent
         path = self._ask_to_save("Save the project", name, _pattern("Filter Studio projects", PROJECT_SUFFIX))
         return path is not None and self._workbench.files.save(path)
 

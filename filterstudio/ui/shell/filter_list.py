@@ -2,19 +2,22 @@
 
 from functools import partial
 
-from PySide6.QtCore import QPoint, Qt
-from PySide6.QtWidgets import QHBoxLayout, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
+from PySide6.QtCore import QPoint, Qt, Signal
+from PySide6.QtWidgets import QHBoxLayout, QListWidget, QListWidgetItem, QToolButton, QVBoxLayout, QWidget
 
 from filterstudio.controller.workbench import Workbench
+from filterstudio.ui.shell.job_menu import JobMenu
 from filterstudio.ui.shell.row_drag import Drop, RowDrag
 from filterstudio.ui.shell.stage_list import add_stage_button
-from filterstudio.ui.widgets.controls import ElidedLabel, icon_button, label
+from filterstudio.ui.widgets.controls import icon_button, label
 from filterstudio.ui.widgets.theme import Theme
 
-_MOST_ROWS = 5
+_FEWEST_ROWS = 5  # that the list grows to before it scrolls, however small the window
 
 
 class FilterList(QWidget):
+    job_chosen = Signal(object)
+
     def __init__(self, theme: Theme, workbench: Workbench) -> None:
         super().__init__()
         document = self._document = workbench.document
@@ -26,16 +29,24 @@ class FilterList(QWidget):
         )
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.add_button = icon_button(theme, "add", "New filter")
+        self.job_button = QToolButton()
+        self.job_button.setText("Start a job…")
+        self.job_button.setToolTip("A new filter to remove hum, smooth, equalise, convert the rate and so on")
+        self.job_button.setProperty("role", "toggle")
+        self.job_button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.job_button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.job_button.setMenu(JobMenu(self.job_chosen.emit, self.job_button))
+        self._room = 0
         self.add_stage_button = add_stage_button(theme, workbench)
         self._stage_editor = workbench.stage_editor
         self.duplicate_button = icon_button(theme, "duplicate", "Duplicate this filter")
         self.remove_button = icon_button(theme, "remove", "Remove this filter")
         header = QHBoxLayout()
         header.setSpacing(0)
-        self._hint = ElidedLabel(theme, "muted")
         header.addWidget(label("Filters", "heading"))
         header.addSpacing(8)
-        header.addWidget(self._hint, 1)
+        header.addWidget(self.job_button)
+        header.addStretch()
         for button in (self.add_stage_button, self.add_button, self.duplicate_button, self.remove_button):
             header.addWidget(button)
         layout = QVBoxLayout(self)
@@ -43,6 +54,8 @@ class FilterList(QWidget):
         layout.setSpacing(3)
         layout.addLayout(header)
         layout.addWidget(self.list)
+        self._hint = label("Tick a filter to draw it over the others", "muted")
+        layout.addWidget(self._hint)
 
         self.add_button.clicked.connect(workbench.add_filter)
         self.duplicate_button.clicked.connect(self.duplicate)
@@ -58,6 +71,16 @@ class FilterList(QWidget):
 
     def rename(self) -> None:
         self.list.editItem(self.list.currentItem())
+
+    def set_room(self, height: int) -> None:
+        """The list grows with its filters up to this height."""
+        self._room = height
+        self._fit_rows()
+
+    def _fit_rows(self) -> None:
+        self.list.ensurePolished()
+        row = self.list.sizeHintForRow(0)
+        self.list.setFixedHeight(row * min(self.list.count(), max(self._room // row, _FEWEST_ROWS)) + 2)
 
     def _drop_at(self, point: QPoint) -> Drop | None:
         source, target = self._document.project.active, self.list.indexAt(point)
@@ -90,8 +113,7 @@ class FilterList(QWidget):
             )
         self.list.setCurrentRow(project.active)
         self.list.blockSignals(False)
-        self.list.ensurePolished()
-        self.list.setFixedHeight(self.list.sizeHintForRow(0) * min(len(project.entries), _MOST_ROWS) + 2)
-        self._hint.setText("Tick to overlay" if len(project.entries) > 1 else "")
+        self._fit_rows()
+        self._hint.setVisible(len(project.entries) > 1)
         self.add_stage_button.setVisible(not self._document.whole.stages)  # the stages have their own
         self.remove_button.setEnabled(len(project.entries) > 1)

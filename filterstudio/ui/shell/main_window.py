@@ -4,13 +4,14 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QIcon
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QIcon, QResizeEvent
 from PySide6.QtWidgets import QFrame, QMainWindow, QScrollArea, QSplitter, QTabWidget, QVBoxLayout, QWidget
 
 from filterstudio.bundled import resource
 from filterstudio.controller.work.worker import UnexpectedError
 from filterstudio.controller.workbench import Workbench
 from filterstudio.engine.core.errors import FilterStudioError, NoStableInverseError
+from filterstudio.engine.design.editing.jobs import JOBS, Job
 from filterstudio.engine.design.operations.registry import OPERATIONS
 from filterstudio.formats.kinds import FileKind
 from filterstudio.formats.tables.timing import UnevenError
@@ -31,6 +32,7 @@ from filterstudio.ui.tabs.image.tab import ImageTab
 from filterstudio.ui.tabs.method import MethodTab
 from filterstudio.ui.tabs.realization.tab import RealizationTab
 from filterstudio.ui.tabs.response import ResponseTab
+from filterstudio.ui.tabs.signal.convert import ask_for_a_rate
 from filterstudio.ui.tabs.signal.tab import SignalTab
 from filterstudio.ui.widgets.controls import rule
 from filterstudio.ui.widgets.habits import Habits, remember_sizes, settings
@@ -38,6 +40,7 @@ from filterstudio.ui.widgets.theme import Theme
 from filterstudio.ui.widgets.wording import for_window
 
 _SIDEBAR_DIGITS = 42
+_FILTER_LIST_SHARE = 0.36  # of the window's height, at most
 _PREFERRED_SIZE = QSize(1440, 900)
 
 
@@ -148,9 +151,13 @@ class MainWindow(QMainWindow):
         self.response.fit_button.clicked.connect(lambda: self.tabs.setCurrentWidget(self.method_tab))
         self.files.announced.connect(self.banner.announce)
         self.files.saved.connect(self.banner.mention)
-        document.changed.connect(self._drop_old_news)
+        self.filter_list.job_chosen.connect(self.start_job)
+        document.edited.connect(self._drop_old_news)
+        for media in (workbench.signal, workbench.image):
+            media.adjusted.connect(self._drop_old_news)
         workbench.spec_drag.ended.connect(self._drop_old_news)
         self.files.about_to_act.connect(self.editor.finish_typing)
+        self.files.about_to_act.connect(self._drop_old_news)
         self.files.about_to_open.connect(self.banner.hide)
         workbench.player.changed.connect(self._show_player)
         self.editor.load_requested.connect(self.files.load_parameter)
@@ -177,7 +184,7 @@ class MainWindow(QMainWindow):
     def show_problem(self, error: FilterStudioError) -> None:
         if isinstance(error, UnevenError):
             offer = {"Resample it evenly": partial(self.workbench.signal.resample, error.path)}
-            self.banner.announce(f"{error.path.name}: {for_window(error.problem)}", "warn", offer)
+            self.banner.mention(f"{error.path.name}: {for_window(error.problem)}", "warn", offer)
             return
         where = f" The details are in {log_path()}." if isinstance(error, UnexpectedError) else ""
         self.banner.add_problem(f"{for_window(error)}{where}")
@@ -191,7 +198,23 @@ class MainWindow(QMainWindow):
             if plot.isVisible():
                 plot.double_clicked.emit()
 
+    def start_job(self, job: Job) -> None:
+        self.editor.finish_typing()
+        if job is JOBS["convert"] and self.workbench.signal_rate:  # the dialog fits the bands to both rates
+            self.tabs.setCurrentWidget(self.signal_tab)
+            ask_for_a_rate(self, self.workbench)
+            return
+        self.workbench.job_starter.start(job, self.workbench.signal_rate)
+        if self.workbench.document.whole.is_2d:
+            self.tabs.setCurrentWidget(self.image_tab)
+        elif self.workbench.signal.source is None or job is JOBS["equalise"]:  # which is done by dragging
+            self.tabs.setCurrentWidget(self.response)
+        else:
+            self.tabs.setCurrentWidget(self.signal_tab)
+        self.banner.mention(job.advice, "plain")
+
     def generate_signal(self) -> None:
+        self.banner.drop_mention()
         self.workbench.generate_signal()
         self.tabs.setCurrentWidget(self.signal_tab)
 
@@ -218,7 +241,7 @@ class MainWindow(QMainWindow):
         offers = {"Change the reading…": lambda: ImportDialog(self, importer).open()}
         if importer.could_be_signal:
             offers["Open as a signal"] = self._open_import_as_signal
-        self.banner.announce(importer.words, "plain" if importer.is_sure else "warn", offers)
+        self.banner.mention(importer.words, "plain" if importer.is_sure else "warn", offers)
 
     def _open_import_as_signal(self) -> None:
         assert isinstance(self.workbench.files.importer.source, Path)
@@ -233,7 +256,7 @@ class MainWindow(QMainWindow):
         self.status.show_sound(player.problem or (playing if player.is_playing else ""))
 
     def _show_note(self, note: str) -> None:
-        self.banner.announce(note, "plain")
+        self.banner.mention(note, "plain")
 
     def _show_refusal(self, error: FilterStudioError) -> None:
         if isinstance(error, NoStableInverseError):
@@ -251,7 +274,7 @@ class MainWindow(QMainWindow):
 
     def _show_title(self) -> None:
         document = self.workbench.document
-        name = document.path.stem.replace("[*]", "[*][*]") if document.path else "Untitled"
+        name = document.known_as.stem.replace("[*]", "[*][*]") if document.known_as else "Untitled"
         self.setWindowTitle(f"{name}[*] - Filter Studio")
         self.setWindowModified(document.is_modified)
 
@@ -278,6 +301,10 @@ class MainWindow(QMainWindow):
             "save_image": workbench.image.can_save,
         }.items():
             self.commands[name].setEnabled(enabled)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self.filter_list.set_room(round(_FILTER_LIST_SHARE * self.height()))
 
     def focusNextPrevChild(self, next: bool) -> bool:
         return move_focus(self, forward=next) or super().focusNextPrevChild(next)

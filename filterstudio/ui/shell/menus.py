@@ -125,6 +125,7 @@ def _commands(shell: Shell) -> dict[str, list[Command | None]]:
             *_operations(shell, "stabilise", "inverse", "fir-inverse"),
             None,
             *_operations(shell, "chain", "cascade", "mirror", "shift", "normalise", "to-2d"),
+            *_operations(shell, "even-transitions"),
             None,
             Command("redesign", "Design &again", workbench.designer.design_again, ("F5",)),
             Command("cancel", "&Cancel running work", workbench.cancel, ("Ctrl+.",)),
@@ -226,6 +227,7 @@ def build_menus(shell: Shell) -> dict[str, QAction]:
     for name in ("bypass", "bypass_stage", "solo_stage", "logarithmic"):
         actions[name].setCheckable(True)
     menus["St&age"].insertMenu(actions["duplicate_stage"], AddStageMenu(shell.workbench, menus["St&age"]))
+    menus["Fil&ter"].insertMenu(actions["duplicate"], shell.filter_list.job_button.menu())
     _add_view_choices(shell, menus["&View"])
     recent = QMenu("Open &recent", menus["&File"])
     recent.aboutToShow.connect(partial(shell.habits.fill, recent, shell.files.open_paths))
