@@ -10,7 +10,7 @@ from filterstudio.engine.filters.filter import Filter
 from filterstudio.engine.realization.graph.graph import Graph, sections
 from filterstudio.engine.realization.graph.number_formats import FixedPoint
 
-HEADINGS = ("Section", "Name", "Ideal", "Integer", "Point", "Error, LSB")
+HEADINGS = ("Section", "Name", "Ideal", "Integer", "Fraction bits", "Error, LSB")
 WITHIN_DB = 20  # below the peak; among a stopband's nulls any change is many dB
 _MOST_POINTS = 1 << 16
 

@@ -81,7 +81,10 @@ class RealizationTab(LateTab):
             QPushButton(text) for text in ("Leave room for rounding", "Fewest bits", "Export…")
         )
         self.margin_button.setToolTip(MARGIN_TIP)
-        self.fewest_button.setToolTip("Find the narrowest coefficients that meet the spec")
+        self.fewest_button.setToolTip(
+            "Find the narrowest coefficients that meet the spec. Leave room for rounding first, "
+            "to need fewer."
+        )
         self.export_button.setProperty("role", "primary")
         row = QHBoxLayout()
         row.setContentsMargins(4, 0, 0, 0)
