@@ -15,7 +15,8 @@ from filterstudio.cli.common import (
 from filterstudio.cli.terminal import Parser
 from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.design.design import Design
-from filterstudio.engine.processing.images.filtering import Border, ImageFiltering, Signed
+from filterstudio.engine.processing.images.borders import Border
+from filterstudio.engine.processing.images.filtering import ImageFiltering, Signed
 from filterstudio.engine.processing.images.lifting import Lift
 from filterstudio.engine.processing.signals.convolution import FirMethod
 from filterstudio.engine.processing.signals.filtering import Filtering, Mode

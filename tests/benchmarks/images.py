@@ -11,6 +11,7 @@ from harness import in_fresh_processes, median_ms, print_ratios
 from long_signals import whole_process
 
 import filterstudio
+from filterstudio.controller.document.starting import STARTING_SPEC, starting_entry
 from filterstudio.engine.core.opencv import load_opencv
 from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.processing.images.filtering import ImageFiltering
@@ -55,7 +56,46 @@ def measure_preview(window):
             QApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
         flush()
 
-    return figures | {"preview": median_ms(edit, 9, lambda: settle(window))}
+    return figures | {"preview": median_ms(edit, 9, lambda: settle(window)), "drag": measure_drag(window)}
+
+
+def measure_drag(window):
+    """From a move of a pole of the default filter to the new picture painted."""
+    from PySide6.QtCore import QEventLoop, Qt
+    from PySide6.QtTest import QTest
+    from PySide6.QtWidgets import QApplication
+    from studio_probe import flush, settle
+
+    window.workbench.document.edit("benchmark", lambda _: starting_entry().draft)
+    window.files.open_paths([Path(sys.argv[2])])
+    settle(window)
+    views, plot = window.workbench.image_views, window.image_tab.switches[2].panes["1-D roots"].plot
+    pole, turns = max(window.workbench.designer.design.poles, key=abs), itertools.count(0, 0.8)
+
+    def pixel(point):
+        return plot.to_pixel(point.real, point.imag).toPoint()
+
+    def move():
+        shown = views.after
+        QTest.mouseMove(plot.viewport(), pixel(0.85 * pole + 0.1 * np.exp(1j * next(turns))))
+        while views.after is shown:
+            QApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+        flush()
+
+    QTest.mousePress(plot.viewport(), Qt.MouseButton.LeftButton, pos=pixel(pole))
+    elapsed = median_ms(move, 41)
+    QTest.mouseRelease(plot.viewport(), Qt.MouseButton.LeftButton)
+    settle(window)
+    return elapsed
+
+
+def default_filter_row():
+    from scipy.signal import sosfiltfilt
+
+    design, photo = filterstudio.design(STARTING_SPEC), tiled(400, 600)
+    ours = median_ms(lambda: design.apply_to_image(photo), 9)
+    peer = median_ms(lambda: sosfiltfilt(design.sos, sosfiltfilt(design.sos, photo, axis=0), axis=1), 9)
+    return "600 × 400, the default filter, against twice `sosfiltfilt` on both axes", ours, 2 * peer, "ms", 1
 
 
 def main(folder):
@@ -70,7 +110,9 @@ def main(folder):
     by_scipy = median_ms(lambda: fftconvolve(pixels.astype(np.float32), kernel[..., None], "same", (0, 1)), 3)
     solve = median_ms(lambda: filterstudio.design(disc()), 9)
     cv2.imwrite(str(folder / "24.jpg"), tiled(4000, 6000))
-    window = in_fresh_processes([sys.executable, __file__, folder / "24.jpg"], runs=1, warm_up=False)
+    cv2.imwrite(str(folder / "small.png"), tiled(400, 600))
+    probe = [sys.executable, __file__, folder / "24.jpg", folder / "small.png"]
+    window = in_fresh_processes(probe, runs=1, warm_up=False)
     cv2.imwrite(str(folder / "100.png"), tiled(10000, 10000))
     (folder / "spec.json").write_text(json.dumps(disc()))
     command = [sys.executable, "-m", "filterstudio", "apply", folder / "spec.json", folder / "100.png"]
@@ -87,6 +129,14 @@ def main(folder):
                 "ms",
                 1,
             ),
+            (
+                "A drag to a picture of 600 × 400, against 3 drag frames",
+                window["drag"],
+                3 * window["frame"],
+                "ms",
+                1,
+            ),
+            default_filter_row(),
             ("Least squares, 31 × 31, against a dense solve", solve, median_ms(dense_solve, 3), "ms", 10),
             ("Peak memory, 100 megapixels, against 4 times the pixels", peak, 4 * 3e8 / 2**20, "MiB", 1),
         ],

@@ -28,7 +28,9 @@ class ImageViews(QObject):
         self.line: tuple[complex, complex] | None = None  # of the profile, when that is shown
         self.wants_spectra = False
         self.extra: tuple[str, Any] | None = None
-        self._quick, self._exact, self._extra = self.workers = Worker(self), Worker(self), Worker(self)
+        self.workers = Worker(self), Worker(self), Worker(self), Worker(self)
+        self._first, self._quick, self._exact, self._extra = self.workers
+        self._first.finished.connect(self._accept_first)
         for worker in (self._quick, self._exact):
             worker.finished.connect(self._accept)
             worker.failed.connect(self._fail)
@@ -45,6 +47,8 @@ class ImageViews(QObject):
         if window != self.window:
             self.window = window
             self.timers[0].start()
+            if self.backdrop is None:  # the picture itself need not wait for the filter
+                self._first.submit_when_free(partial(Backdrop, self._media.source, window))
 
     def want(self, line: tuple[complex, complex] | None, *, spectra: bool) -> None:
         self.line, self.wants_spectra = line, spectra
@@ -83,6 +87,11 @@ class ImageViews(QObject):
             self._extra.submit_when_free(
                 partial(_tagged, "spectra", partial(picture_views.spectra, run, self.window))
             )
+
+    def _accept_first(self, backdrop: Backdrop) -> None:
+        if self.after is None:
+            self.backdrop = backdrop
+            self.tiles_changed.emit()
 
     def _accept(self, tiles: tuple[Backdrop, Tile | None]) -> None:
         self.backdrop, self.after = tiles

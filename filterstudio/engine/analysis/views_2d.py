@@ -27,26 +27,27 @@ class View2D:
 def view_of(filter_2d: Filter2D) -> View2D:
     omega = np.linspace(-math.pi, math.pi, _MAP_POINTS)
     magnitude = np.abs(filter_2d.on_grid(omega, omega))
+    omega_of_cuts = np.linspace(0, math.pi, max(300, min(4 * max(filter_2d.shape), 1200)) + 1)
+    gains = _cut_gains(filter_2d, omega_of_cuts)
     if filter_2d.effect is not Effect.LINEAR:
-        magnitude = np.hypot(magnitude, magnitude.T)
-    cuts = []
-    for angle in np.radians(CUT_DEGREES):
-        radius = np.linspace(
-            0, math.pi / max(math.cos(angle), math.sin(angle)), max(300, min(4 * max(filter_2d.shape), 1200))
-        )
-        up, across = radius * math.sin(angle), radius * math.cos(angle)
-        gain = np.abs(filter_2d.at(up, across))
-        cuts.append(
-            (
-                radius,
-                gain
-                if filter_2d.effect is Effect.LINEAR
-                else np.hypot(gain, np.abs(filter_2d.at(across, up))),
-            )
-        )
+        magnitude, gains = np.hypot(magnitude, magnitude.T), np.hypot(gains, gains[::-1])
+    cuts = zip((omega_of_cuts, math.sqrt(2) * omega_of_cuts, omega_of_cuts), gains, strict=True)
     points = np.concatenate([_contour(magnitude, share * magnitude.max()) for share in _CONTOUR_SHARES])
     points = points * (omega[1] - omega[0]) - math.pi * (1 + 1j)
     return View2D(filter_2d, magnitude, (points.real, points.imag), tuple(cuts))
+
+
+def _cut_gains(filter_2d: Filter2D, omega: Floats) -> Floats:
+    """A row for each of `CUT_DEGREES`. `omega` runs evenly from 0 to pi, so a factor takes one FFT."""
+    if filter_2d.factors is None:
+        zero = np.zeros_like(omega)
+        return np.abs([filter_2d.at(*line) for line in ((zero, omega), (omega, omega), (omega, zero))])
+    period = 2 * (len(omega) - 1)
+    up, across = (
+        np.abs(np.fft.rfft(np.bincount(np.arange(len(taps)) % period, taps, period)))
+        for taps in filter_2d.factors
+    )
+    return np.array([up[0] * across, up * across, up * across[0]])
 
 
 def _contour(values: Floats, level: float) -> np.ndarray:

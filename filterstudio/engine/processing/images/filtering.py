@@ -16,25 +16,20 @@ from filterstudio.engine.core.errors import FilterStudioError, SpecError
 from filterstudio.engine.core.opencv import load_opencv
 from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.filters.filter_2d import Effect, Filter2D
+from filterstudio.engine.processing.images.borders import Border, extended
 from filterstudio.engine.processing.images.lifting import Lift
+from filterstudio.engine.processing.images.long_taps import line_filter
 from filterstudio.engine.processing.signals.outliers import find_marker
 
 Area = tuple[range, range]  # rows and columns
 LUMA = np.array([0.299, 0.587, 0.114])
 _STRIP_PIXELS = 1 << 20
 _STRIPS_AHEAD = 2
+_BATCH_PIXELS = 1 << 18
 _MOST_TILED_HALO = 46  # past this its tiles are larger
 _LONGEST_DIRECT_SUM = 129
 _LEAST_BY_FFT = 50  # taps, from which OpenCV may use a DFT
 _MOST_CANNY_PIXELS = 120_000_000
-
-
-class Border(StrEnum):
-    REFLECT = "reflect"  # c b a | a b c
-    MIRROR = "mirror"  # d c b | a b c
-    REPLICATE = "replicate"
-    WRAP = "wrap"
-    ZERO = "zero"
 
 
 class Signed(StrEnum):
@@ -67,18 +62,6 @@ class ImageFiltering:
             if not low <= getattr(result, key) <= high:
                 raise SpecError(key, f"must lie between {low:g} and {high:g}.")
         return result
-
-
-def extended(places: range, size: int, border: Border) -> Array:
-    """The pixel that stands at each place, inside the image or beyond it; -1 for a zero."""
-    at = np.arange(places.start, places.stop)
-    if border in (Border.REFLECT, Border.MIRROR):
-        period = 2 * size if border is Border.REFLECT else max(2 * size - 2, 1)
-        at %= period
-        return np.where(at < size, at, period - at - (1 if border is Border.REFLECT else 0))
-    if border is Border.ZERO:
-        return np.where((at >= 0) & (at < size), at, -1)
-    return at % size if border is Border.WRAP else np.clip(at, 0, size - 1)
 
 
 def with_halo(image: Array, area: Area, shape: tuple[int, ...], border: Border) -> Array:
@@ -248,36 +231,31 @@ class ImageRun:
     def _prepared(self, block: Array) -> Array:
         if self._by_luminance:
             return self._luminance(block.astype(self._dtype))
-        return block if block.dtype == np.uint8 else block.astype(self._dtype)
+        return block if block.dtype == np.uint8 else block.astype(self._dtype, copy=False)
 
     def _by_long_factors(self, factors: tuple[Array, Array], area: Area, progress: Progress) -> Array:
         """Along each row that is needed, then along the columns, a batch at a time."""
-        from scipy.signal import fftconvolve
-
-        (column, row), border = factors, self._how.border
-        rows = extended(
-            range(area[0].start - len(column) // 2, area[0].stop + (len(column) - 1) // 2),
-            len(self._image),
-            border,
+        down, across = (
+            line_filter(taps, size, span, self._how.border, self._dtype)
+            for taps, size, span in zip(factors, self._image.shape, area, strict=False)
         )
-        needed, order = np.unique(rows, return_inverse=True)
-        across, step = [], max(_STRIP_PIXELS // (len(area[1]) + len(row)), 1)
-        for first in range(0, len(needed), step):
+        rows, columns = map(len, area)
+        channels = 1 if self._by_luminance else self._image.shape[2]
+        middle = np.empty((channels, len(down.needed), columns), self._dtype)
+        step = max(_BATCH_PIXELS // len(across.needed), 1)
+        for first in range(0, len(down.needed), step):
             progress.check()
-            chosen = needed[first : first + step]
-            block = with_halo(self._image[chosen], (range(len(chosen)), area[1]), (1, len(row)), border)
-            block = self._prepared(block).astype(self._dtype) * (chosen >= 0)[:, None, None]
-            across.append(fftconvolve(block, row.astype(self._dtype)[None, :, None], "valid", axes=1))
-        middle, step = np.concatenate(across), max(_STRIP_PIXELS // len(rows), 1)
-        result = np.empty((len(area[0]), *middle.shape[1:]), self._dtype)
-        for first in range(0, len(area[1]), step):
+            block = self._image[down.needed[first : first + step]]
+            if len(across.needed) < block.shape[1]:
+                block = block.take(across.needed, 1)
+            planes = np.ascontiguousarray(np.moveaxis(self._prepared(block), 2, 0), self._dtype)
+            middle[:, first : first + step] = across(planes, 2)
+        result = np.empty((rows, columns, channels), self._dtype)
+        step = max(_BATCH_PIXELS // len(down.needed), 1)
+        for first in range(0, columns, step):
             progress.check()
-            result[:, first : first + step] = fftconvolve(
-                middle[order, first : first + step],
-                column.astype(self._dtype)[:, None, None],
-                "valid",
-                axes=0,
-            )
+            for channel, plane in enumerate(down(middle[:, :, first : first + step], 1)):
+                result[:, first : first + step, channel] = plane
         return result
 
     def _canny(self, progress: Progress) -> Array:

@@ -11,7 +11,8 @@ import numpy as np
 from filterstudio.engine.core.arrays import Array
 from filterstudio.engine.core.opencv import load_opencv
 from filterstudio.engine.filters.filter_2d import Filter2D
-from filterstudio.engine.processing.images.filtering import LUMA, Border, ImageFiltering, has_no_dc, with_halo
+from filterstudio.engine.processing.images.borders import Border
+from filterstudio.engine.processing.images.filtering import LUMA, ImageFiltering, has_no_dc, with_halo
 
 _MARGIN = 32
 
