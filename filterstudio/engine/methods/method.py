@@ -160,7 +160,7 @@ class Method:
     title: Callable[[MethodSpec[Any]], str] | None = None  # for a stage; by default from its shape and edges
 
     # How it is steered
-    size_key: str | None = None  # "taps" or "order". Without that key it searches for the least
+    size_key: str | None = None  # "taps", "order" or "size". Without that key it searches for the least
     order_step: int = 1
     handle: HandleKeys | None = None
     with_margin: Options = field(default_factory=dict)  # keep a design off its limits, at the same size

@@ -17,10 +17,14 @@ from filterstudio.engine.spec.requirements import Requirements, Response
 _AXIS_NAMES = (("vertical", "rows"), ("horizontal", "columns"))
 
 
+class EmptyKernel(SpecError):
+    """This size leaves no taps, though another may."""
+
+
 def made(kernel: Array | Filter2D, facts: tuple[tuple[str, str], ...] = ()) -> Outcome:
     filter_2d = kernel if isinstance(kernel, Filter2D) else Filter2D.of(kernel)
     if not 1e-100 < np.abs(filter_2d.kernel).max() < 1e100:
-        raise SpecError(
+        raise EmptyKernel(
             "size", "leaves a kernel of nothing but zeros; make it larger, or the passband wider."
         )
     return Outcome(filter_2d.section, facts, filter_2d=filter_2d)

@@ -34,6 +34,17 @@ def declare_size(most: int, start: int = 21, required: Condition = always) -> An
     )  # fmt: skip
 
 
+def declare_fitted_size(most: int) -> Any:
+    """For a method that can find the size from the tolerances."""
+    return declare(
+        "Size", Kind.SIZE,
+        "Rows by columns, or one number for both. A larger kernel has a sharper edge, and rings further. "
+        f"Without it, the least odd size that meets the tolerances is found, up to {most} a side.",
+        minimum=1, maximum=most, start=(21, 21), when_absent="least that meets",
+        required=lambda spec: not spec.has_tolerances,
+    )  # fmt: skip
+
+
 def declare_symmetry() -> Any:
     return declare(
         "Symmetry", Kind.CHOICE,
@@ -54,7 +65,7 @@ def declare_axis() -> Any:
 
 @dataclass(frozen=True)
 class Geometry:
-    size: tuple[int, int] = declare_size(MAX_SIZE)
+    size: tuple[int, int] = declare_fitted_size(MAX_SIZE)
     shape: str = declare(
         "Shape", Kind.CHOICE,
         "The bands' edges are radii of this shape; for a fan, angles from the horizontal, "

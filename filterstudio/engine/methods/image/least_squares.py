@@ -21,11 +21,12 @@ from filterstudio.engine.methods.image.common import (
 from filterstudio.engine.methods.image.geometry import (
     Geometry,
     declare_axis,
-    declare_size,
+    declare_fitted_size,
     declare_symmetry,
     odd_axes,
     regions_of,
 )
+from filterstudio.engine.methods.image.least_size import with_least_size
 from filterstudio.engine.methods.image.quadrature import nodes_in
 from filterstudio.engine.methods.method import Family, Method, Outcome
 from filterstudio.engine.spec.parameters import (
@@ -45,7 +46,7 @@ _MOST_CUTTING_ROUNDS = 60
 
 @dataclass(frozen=True)
 class LeastSquares2d(Geometry):
-    size: tuple[int, int] = declare_size(MAX_SIZE)
+    size: tuple[int, int] = declare_fitted_size(MAX_SIZE)
     symmetry: tuple[str, str] = declare_symmetry()
     axis: str = declare_axis()
     cap_transitions: bool = cap_transitions()
@@ -172,7 +173,8 @@ METHODS = (
         summary="The least error energy over regions of the frequency plane.",
         responses=(*BAND_RESPONSES, *CUTOFF_RESPONSES),
         parameter_type=LeastSquares2d,
-        design=_design,
+        design=with_least_size(_design, MAX_SIZE, regions_of, odd_axes),
+        size_key="size",
         uses_weights=True,
         convention=MaskConvention.CENTRED,
         is_2d=True,

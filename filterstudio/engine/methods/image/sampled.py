@@ -20,9 +20,10 @@ from filterstudio.engine.methods.image.common import (
 )
 from filterstudio.engine.methods.image.geometry import (
     Geometry,
-    declare_size,
+    declare_fitted_size,
     regions_of,
 )
+from filterstudio.engine.methods.image.least_size import with_least_size
 from filterstudio.engine.methods.method import Family, Method, Outcome
 from filterstudio.engine.spec.parameters import (
     Kind,
@@ -35,7 +36,7 @@ from filterstudio.engine.spec.requirements import CUTOFF_RESPONSES, MaskConventi
 
 @dataclass(frozen=True)
 class Windowed2d:
-    size: tuple[int, int] = declare_size(MAX_SIZE)
+    size: tuple[int, int] = declare_fitted_size(MAX_SIZE)
     window: str = declare(
         "Window", Kind.CHOICE,
         "It is turned about the centre. A smoother one rings less and widens the transition.",
@@ -106,13 +107,13 @@ def _by_samples(spec: MethodSpec[Geometry], _: Progress) -> Outcome:
 METHODS = (
     Method(
         "window-2d", "Window, 2-D", Family.DESIGN_2D, "The ideal circular response, a J1 kernel, tapered.",
-        (Response.BANDS, *CUTOFF_RESPONSES), Windowed2d, _by_window,
-        convention=MaskConvention.CENTRED, is_2d=True,
+        (Response.BANDS, *CUTOFF_RESPONSES), Windowed2d, with_least_size(_by_window, MAX_SIZE),
+        convention=MaskConvention.CENTRED, is_2d=True, size_key="size",
     ),
     Method(
         "frequency-sampling-2d", "Frequency sampling, 2-D", Family.DESIGN_2D,
         "Exact on a grid of frequencies, with straight slopes between the bands.",
-        (Response.BANDS, *CUTOFF_RESPONSES), Geometry, _by_samples,
-        convention=MaskConvention.CENTRED, is_2d=True, regions=regions_of,
+        (Response.BANDS, *CUTOFF_RESPONSES), Geometry, with_least_size(_by_samples, MAX_SIZE, regions_of),
+        convention=MaskConvention.CENTRED, is_2d=True, regions=regions_of, size_key="size",
     ),
 )  # fmt: skip
