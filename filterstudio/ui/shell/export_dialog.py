@@ -20,12 +20,14 @@ from filterstudio.engine.realization.settings import CHOICES
 from filterstudio.formats.exports.registry import FORMATS
 from filterstudio.ui.shell.file_commands import FileCommands
 from filterstudio.ui.shell.hardware_row import HardwareRow
+from filterstudio.ui.shell.page_preview import PagePreview
 from filterstudio.ui.widgets.controls import Choice, label, restyle, show_text
 from filterstudio.ui.widgets.habits import settings
 from filterstudio.ui.widgets.wording import MARGIN_TIP, for_window
 from filterstudio.workflows.exporting import Exported
 
 _PREVIEW_LETTERS = 60_000
+_PAGES = (".html", ".svg")
 
 
 class ExportDialog(QDialog):
@@ -51,6 +53,8 @@ class ExportDialog(QDialog):
         self.preview = QPlainTextEdit(readOnly=True, lineWrapMode=QPlainTextEdit.LineWrapMode.NoWrap)
         self.preview.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
         self.preview.setAccessibleName("Preview")
+        self.page = PagePreview()
+        self.page.hide()
         self.notes = label(wrap=True)
         self.override = QCheckBox("Export it although it is unstable")
         self.margin_button = QPushButton("Leave room for rounding")
@@ -78,6 +82,7 @@ class ExportDialog(QDialog):
         column.addLayout(top)
         column.addWidget(self.hardware)
         column.addWidget(self.preview, 1)
+        column.addWidget(self.page, 1)
         column.addWidget(self.notes)
         column.addLayout(bottom)
 
@@ -134,6 +139,11 @@ class ExportDialog(QDialog):
         self.preview.setPlainText(
             text if len(text) <= _PREVIEW_LETTERS else f"{text[:_PREVIEW_LETTERS]}\n… and more"
         )
+        is_page = FORMATS[self.format.value].suffix in _PAGES
+        self.preview.setVisible(not is_page)
+        self.page.setVisible(is_page)
+        if is_page:
+            self.page.show_page(text)
         show_text(self.notes, for_window(f"{result.description}.", *result.notes))
         role = "warning" if result.notes else "muted"
         restyle(self.notes, "role", "error" if result.report.meets_spec is False else role)
@@ -141,6 +151,7 @@ class ExportDialog(QDialog):
 
     def _show_problem(self, error: FilterStudioError) -> None:
         self.preview.clear()
+        self.page.clear()
         show_text(self.notes, for_window(error))
         restyle(self.notes, "role", "error")
         self.override.setVisible(isinstance(error, UnstableExportError) or self.override.isChecked())
