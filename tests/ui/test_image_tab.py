@@ -1,3 +1,5 @@
+import threading
+
 import numpy as np
 import pytest
 from PIL import Image
@@ -5,6 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from filterstudio import images
+from filterstudio.controller.image import image_media
 from filterstudio.engine.core.progress import Progress
 from tests.support import lowpass, passband, stopband
 
@@ -46,6 +49,33 @@ def test_the_picture_follows_a_root_while_it_is_held(user, tab):
     user.wait_until(lambda: not np.array_equal(user.workbench.image_views.after.values, before))
     QTest.mouseRelease(plot.viewport(), Qt.MouseButton.LeftButton, pos=user.pixel(0.6 + 0.3j, plot))
     user.settle()
+
+
+def test_moving_a_pole_keeps_the_brightness_in_this_tab_only(user, tab):
+    assert tab.switches[2].name == "1-D roots"
+    brightness, pole = after(user).values.mean(), max(user.design.poles, key=abs)
+    user.drag_on(tab.switches[2].panes["1-D roots"].plot, pole, 0.2 + 0.3j)
+    assert user.design.spec.method == "roots" and abs(user.design.response(0)) == pytest.approx(1)
+    assert after(user).values.mean() == pytest.approx(brightness, abs=0.5)
+    user.press("Ctrl+1")
+    assert user.workbench.root_editor.locks.hold_gain_at is None
+
+
+def test_the_picture_shows_before_it_is_filtered(user, tab, monkeypatch):
+    released, views = threading.Event(), user.workbench.image_views
+    monkeypatch.setattr(image_media, "with_noise", lambda picture, *_: released.wait(20) and picture)
+    first = user.workbench.image.source
+    user.workbench.image.generate("zone-plate")
+    user.wait_until(lambda: views.backdrop is not None and views.backdrop.picture is not first)
+    assert views.after is None and not tab.before.before.image.isNull()
+    released.set()
+    assert after(user) is not None
+
+
+def test_the_colour_bars_give_the_gain_and_the_taps(user, tab):
+    user.use({"method": "kernel", "kernel": [[1, 2, 1], [2, 4, 2]]})
+    assert tab.switches[0].panes["Response"].colour_bar.shown.labels == ("0", "6", "12")
+    assert tab.switches[2].panes["Kernel"].colour_bar.shown.labels == ("−4", "−1", "0", "1", "4")
 
 
 def test_the_zoom_is_linked_and_shows_the_very_pixels_that_are_saved(user, tab, tmp_path):

@@ -20,6 +20,7 @@ from filterstudio.engine.design.editing.roots import (
     RootKind,
     add_root,
     delete_roots,
+    level_frequency,
     move_roots,
     places,
 )
@@ -45,6 +46,7 @@ class RootEditor(QObject):
         super().__init__(parent)
         self._document, self._designer = document, designer
         self.locks, self.snaps = Locks(), True
+        self._holds_for_picture = False  # the hold at DC is ours, and not the user's
         self.selection: list[Root] = []
         self._drag: _Drag | None = None
         self._committed: tuple[Spec, Roots] | None = None
@@ -84,8 +86,23 @@ class RootEditor(QObject):
         """A zero's mirror image is either another zero or a pole, so those two locks exclude each other."""
         if changes.get("linear_phase") or changes.get("all_pass"):
             changes = {"linear_phase": False, "all_pass": False} | changes
+        if "hold_gain_at" in changes:
+            self._holds_for_picture = False
         self.locks = dataclasses.replace(self.locks, **changes)
         self.locks_changed.emit()
+
+    def keep_brightness(self, has_picture: bool) -> None:
+        """While a picture is in sight the gain is held at DC, unless the user holds it elsewhere."""
+        if has_picture and self.locks.hold_gain_at is None:
+            self.set_locks(hold_gain_at=0.0)
+            self._holds_for_picture = True
+        elif not has_picture and self._holds_for_picture:
+            self.set_locks(hold_gain_at=None)
+
+    def _locks_for(self, roots: Roots) -> Locks:
+        if not self._holds_for_picture:
+            return self.locks
+        return dataclasses.replace(self.locks, hold_gain_at=level_frequency(roots))
 
     def select(self, roots: Iterable[Root]) -> None:
         if (roots := list(roots)) != self.selection:
@@ -116,7 +133,7 @@ class RootEditor(QObject):
         step = 0j if cmath.isinf(drag.held.at) else target - drag.held.at
         moves = [(drag.held, target), *_stepped(drag.others, drag.held, step)]
         try:
-            drag.moved, selection = move_roots(drag.base, moves, self.locks)
+            drag.moved, selection = move_roots(drag.base, moves, self._locks_for(drag.base))
         except FilterStudioError:
             return
         if merges and selection:
@@ -143,13 +160,15 @@ class RootEditor(QObject):
         if self.selection:
             moves, gesture = _stepped(self.selection, self.selection[0], step), self._nudging
             self._edit(
-                f"nudge {_noun(self.selection)}", lambda roots: move_roots(roots, moves, self.locks), gesture
+                f"nudge {_noun(self.selection)}",
+                lambda roots: move_roots(roots, moves, self._locks_for(roots)),
+                gesture,
             )
             self._nudging = gesture
 
     def place(self, root: Root, target: complex) -> None:
         def change(roots: Roots) -> tuple[Roots, list[Root]]:
-            result, moved = move_roots(roots, [(root, target)], self.locks)
+            result, moved = move_roots(roots, [(root, target)], self._locks_for(roots))
             if not moved or not cmath.isclose(moved[0].at, target, rel_tol=1e-9):
                 raise FilterStudioError(
                     f"A lock keeps this {root.kind.value} from going there; release it under Locks, "
@@ -162,7 +181,7 @@ class RootEditor(QObject):
     def add(self, root: Root, reach: float = 0.0) -> None:
         def change(roots: Roots) -> tuple[Roots, list[Root]]:
             at = self._snapped(roots, root, root.at, reach, alone=False)[0]
-            result, added = add_root(roots, Root(root.kind, at), self.locks)
+            result, added = add_root(roots, Root(root.kind, at), self._locks_for(roots))
             return result, [added]
 
         self._edit(f"add {root.kind.value}", change)
@@ -173,7 +192,7 @@ class RootEditor(QObject):
                 raise FilterStudioError(
                     "A root at the origin only balances the others; it goes when they do."
                 )
-            return delete_roots(roots, self.selection, self.locks), []
+            return delete_roots(roots, self.selection, self._locks_for(roots)), []
 
         if self.selection:
             self._edit(f"delete {_noun(self.selection)}", change)

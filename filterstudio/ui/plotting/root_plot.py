@@ -27,7 +27,7 @@ class RootPlot(Plot):
     def __init__(self, theme: Theme, editor: RootEditor) -> None:
         super().__init__(theme)
         self._editor = editor
-        self.roots, self.heat = RootsItem(theme), HeatMap(theme)
+        self.roots, self.heat = RootsItem(theme), HeatMap(theme, self)
         for item in (self.heat, self.roots):
             self.box.addItem(item, ignoreBounds=True)
         self.box.setAspectLocked(True)

@@ -19,6 +19,7 @@ from filterstudio.engine.filters.taps import MAX_ROOT_ORDER
 INFINITY = complex(math.inf, 0)
 STABLE_RADIUS = 0.9999
 _COINCIDENT = 1e-7
+_PASSES_DC = 0.3
 _FAR = 4.0  # beyond this radius a root's distance is taken out of the gain, which it would swamp
 
 
@@ -51,6 +52,13 @@ def places(filter: Filter, kind: RootKind) -> Complexes:
     if kind is RootKind.POLE:
         return filter.poles.astype(complex)
     return np.concatenate([filter.zeros, np.full(filter.order - len(filter.zeros), INFINITY)])
+
+
+def level_frequency(roots: Roots) -> float:
+    """Where the gain sets a picture's level: at DC, or at the peak of a filter that stops DC."""
+    omega = np.linspace(0, math.pi, 129)
+    gain = np.nan_to_num(np.abs(roots.response(omega)))
+    return 0.0 if gain[0] >= _PASSES_DC * min(gain.max(), 1.0) else float(omega[gain.argmax()])
 
 
 def _image(root: Root, symmetry: Symmetry, locks: Locks) -> Root:

@@ -9,6 +9,7 @@ from filterstudio.controller.workbench import Workbench
 from filterstudio.engine.analysis.views_2d import View2D, without_blank_border
 from filterstudio.engine.core.units import format_number
 from filterstudio.formats.tables.plot_table import Column, map_columns
+from filterstudio.ui.plotting.colour_bar import ColourScale
 from filterstudio.ui.plotting.picture_item import SIGNED, coloured
 from filterstudio.ui.tabs.image.watching import SquarePane, Watching
 from filterstudio.ui.widgets.table import Table
@@ -29,7 +30,10 @@ class KernelPane(SquarePane):
         self._kernel = kernel = without_blank_border(view.filter_2d.kernel)
         rows, columns = kernel.shape
         # The root brings out the small taps.
-        shares = 0.5 + np.sign(kernel) * np.sqrt(np.abs(kernel) / np.abs(kernel).max()) / 2
+        top = np.abs(kernel).max()
+        shares = 0.5 + np.sign(kernel) * np.sqrt(np.abs(kernel) / top) / 2
+        taps = [float(f"{top * share:.2g}") for share in (-1, -0.25, 0, 0.25, 1)]
+        self.colour_bar.show_scale(ColourScale.of(SIGNED, taps))
         self.show_pixels(coloured(shares, SIGNED), QRectF(-columns / 2, -rows / 2, columns, rows))
         self._size = " × ".join(map(str, view.filter_2d.shape))
         self._hover(None)

@@ -9,6 +9,7 @@ from PySide6.QtGui import QPainter
 
 from filterstudio.controller.workbench import Workbench
 from filterstudio.formats.tables.plot_table import Column, map_columns
+from filterstudio.ui.plotting.colour_bar import ColourBar, ColourScale
 from filterstudio.ui.plotting.grip_plot import GRIP_PIXELS, Grip, GripPlot
 from filterstudio.ui.plotting.pane import Pane
 from filterstudio.ui.plotting.picture_item import RISING, PictureItem, coloured
@@ -143,6 +144,7 @@ class PictureSpectrumPane(Pane):
         super().__init__("Image spectrum", theme)
         self._views = workbench.image_views
         self.items = PictureItem(), PictureItem()
+        self.colour_bar = ColourBar(self.plot, theme)
         for item in self.items:
             self.box.addItem(item, ignoreBounds=True)
         for side in ("left", "bottom"):
@@ -170,6 +172,7 @@ class PictureSpectrumPane(Pane):
         if self._views.extra is not None and self._views.extra[0] == "spectra":
             spectra = self._views.extra[1]
             top = max(levels.max() for levels in spectra)
+            self.colour_bar.show_scale(ColourScale.in_decibels(RISING, top, _SPECTRUM_DEPTH_DB))
             for left, item, levels in zip((0, 2.1), self.items, spectra, strict=True):
                 item.show_pixels(
                     coloured(1 + (levels - top) / _SPECTRUM_DEPTH_DB, RISING), QRectF(left, 0, 2, 2)

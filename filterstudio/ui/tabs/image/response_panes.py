@@ -15,6 +15,7 @@ from filterstudio.engine.design.spec import Spec
 from filterstudio.engine.processing.images.lifting import Lift
 from filterstudio.engine.spec.regions import Regions
 from filterstudio.formats.tables.plot_table import Column, map_columns
+from filterstudio.ui.plotting.colour_bar import ColourScale
 from filterstudio.ui.plotting.grip_plot import GRIP_PIXELS, Grip, GripPlot
 from filterstudio.ui.plotting.mask_editing import spec_grip, tag_with_size
 from filterstudio.ui.plotting.pane import Pane
@@ -63,6 +64,11 @@ class ResponseMapPane(SquarePane):
         top = view.magnitude.max() or 1.0
         shares = (
             1 + decibels(view.magnitude / top) / _DEPTH_DB if self.in_db.isChecked() else view.magnitude / top
+        )
+        self.colour_bar.show_scale(
+            ColourScale.in_decibels(RISING, float(decibels(top)), _DEPTH_DB)
+            if self.in_db.isChecked()
+            else ColourScale.between(RISING, 0, top)
         )
         reach = len(shares) / (len(shares) - 1)
         self.show_pixels(coloured(shares, RISING), QRectF(-reach, -reach, 2 * reach, 2 * reach))

@@ -3,13 +3,14 @@
 import math
 
 import numpy as np
-from PySide6.QtCore import QPointF, Qt
+from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPolygonF
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from filterstudio.controller.workbench import Workbench
 from filterstudio.engine.analysis.views_2d import View2D
 from filterstudio.formats.tables.plot_table import Column
+from filterstudio.ui.plotting.colour_bar import ColourScale
 from filterstudio.ui.plotting.picture_item import RISING, coloured
 from filterstudio.ui.tabs.image.response_panes import gain_columns
 from filterstudio.ui.tabs.image.watching import Watching
@@ -17,12 +18,14 @@ from filterstudio.ui.widgets.theme import Theme
 
 _EVERY = 4
 _HEIGHT = 1.1
+_COLOURS = RISING[1:]  # the darkest would hide the mesh
 
 
 class Surface(QWidget):
     def __init__(self, theme: Theme) -> None:
         super().__init__()
         self._theme, self.heights = theme, np.zeros((2, 2))
+        self.colour_scale = ColourScale.between(_COLOURS, 0, 1)
         self.turn, self.tilt, self._last = 0.6, 0.5, QPointF()
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setCursor(Qt.CursorShape.OpenHandCursor)
@@ -40,15 +43,19 @@ class Surface(QWidget):
         axis = np.linspace(-1, 1, len(self.heights))
         ground = (axis + 1j * axis[:, None]) * np.exp(1j * self.turn)
         down = ground.imag * math.sin(self.tilt) - _HEIGHT * self.heights * math.cos(self.tilt)
-        scale = min(self.width() / 3, (self.height() - 16) / np.ptp(down))
+        key_width = self.colour_scale.width(self.font()) + 4
+        width = self.width() - key_width
+        scale = min(width / 3, (self.height() - 16) / np.ptp(down))
         x, y = (
-            self.width() / 2 + scale * ground.real,
+            width / 2 + scale * ground.real,
             self.height() / 2 + scale * (down - (down.max() + down.min()) / 2),
         )
         points = [list(map(QPointF, *row)) for row in zip(x.tolist(), y.tolist(), strict=True)]
-        colours = coloured(0.15 + 0.85 * (self.heights[:-1, :-1] + self.heights[1:, 1:]) / 2, RISING).tolist()
+        colours = coloured((self.heights[:-1, :-1] + self.heights[1:, 1:]) / 2, _COLOURS).tolist()
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), self._theme.colour("panel"))
+            key = QRectF(width, 8, key_width, self.height() - 16)
+            self.colour_scale.paint(painter, key, self.font(), self._theme)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(QColor(0, 0, 0, 50))
             for cell in np.argsort(ground.imag[:-1, :-1], axis=None).tolist():
@@ -76,5 +83,6 @@ class SurfaceCard(Watching):
     def show_view(self, view: View2D) -> None:
         top = view.magnitude.max() or 1.0
         self.surface.heights = view.magnitude[::_EVERY, ::_EVERY] / top
+        self.surface.colour_scale = ColourScale.between(_COLOURS, 0, top)
         self.readout.setText(f"Peak {top:.3g}; drag to turn")
         self.surface.update()

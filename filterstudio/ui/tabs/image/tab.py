@@ -9,7 +9,8 @@ from PySide6.QtWidgets import QDoubleSpinBox, QHBoxLayout
 
 from filterstudio.controller.workbench import Workbench
 from filterstudio.engine.filters.filter_2d import Effect
-from filterstudio.engine.processing.images.filtering import Border, Signed
+from filterstudio.engine.processing.images.borders import Border
+from filterstudio.engine.processing.images.filtering import Signed
 from filterstudio.engine.processing.images.lifting import LIFT_LABELS, Lift
 from filterstudio.engine.processing.images.pictures import PICTURES
 from filterstudio.ui.plotting.frequency_axis import FrequencyAxis
@@ -60,7 +61,13 @@ class ImageTab(MediaTab):
         )
         self._zoomed = False
         self._line = 0j, 1 + 0j
+        self._has_roots = False
+        self._image.watch_changed.connect(self._keep_brightness)
+        self._image.opened.connect(self._keep_brightness)
         self.generate_requested.connect(self._generate)
+
+    def _keep_brightness(self) -> None:
+        self._workbench.root_editor.keep_brightness(self._image.is_watched and self._image.source is not None)
 
     def _generate(self) -> None:
         """Each press brings the next picture."""
@@ -101,9 +108,9 @@ class ImageTab(MediaTab):
         across = Qt.Orientation.Horizontal
         pictures, lower = (
             splitter(across, {self.before: 50, self.after: 50}),
-            splitter(across, dict(zip(self.switches, (31, 39, 30), strict=True))),
+            splitter(across, dict(zip(self.switches, (33, 36, 31), strict=True))),
         )
-        rows = splitter(Qt.Orientation.Vertical, {pictures: 58, lower: 42})
+        rows = splitter(Qt.Orientation.Vertical, {pictures: 53, lower: 47})
         self.panes = PaneGroup(rows, "image")
         self.content.addWidget(rows, 1)
         self._views.tiles_changed.connect(self._show_tiles)
@@ -172,7 +179,11 @@ class ImageTab(MediaTab):
 
     def show_preview(self) -> None:
         frame, run = self._designer.frame, self._image.preview and self._image.preview.run
-        self.choices["lift"].setVisible(frame is not None and frame.filter_2d is None)
+        is_1d = frame is not None and frame.filter_2d is None
+        self.choices["lift"].setVisible(is_1d)
+        if is_1d != self._has_roots:
+            self._has_roots = is_1d
+            self.switches[2].show_pane("1-D roots" if is_1d else "Kernel")
         self.contrast.setVisible(
             bool(run) and (run.signed is not Signed.CLIP or run.filter_2d.effect is Effect.GRADIENT)
         )

@@ -7,6 +7,7 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 from filterstudio.controller.workbench import Workbench
 from filterstudio.engine.analysis.views_2d import View2D
 from filterstudio.ui.plotting.card import Card
+from filterstudio.ui.plotting.colour_bar import ColourBar
 from filterstudio.ui.plotting.grip_plot import GripPlot
 from filterstudio.ui.plotting.pane import Pane
 from filterstudio.ui.plotting.picture_item import PictureItem
@@ -47,11 +48,16 @@ class SquarePane(Watching, Pane):
         Pane.__init__(self, title, theme, GripPlot(theme))
         self.item = PictureItem(smooth=smooth)
         self.box.addItem(self.item, ignoreBounds=True)
+        self.colour_bar = ColourBar(self.plot, theme)
         self.box.setAspectLocked(True)
         self.box.invertY(True)
         self.plot.grid.hide()
         self.box.sigResized.connect(self.reset_view)
         self.watch(workbench)
+
+    def set_blank(self, blank: bool) -> None:
+        super().set_blank(blank)
+        self.colour_bar.setVisible(not blank)
 
     def reset_view(self) -> None:
         if not self.item.area.isEmpty():

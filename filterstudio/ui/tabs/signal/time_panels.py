@@ -11,6 +11,7 @@ from filterstudio.engine.processing.signals.inspection import Sampling, Track
 from filterstudio.formats.project.signal_settings import Panel
 from filterstudio.formats.tables.plot_table import Column, map_columns
 from filterstudio.ui.editor.fields import LineField
+from filterstudio.ui.plotting.colour_bar import ColourBar, ColourScale
 from filterstudio.ui.plotting.picture_item import RISING, PictureItem, coloured
 from filterstudio.ui.tabs.signal.panel import PanelPane
 from filterstudio.ui.tabs.signal.waveform import draw_envelope
@@ -43,6 +44,7 @@ class _PicturePanel(TimePanel):
     def __init__(self, theme: Theme, workbench: Workbench) -> None:
         super().__init__(theme, workbench)
         self.item = PictureItem()
+        self.colour_bar = ColourBar(self.plot, theme)
         self.picture: Picture | None = None
         self.box.addItem(self.item, ignoreBounds=True)
         self.plot.left.prefixes = True
@@ -104,11 +106,12 @@ class SpectrogramPane(_PicturePanel):
         self.plot.left.set_logarithmic(self.is_logarithmic)
         self._top = float(picture.values.max())
         shown = with_logarithmic_rows(picture) if self.is_logarithmic else picture
+        self.colour_bar.show_scale(ColourScale.in_decibels(RISING, self._top, _SPECTROGRAM_DEPTH_DB))
         self.show_picture(shown, self._top - _SPECTROGRAM_DEPTH_DB, self._top)
 
     def describe(self, value: float | None, y: float) -> str:
         if value is None:
-            return f"Black is {self._top - _SPECTROGRAM_DEPTH_DB:.0f} dB, and the lightest {self._top:.0f} dB"
+            return ""
         return f"{value:.1f} dB at {format_number(self.plot.left.value_at(y), 4)} {self.frequency_unit}"
 
 
@@ -127,7 +130,9 @@ class RangePane(_PicturePanel):
         picture, period = result
         self.period.setPlaceholderText(f"auto: {format_number(period, 5)}")
         self.plot.left.set_title(f"Since the pulse ({'s' if self.media.source.rate else 'samples'})")
-        self.show_picture(picture, 0.0, float(np.percentile(picture.values, 99.5)))
+        top = float(np.percentile(picture.values, 99.5))
+        self.colour_bar.show_scale(ColourScale.between(RISING, 0, top))
+        self.show_picture(picture, 0.0, top)
 
     def describe(self, value: float | None, y: float) -> str:
         return (
