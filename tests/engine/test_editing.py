@@ -20,6 +20,8 @@ FITTED = [
 
 
 def finds_its_own_size(name):
+    if METHODS[name].is_2d:  # the editor gives it one, since no kernel is as sharp as these bands
+        return False
     return METHODS[name].keeps_bands and not any(
         p.required(START.spec.typed) for p in METHODS[name].parameters
     )

@@ -29,6 +29,7 @@ def test_every_method_gets_its_controls_keeps_the_bands_and_fits_the_sidebar(use
             assert spec.method == method.name and (spec.fs is None) == method.is_2d
             assert rescaled(spec, 48000).bands == bands
             sized_by_the_user = any(p.required(user.document.spec.typed) for p in method.parameters)
+            sized_by_the_user |= spec.get("size") is not None
             assert user.verdict == "Meets spec" or (sized_by_the_user and user.verdict == "Misses spec")
         assert all(user.editor.control(p.key).isVisible() for p in shown_parameters(user.document.spec))
         assert user.editor.width() <= user.window.findChild(QScrollArea).viewport().width()

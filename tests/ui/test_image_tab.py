@@ -78,6 +78,11 @@ def test_the_colour_bars_give_the_gain_and_the_taps(user, tab):
     assert tab.switches[2].panes["Kernel"].colour_bar.shown.labels == ("−4", "−1", "0", "1", "4")
 
 
+def test_a_separable_high_pass_points_to_mcclellan(user, tab):
+    user.use({"method": "butterworth", "response": "highpass", "order": 2, "cutoff": 0.1})
+    assert "Choose McClellan" in tab.notes.text()
+
+
 def test_the_zoom_is_linked_and_shows_the_very_pixels_that_are_saved(user, tab, tmp_path):
     user.use(DISC)
     user.wheel(tab.before.plot, 200 + 300j, 12)
@@ -154,6 +159,7 @@ def test_the_first_2d_design_suits_a_picture_and_its_edges_drag_on_the_cut(user,
     start = user.document.spec
     user.choose("method", "Least squares, 2-D")
     assert user.verdict == "Meets spec" and user.design.spec.fs is None
+    assert user.design.spec.get("size") is None and user.design.kernel.shape == (15, 15)
     assert user.design.kernel.sum() == pytest.approx(1) and tab.notes.isHidden()
     cut = tab.switches[1].panes["Radial cut"]
     user.drag_on(cut.plot, 0.5 + 0.5j, 0.7 + 0.5j)

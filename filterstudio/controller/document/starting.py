@@ -39,7 +39,10 @@ def with_suitable_bands(draft: Draft) -> Draft:
     for_signals = starting_entry(spec.fs).draft.spec.bands
     for_pictures = rates.rescaled(Spec.from_dict(_FOR_PICTURES), spec.fs).bands
     if method.is_2d and spec.bands == for_signals:
-        return draft.with_spec(dataclasses.replace(spec, bands=for_pictures).with_options(exact_dc=True))
+        least = {method.size_key: None} if method.size_key else {}
+        return draft.with_spec(
+            dataclasses.replace(spec, bands=for_pictures).with_options(exact_dc=True, **least)
+        )
     if not method.is_2d and spec.bands == for_pictures:
         return draft.with_spec(dataclasses.replace(spec, bands=for_signals))
     return draft

@@ -14,8 +14,8 @@ from filterstudio.controller.design.frame import Frame
 from filterstudio.controller.media import Media
 from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.design.design import Design
-from filterstudio.engine.processing.images.filtering import ImageFiltering
-from filterstudio.engine.processing.images.lifting import lifted
+from filterstudio.engine.processing.images.filtering import ImageFiltering, has_no_dc
+from filterstudio.engine.processing.images.lifting import Lift, lifted
 from filterstudio.formats.images.picture import Picture, synthetic_picture
 from filterstudio.formats.images.reader import read_image
 from filterstudio.formats.recording import Saved
@@ -116,4 +116,13 @@ def _run(
 
 
 def _preview(picture: Picture, run: PictureRun | None, _: Progress) -> ImagePreview:
-    return ImagePreview(run.source if run else picture, run, (*picture.notes, *(run.notes if run else ())))
+    if run is None:
+        return ImagePreview(picture, None, picture.notes)
+    notes = [*picture.notes, *run.notes]
+    is_lifted = run.design is not None and run.design.filter_2d is None
+    if is_lifted and run.how.lift is Lift.SEPARABLE and has_no_dc(run.filter_2d):
+        notes.append(
+            "Run along both rows and columns, this filter removes all level and upright edges. "
+            "Choose McClellan in place of Separable to keep them."
+        )
+    return ImagePreview(run.source, run, tuple(notes))

@@ -50,6 +50,7 @@ class ExportDialog(QDialog):
         self.numbers.show_value(self._realizer.how.preset)
         self.hardware = HardwareRow()
         self.name = QLineEdit(self._document.project.entry.name)
+        self.name.setCursorPosition(0)
         self.preview = QPlainTextEdit(readOnly=True, lineWrapMode=QPlainTextEdit.LineWrapMode.NoWrap)
         self.preview.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
         self.preview.setAccessibleName("Preview")

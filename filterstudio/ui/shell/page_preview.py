@@ -36,7 +36,7 @@ class PagePreview(QTextBrowser):
         size, box = renderer.defaultSize(), renderer.viewBoxF()
         if size.isEmpty():
             return ""
-        room = self.window().width() - 90
+        room = self.window().width() - 130
         scale = min(room / max(size.width(), _PAGE_WIDTH), _MOST_HEIGHT / size.height(), 1.0)
         density = 2 * self.devicePixelRatioF()
         picture = QImage(size * (scale * density), QImage.Format.Format_RGB32)

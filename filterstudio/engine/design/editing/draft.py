@@ -115,7 +115,16 @@ class Draft:
         if not spec.bands and not spec.cutoff and method.fits_bands and not has_points:
             by_cutoff = self.parked is not None and self.parked.response.uses_cutoff
             return draft.by_cutoff(by_cutoff and Response.LOWPASS in method.responses)
+        seeks_size = self.spec.definition.size_key == method.size_key and not self.spec.get("size")
+        if method.is_2d and method.size_key and not seeks_size:
+            return draft._with_a_size()
         return draft._filled(draft.spec)
+
+    def _with_a_size(self) -> "Draft":
+        """No kernel meets most 1-D specs, so a 2-D method starts with a size instead of a search."""
+        untoleranced = dataclasses.replace(self.spec, bands=())
+        draft = self._filled(untoleranced)
+        return draft.with_spec(dataclasses.replace(draft.spec, bands=self.spec.bands))
 
     def _by_cutoff_alone(self, name: str) -> "Draft":
         had_cutoff, shapes = self.spec.response.uses_cutoff, METHODS[name].responses

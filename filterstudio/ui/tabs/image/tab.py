@@ -62,6 +62,7 @@ class ImageTab(MediaTab):
         self._zoomed = False
         self._line = 0j, 1 + 0j
         self._has_roots = False
+        self._notes: list[str] = []
         self._image.watch_changed.connect(self._keep_brightness)
         self._image.opened.connect(self._keep_brightness)
         self.generate_requested.connect(self._generate)
@@ -188,6 +189,11 @@ class ImageTab(MediaTab):
             bool(run) and (run.signed is not Signed.CLIP or run.filter_2d.effect is Effect.GRADIENT)
         )
         self._look()
+
+    def notes_on_the_preview(self) -> list[str]:
+        if not self._workbench.is_dragging:  # a note that came or went would move the plot under the cursor
+            self._notes = super().notes_on_the_preview()
+        return list(self._notes)
 
     def _arrange(self) -> None:
         slides, width = self.divider_button.isChecked(), self.after.whole.width()
