@@ -19,7 +19,7 @@ def _scene() -> Array:
     picture = np.zeros((960, 1280, 3)) + np.array([70, 125, 200]) + y[..., None] * np.array([210, 130, 20])
 
     def paint(where: Array, colour: tuple[float, float, float], shade: Array | float = 1.0) -> None:
-        picture[:] = np.where(where[..., None], np.multiply.outer(shade, colour), picture)
+        picture[where] = np.multiply.outer(np.broadcast_to(shade, where.shape)[where], colour)
 
     paint(np.hypot(x - 1.05, y - 0.2) < 0.09, (255, 228, 140))
     paint(y > 0.46 + 0.1 * np.abs((1.6 * x) % 1 - 0.5) * 2 - 0.05 * np.sin(5 * x), (104, 118, 150))
