@@ -53,6 +53,7 @@ def probes(spec, report, nyquist):
         yield from ((place, *limits) for place in places)
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(
     specs(),

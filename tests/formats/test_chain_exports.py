@@ -103,6 +103,7 @@ def test_the_verdict_covers_the_whole_each_stage_and_the_levels_between():
     assert built.simulate(np.full(20, 0.5)).overflows
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("numbers", "core"), [("float32", None), ("q15", None), ("q15", "m4")])
 def test_c_equals_the_simulation_at_any_call_length(tmp_path, numbers, core):
     checks = {}

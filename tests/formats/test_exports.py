@@ -92,6 +92,7 @@ def test_c_equals_the_simulation_bit_for_bit(tmp_path, made, structure):
     assert subprocess.check_output([tmp_path / "main"], input=given) == wanted
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("made", "structure"), BUILDS)
 def test_verilog_equals_the_simulation_in_icarus(tmp_path, made, structure):
     need("iverilog")

@@ -54,6 +54,7 @@ def test_tab_goes_in_reading_order_and_every_stop_is_named(user, index):
     assert QApplication.focusWidget() is stops[-1]
 
 
+@pytest.mark.slow
 def test_every_parameter_of_every_method_has_a_name_and_a_tooltip(user):
     for method in METHODS:
         user.document.edit("test", lambda draft, method=method: draft.with_method(method, user.design.filter))

@@ -11,6 +11,7 @@ from tests.ui.user import all_equal
 PASS_EDGE, STOP_EDGE = ("bands[0].edges", 1), ("bands[1].edges", 0)
 
 
+@pytest.mark.slow
 def test_every_method_gets_its_controls_keeps_the_bands_and_fits_the_sidebar(user):
     user.type(PASS_EDGE, "4320")
     bands = user.document.spec.bands

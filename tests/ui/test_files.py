@@ -55,6 +55,7 @@ def test_a_spec_file_joins_the_filters_without_replacing_work(user, tmp_path):
     assert np.array_equal(filterstudio.load(tmp_path / "exported.json").sos, user.design.sos)
 
 
+@pytest.mark.slow
 def test_the_examples_all_design(user):
     for path in resource("examples").glob("*/*.json"):
         user.window.files.open_example(path)

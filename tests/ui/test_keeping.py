@@ -28,6 +28,7 @@ os._exit(9)
 """
 
 
+@pytest.mark.slow
 def test_unsaved_work_comes_back_after_a_kill(user):
     user.use(lowpass())
     user.wait_until(user.workbench.files.recovery.copy.exists)
@@ -95,6 +96,7 @@ def drag_handle(splitter, step):
     QTest.mouseRelease(handle, Qt.MouseButton.LeftButton)
 
 
+@pytest.mark.slow
 def test_the_layout_is_remembered_and_can_be_reset(user, qtbot):
     def layout(window):
         window.tabs.setCurrentWidget(window.compare_tab)

@@ -221,6 +221,7 @@ def test_an_operation_acts_on_the_selected_stage(user):
     assert user.design.stages[0].spec.method == "notch" and user.design.stages[1].report.minimum_phase
 
 
+@pytest.mark.slow
 def test_every_tab_shows_every_kind_of_tree(user, caplog):
     user.command("generate")
     user.workbench.image.generate("scene")

@@ -199,6 +199,7 @@ def test_noise_in_huge_taps_is_not_taken_for_a_lower_bound():
     )  # what a linear programme reaches
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("start", "end", "attenuation_db"), [(0.1, 0.5, 60), (0, 0.6, 80), (0, 0.5, 60)])
 def test_the_least_length_is_least_also_where_the_optimum_cannot_be_held(start, end, attenuation_db):
     spec = {

@@ -38,6 +38,7 @@ def test_fitting_the_stages_together_reaches_a_record_and_is_repeatable():
     assert first.unpacked.spec == second.unpacked.spec
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(
     st.sampled_from([(6, 1), (1, 6), (12, 1), (3, 2), (2, 3), (5, 4), (10, 3), (7, 1), (1, 1)]),
