@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Qt, QTimer, QUrl
-from PySide6.QtGui import QImage, QResizeEvent, QTextDocument
+from PySide6.QtGui import QImage, QResizeEvent, QTextCursor, QTextDocument
 from PySide6.QtWidgets import QTextBrowser
 
 from filterstudio.bundled import manual_folder
@@ -62,9 +62,14 @@ class Page(QTextBrowser):
             return
         bar = self.verticalScrollBar()
         share = bar.value() / max(bar.maximum(), 1)
+        found = self.textCursor().anchor(), self.textCursor().position()
         self.document().clear()  # which forgets the pictures at their old size
         self.reload()
         self.document().size()  # which finishes the layout, and so sets the bar's range
+        cursor = self.textCursor()
+        cursor.setPosition(found[0])
+        cursor.setPosition(found[1], QTextCursor.MoveMode.KeepAnchor)
+        self.setTextCursor(cursor)
         bar.setValue(round(share * bar.maximum()))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
