@@ -62,7 +62,7 @@ class Design(CheckedDesign):
         Parameters
         ----------
         fs
-            The signal's rate. At another rate than its own, the filter is designed again.
+            The signal's rate. If it differs from the design's, the filter is designed again.
         keep_coefficients
             Use the coefficients as they are at any rate, which moves every frequency.
         **options

@@ -48,8 +48,10 @@ def _all_words(name: str) -> frozenset[str]:
     method = METHODS[name]
     choices = [text for parameter in method.parameters for _, text in parameter.choices]
     shapes = [shape.label for shape in (*method.shapes, *method.responses)] if method.fits_bands else []
-    own = [choice for choice in choices if len(choice.split()) <= 2]  # a longer one is a phrase, not a name
-    return _words(" ".join([name, method.label, method.family.value, method.summary, *own, *shapes]))
+    choice_names = [
+        choice for choice in choices if len(choice.split()) <= 2
+    ]  # a longer one is a phrase, not a name
+    return _words(" ".join([name, method.label, method.family.value, method.summary, *choice_names, *shapes]))
 
 
 def _words(text: str, *, split_hyphens: bool = True) -> frozenset[str]:

@@ -105,8 +105,8 @@ def _section(section: Section, noise: Noise) -> tuple[Noise, Complexes | None]:
         passed, gain = _through(with_stand_ins(section), noise)
         format = section.output_format
         is_last = isinstance(format, FixedPoint) and not section.named[section.output].is_modular
-        own = 4.0 ** -fixed(format).fraction / 12 if is_last else 0.0
-        return Noise(noise.omega, passed.density + own, passed.bias), gain
+        rounding_power = 4.0 ** -fixed(format).fraction / 12 if is_last else 0.0
+        return Noise(noise.omega, passed.density + rounding_power, passed.bias), gain
     gains = _gains_to_output(section, noise.omega)
     density, bias = noise.density * np.abs(gains[INPUT]) ** 2, noise.bias * gains[INPUT][0].real
     for node in rounded_nodes(section):

@@ -316,8 +316,8 @@ class Search(Generic[Made]):
 
 
 def _in_widths(shape: RealizationSettings, bits: int, state_bits: int) -> RealizationSettings:
-    own = None if state_bits == shape.data_bits else max(state_bits, _NARROWEST_STATE)
-    return dataclasses.replace(shape, coefficient_bits=bits, state_bits=own)
+    stored_bits = None if state_bits == shape.data_bits else max(state_bits, _NARROWEST_STATE)
+    return dataclasses.replace(shape, coefficient_bits=bits, state_bits=stored_bits)
 
 
 def _widest_state(shape: RealizationSettings) -> int:

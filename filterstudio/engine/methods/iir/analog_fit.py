@@ -72,20 +72,20 @@ def fitted(analog: Analog, top: float, order: int | None, progress: Progress) ->
         )
 
     def parts(omega: Floats) -> tuple[Floats, Floats]:
-        """The logarithms of the gain that is left to fit, and of the nulls' own."""
+        """The logarithms of the gain that is left to fit, and of the gain that the nulls give."""
         apart = omega[:, None] - nulls
         left = rest.log_at(1j * omega).real - np.log(np.abs(np.sinc(apart / (2 * math.pi)))).sum(axis=1)
         return left, np.log(np.maximum(np.abs(2 * np.sin(apart / 2)), 1e-30)).sum(axis=1)
 
     features = _features(analog, top)
-    left, own = parts(np.concatenate([np.geomspace(top * 1e-6, top, 600), features]))
-    scale, deep = float(left.max()), float((left + own).max()) - DEPTH_DB * NEPERS_PER_DB
+    left, of_nulls = parts(np.concatenate([np.geomspace(top * 1e-6, top, 600), features]))
+    scale, deep = float(left.max()), float((left + of_nulls).max()) - DEPTH_DB * NEPERS_PER_DB
 
     def corridor(omega: Floats) -> Corridor:
-        left, own = parts(omega)
+        left, of_nulls = parts(omega)
         inside, at_top = omega <= top, parts(np.array([top]))[0]
         gain = np.exp(np.minimum(np.where(inside, left, np.maximum(left, at_top)) - scale, 100))
-        least = np.exp(np.clip(deep - own - scale, -100, 0))
+        least = np.exp(np.clip(deep - of_nulls - scale, -100, 0))
         width = TOLERANCE_DB * NEPERS_PER_DB * 0.997 * np.maximum(gain, least)  # a dB is less, downwards
         ceiling = np.where(inside, gain, gain * math.exp(_RISE_DB * NEPERS_PER_DB))
         return Corridor(omega, np.where(inside, gain, -np.inf), ceiling, width, inside)

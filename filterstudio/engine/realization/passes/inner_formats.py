@@ -1,4 +1,4 @@
-"""Giving the values inside a fixed-point graph formats of their own, while its samples keep theirs.
+"""Choosing a separate format for each value inside a fixed-point graph. The samples keep theirs.
 
 That serves wide states, error feedback, and the scaling that cannot overflow, which moves each value's binary
 point until its worst case fits.

@@ -34,10 +34,10 @@ def coupled(transfer: Transfer, level: Level | None) -> Section:
         shift = min(level.headroom(larger, level.norm.magnitude(a)), MOST_SHIFT)
     whole, (first, second) = whole_part(re), b[1:] - b[0] * a[1:]
 
-    def turned(own: str, other: str, sign: int) -> tuple[Branch, ...]:
+    def turned(state: str, other: str, sign: int) -> tuple[Branch, ...]:
         return (
-            *whole_branches(own, whole, delay=1),
-            Branch(own, "pole", one(0), delay=1),
+            *whole_branches(state, whole, delay=1),
+            Branch(state, "pole", one(0), delay=1),
             Branch(other, "pole", one(1), delay=1, sign=sign),
         )
 
