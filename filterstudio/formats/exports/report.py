@@ -21,7 +21,7 @@ pre{background:#f6f8fb;padding:.8em;white-space:pre-wrap;font-size:12px}h2{margi
 
 
 def _plots(subject: Subject) -> list[str]:
-    built = subject.realization.filter if subject.realization else subject.design.filter
+    built = subject.realization.relative if subject.realization else subject.design.filter
     charts = Charts(subject.design, built)
     plots = [as_svg(charts.chart(kind)) for kind in charts.kinds]
     if built is not subject.design.filter:

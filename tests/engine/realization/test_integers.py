@@ -7,6 +7,7 @@ from scipy.signal import freqz
 from filterstudio import FilterStudioError, design, export, realize
 from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.design.realized import realized
+from filterstudio.engine.filters.taps import Taps
 from filterstudio.engine.realization.graph.adder_graph import adder_graph
 from filterstudio.engine.realization.settings import RealizationSettings
 from filterstudio.engine.realization.simulation import Simulator
@@ -155,3 +156,17 @@ def test_shifts_and_adders_give_the_bits_of_the_multipliers(tmp_path):
 def test_adders_need_integers():
     with pytest.raises(FilterStudioError, match="needs fixed point"):
         realize(design(lowpass()), structure="multiplierless", numbers="float32")
+
+
+def test_the_report_draws_a_free_gain_as_it_is_judged(tmp_path, monkeypatch):
+    made = design(equiripple(9, (0, 0.2, 1, 0.1), (0.6, 1, 0, 0.1), key="deviation"))
+    settings = {"quantise": "optimise", "free_gain": True, "coefficient_bits": 5}
+    found, drawn, response = realize(made, **settings), [], Taps.evaluate
+
+    def recorded(filter, omega):
+        drawn.append(filter.taps.sum())
+        return response(filter, omega)
+
+    monkeypatch.setattr(Taps, "evaluate", recorded)
+    text_of(tmp_path, made, "html", **settings)
+    assert found.gain < 0.85 and drawn == pytest.approx([1] * len(drawn), abs=0.1) and drawn
