@@ -156,7 +156,7 @@ def test_searched_integers_mend_a_filter_that_rounding_breaks(user, tab):
     user.choose(tab.controls["numbers"], "Fixed point")
     user.type(tab.controls["coefficient_bits"], "10")
     assert tab.verdict.text() == "Misses spec"
-    user.choose(tab.controls["quantise"], "Searched, any gain")
+    user.choose(tab.controls["quantise"], "Free gain")
     assert tab.verdict.text() == "Meets spec" and "at a gain of" in tab.achieved.text()
     user.click(tab.graph.coefficients)
     rows = tab.graph.table.rows()

@@ -43,7 +43,7 @@ _POINTS: dict[tuple[int | None, bool], str] = {
     (None, True): "Shared",
     **{(bits, True): f"{bits} bits after" for bits in range(RANGES["fraction_bits"][1] + 1)},
 }
-_INTEGERS = {"round": "Rounded", "optimise": "Searched", "free_gain": "Searched, any gain"}
+_INTEGERS = {"round": "Rounded", "optimise": "Searched", "free_gain": "Free gain"}
 _OWN_CHOICES: dict[str, dict[Any, str]] = {"point": _POINTS, "quantise": _INTEGERS}
 _POINT_HELP = (
     "How many of a coefficient's bits are its fraction: 15 in Q15. "
