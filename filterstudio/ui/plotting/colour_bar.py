@@ -65,7 +65,7 @@ class ColourBar(pg.GraphicsWidget):
         self.shown: ColourScale | None = None
         self.setFixedWidth(0)
         self.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
-        plot.getPlotItem().layout.addItem(self, 2, 3)
+        plot.add_at_the_right(self)
         theme.changed.connect(self._repaint)
 
     def _repaint(self) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QMouseEvent, QPaintEvent
-from PySide6.QtWidgets import QGraphicsScene
+from PySide6.QtWidgets import QGraphicsScene, QSizePolicy
 
 from filterstudio.controller.design.frame import overlay_colour
 from filterstudio.engine.core.arrays import Floats
@@ -20,6 +20,7 @@ from filterstudio.ui.plotting.still_picture import StillPicture
 from filterstudio.ui.widgets.theme import Theme
 
 _DRAG_ROOM, _UNNOTICED = 0.2, 0.02  # shares of the scale
+_AXIS_CELLS = {"left": (0, 0), "bottom": (1, 1), "right": (0, 2)}
 
 
 class ViewBox(pg.ViewBox):
@@ -48,27 +49,49 @@ class ViewBox(pg.ViewBox):
         return axis
 
 
-class Plot(pg.PlotWidget):
+class Plot(pg.GraphicsView):
+    """A view box and its axes. pyqtgraph's PlotWidget adds menus that we never show, and is slow to make."""
+
     hovered = Signal(object)  # a point in the plot's units, or None
     double_clicked = Signal()
 
     def __init__(self, theme: Theme) -> None:
         self.still: StillPicture | None = None  # during a drag
         self.box = ViewBox(enableMenu=False, defaultPadding=0)
-        axes = {side: Axis(side) for side in ("left", "bottom")}
-        super().__init__(viewBox=self.box, axisItems=axes, enableMenu=False)
-        self.left, self.bottom = axes["left"], axes["bottom"]
+        super().__init__()
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+        self._cells = self.centralLayout
+        self._cells.setSpacing(0)
+        self._cells.setContentsMargins(0, 6, 13, 0)
+        self._cells.addItem(self.box, 0, 1)
+        self._cells.setRowStretchFactor(0, 1)
+        self._cells.setColumnStretchFactor(1, 1)
+        self.left, self.bottom = Axis("left"), Axis("bottom")
+        self.add_axis(self.left)
+        self.add_axis(self.bottom)
         self.grid = Grid(self.left, self.bottom, theme)
         self.box.addItem(self.grid, ignoreBounds=True)
         self.box.disableAutoRange()
-        self.getPlotItem().hideButtons()
-        self.getPlotItem().layout.setContentsMargins(0, 6, 13, 0)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setAcceptDrops(False)  # files dropped on a plot are the window's
         self.setMinimumSize(120, 90)
         self.setCacheMode(self.CacheModeFlag.CacheNone)  # a plain colour is filled sooner than copied
         self.scene().setItemIndexMethod(QGraphicsScene.ItemIndexMethod.NoIndex)
         self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+
+    def add_axis(self, axis: Axis) -> None:
+        axis.linkToView(self.box)
+        axis.setZValue(0.5)  # over the curves
+        self._cells.addItem(axis, *_AXIS_CELLS[axis.orientation])
+
+    def add_at_the_right(self, item: pg.GraphicsWidget) -> None:
+        self._cells.addItem(item, 0, 3)
+
+    def hide_axes(self, margins: tuple[int, int, int, int] | None = None) -> None:
+        for item in (self.left, self.bottom, self.grid):
+            item.hide()
+        if margins is not None:
+            self._cells.setContentsMargins(*margins)
 
     def set_dragged(self, is_dragged: bool) -> None:
         if is_dragged != (self.still is not None):

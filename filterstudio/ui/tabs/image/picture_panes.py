@@ -54,10 +54,7 @@ class PicturePane(Pane):
 
     def __init__(self, title: str, theme: Theme) -> None:
         super().__init__(title, theme, GripPlot(theme))
-        for side in ("left", "bottom"):
-            self.plot.getPlotItem().hideAxis(side)
-        self.plot.getPlotItem().layout.setContentsMargins(4, 2, 4, 4)
-        self.plot.grid.hide()
+        self.plot.hide_axes(margins=(4, 2, 4, 4))
         self.box.setAspectLocked(True)
         self.box.invertY(True)
         self.before, self.after = _TileItem(), _TileItem()
@@ -147,9 +144,7 @@ class PictureSpectrumPane(Pane):
         self.colour_bar = ColourBar(self.plot, theme)
         for item in self.items:
             self.box.addItem(item, ignoreBounds=True)
-        for side in ("left", "bottom"):
-            self.plot.getPlotItem().hideAxis(side)
-        self.plot.grid.hide()
+        self.plot.hide_axes()
         self.box.setAspectLocked(True)
         self.box.invertY(True)
         self.readout.setText("Before, after")

@@ -49,7 +49,7 @@ class SpectrumPane(PanelPane):
             "Filter", "The filter's response, on the scale at the right", checked=True
         )
         self.gain_axis = ShiftedAxis()
-        self.plot.getPlotItem().setAxisItems({"right": self.gain_axis})
+        self.plot.add_axis(self.gain_axis)
         self.gain_axis.use_font(self.plot.left.label.font())
         self.gain_axis.set_title("Filter (dB)")
         self.axes.append(self.gain_axis)
