@@ -4,12 +4,12 @@ import math
 from typing import Any
 
 import numpy as np
-import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QFont, QFontMetrics, QPainter
 from PySide6.QtWidgets import QGraphicsItem
 
 from filterstudio.engine.core.arrays import Floats
+from filterstudio.ui.plotting.library import pg
 from filterstudio.ui.widgets.theme import Theme
 
 _PREFIXES = ((1e9, "G"), (1e6, "M"), (1e3, "k"))

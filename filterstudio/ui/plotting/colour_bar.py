@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QLinearGradient, QPainter
 from PySide6.QtWidgets import QGraphicsItem
 
+from filterstudio.ui.plotting.library import pg
 from filterstudio.ui.plotting.pane import Plot
 from filterstudio.ui.widgets.theme import Theme
 

@@ -4,11 +4,11 @@ import math
 from typing import Any
 
 import numpy as np
-import pyqtgraph as pg
 from PySide6.QtGui import QPainter, QPen, QTransform
 
 from filterstudio.engine.core.arrays import Array, Floats
 from filterstudio.ui.plotting.axes import ViewItem
+from filterstudio.ui.plotting.library import pg
 
 _POINTS_PER_COLUMN = 2.5  # with more than this, each column of pixels is drawn as its range
 _BUSY = 12  # a line this many times longer than the plot is wide is drawn in the cheaper way

@@ -3,12 +3,12 @@
 from typing import Any
 
 import numpy as np
-import pyqtgraph as pg
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter
 
 from filterstudio.engine.core.arrays import Floats
 from filterstudio.ui.plotting.axes import ViewItem
+from filterstudio.ui.plotting.library import pg
 from filterstudio.ui.widgets.theme import Theme
 
 _MOST_DRAWN = 2000

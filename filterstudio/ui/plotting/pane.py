@@ -4,7 +4,6 @@ import math
 from typing import Any
 
 import numpy as np
-import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QMouseEvent, QPaintEvent
 from PySide6.QtWidgets import QGraphicsScene, QSizePolicy
@@ -16,6 +15,7 @@ from filterstudio.ui.plotting.axes import Axis, Grid
 from filterstudio.ui.plotting.card import Card
 from filterstudio.ui.plotting.curve import Curve
 from filterstudio.ui.plotting.dots import Dots
+from filterstudio.ui.plotting.library import pg
 from filterstudio.ui.plotting.still_picture import StillPicture
 from filterstudio.ui.widgets.theme import Theme
 

@@ -2,9 +2,10 @@
 
 from typing import Any
 
-import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRect, QRectF, QSizeF
 from PySide6.QtGui import QPainter, QPixmap
+
+from filterstudio.ui.plotting.library import pg
 
 _SETTLING = 6  # frames without a change, after which an item is part of the picture again
 
