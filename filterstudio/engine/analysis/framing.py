@@ -68,7 +68,8 @@ def equaliser_span(span: Span, boosts_db: list[float], *, has_limits: bool) -> S
 def delay_span(delay: Floats, magnitude: Floats) -> Span:
     """A range for the group delay that ignores its spikes where next to nothing passes."""
     heard = delay[magnitude >= 1e-2 * magnitude.max()]
-    low, high = np.percentile(delay, [5, 95])
+    ordered, outliers = np.sort(delay), len(delay) // 20
+    low, high = ordered[outliers], ordered[-1 - outliers]
     return float(min(heard.min(), low)), float(max(heard.max(), high))
 
 

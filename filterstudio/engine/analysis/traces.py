@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from filterstudio.engine.analysis.grid import around_roots, uniform_size
-from filterstudio.engine.core.arrays import Array, Complexes, Floats
+from filterstudio.engine.core.arrays import Array, Complexes, Floats, distinct
 from filterstudio.engine.filters.filter import Filter
 from filterstudio.engine.spec.mask import Limits
 
@@ -41,7 +41,7 @@ class FrequencyTraces:
 
     def followed_by(self, other: "FrequencyTraces") -> "FrequencyTraces":
         """Each is taken to be straight between its own points, as it is drawn."""
-        omega = np.union1d(self.omega, other.omega)
+        omega = distinct(np.concatenate([self.omega, other.omega]))
         (gain, *sums), (other_gain, *other_sums) = (
             [
                 np.interp(omega, t.omega, curve)
@@ -107,7 +107,7 @@ def frequency_traces(filter: Filter, view: View, include: tuple[float, ...] = ()
         parts.append(np.array([start]))
     else:
         parts += [_spread(filter, start, math.pi), *_root_points(filter, start, math.pi)]
-    omega = np.unique(np.concatenate(parts))
+    omega = distinct(np.concatenate(parts))
     omega = omega[(omega >= start) & (omega <= math.pi)]
     response, delay = filter.evaluate(omega)
     phase, half_turns = _unwrap(omega, response, delay)
@@ -154,7 +154,7 @@ def _root_points(filter: Filter, low: float, high: float) -> list[Floats]:
     on_circle = np.abs(1 - np.abs(roots)) < 1e-6 * spacing
     sharpest = np.min(np.abs(1 - np.abs(roots[~on_circle])), initial=spacing)
     # Between notches closer than the grid, the tops of the lobes are what the eye must not lose.
-    notches = np.unique(np.angle(roots[on_circle]))
+    notches = distinct(np.angle(roots[on_circle]))
     lobes = notches[:-1, None] + np.diff(notches)[:, None] * np.linspace(0, 1, 7)[1:-1]
     if np.count_nonzero(on_circle) > 64:
         return [around_roots(roots[~on_circle], spacing, per_octave=1), lobes[:, 2]]
@@ -245,5 +245,5 @@ def response_with_nulls(filter: Filter, view: View) -> tuple[Floats, Complexes]:
     """Between two frequencies, which may lie past Nyquist, on a grid that has the filter's roots on it."""
     angles = np.angle(filter.known_roots[:_MOST_NULLS])
     grid = (np.geomspace if view.logarithmic else np.linspace)(view.low, view.high, 2001)
-    omega = np.union1d(grid, angles[(angles > view.low) & (angles < view.high)])
+    omega = distinct(np.concatenate([grid, angles[(angles > view.low) & (angles < view.high)]]))
     return omega, filter.response(omega)

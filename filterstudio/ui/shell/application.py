@@ -1,5 +1,6 @@
 """Starts Qt and opens the window."""
 
+import builtins
 import gc
 import os
 import signal
@@ -15,7 +16,6 @@ from PySide6.QtWidgets import QApplication
 from filterstudio.controller.work.worker import THREAD_NAME
 from filterstudio.engine.core.errors import FilterStudioError
 from filterstudio.formats.part_files import removed_on_signals
-from filterstudio.ui.shell import crash_log
 
 _PRELOAD_DELAY_MS = 400
 _COLLECT_INTERVAL_MS = 2000
@@ -30,11 +30,13 @@ def run(files: list[Path], prepare: Callable[[Any], None] | None = None) -> int:
         )
     # Python may collect garbage on any thread, and a Qt object freed on a worker's crashes the program.
     gc.disable()
+    _restore_plain_imports()
     application = QApplication(["filterstudio"])
     application.setApplicationName("Filter Studio")
     application.setStyle("Fusion")
     signal.signal(signal.SIGINT, signal.SIG_DFL)
 
+    from filterstudio.ui.shell import crash_log
     from filterstudio.ui.shell.main_window import MainWindow
 
     window = MainWindow()
@@ -56,6 +58,11 @@ def run(files: list[Path], prepare: Callable[[Any], None] | None = None) -> int:
     if any(thread.name == THREAD_NAME for thread in threading.enumerate()):
         os._exit(status)  # a worker is inside LAPACK, which cannot be stopped or shut down under it
     return status
+
+
+def _restore_plain_imports() -> None:
+    """PySide6 reads the source of each module that is imported after it, for a feature that we do not use."""
+    builtins.__import__ = getattr(builtins, "__orig_import__", builtins.__import__)
 
 
 def _collect() -> None:
