@@ -70,15 +70,15 @@ class User:
 
     def choose(self, key, text):
         box = self.editor.control(key) if isinstance(key, str) else key
+        assert box.isVisible()
+        box.setFocus()
+        box.showPopup()
         rows = [
             row
             for row in range(box.count())
             if box.itemText(row).startswith(text) and box.model().item(row).isEnabled()
         ]
         row = min(rows, key=lambda row: box.itemText(row) != text)
-        assert box.isVisible()
-        box.setFocus()
-        box.showPopup()
         view = box.view()
         view.setCurrentIndex(view.model().index(row, 0))
         QTest.keyClick(view, Qt.Key.Key_Return)

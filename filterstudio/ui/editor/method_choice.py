@@ -1,6 +1,7 @@
 """The choice of a method: a search field, the groups, and each method with what it is for."""
 
 from functools import cached_property
+from typing import Any
 
 from PySide6.QtCore import QEvent, QModelIndex, QObject, QPersistentModelIndex, QPoint, QSize, Qt, Signal
 from PySide6.QtGui import QFont, QKeyEvent, QPainter
@@ -29,13 +30,28 @@ _PADDING = 5
 
 
 class MethodChoice(Choice):
+    """It holds only the present method until it is first used, since listing them all loads them all."""
+
     def __init__(self, theme: Theme) -> None:
-        self.methods = [m for family in Family for m in METHODS.values() if m.family is family]
-        super().__init__("Method", ((method.name, method.label) for method in self.methods))
+        super().__init__("Method")
         self._theme = theme
+        self.methods: list[Method] = []
+
+    def list_all(self) -> None:
+        if not self.methods:
+            present = self.value
+            self.methods = [m for family in Family for m in METHODS.values() if m.family is family]
+            self.set_choices((method.name, method.label) for method in self.methods)
+            self.show_value(present)
+
+    def show_value(self, value: Any) -> None:
+        if not self.methods:
+            self.set_choices([(value, METHODS[value].label)])
+        super().show_value(value)
 
     @cached_property
     def finder(self) -> "MethodFinder":
+        self.list_all()
         finder = MethodFinder(self, self._theme)
         finder.chosen.connect(self._take)
         return finder
@@ -44,9 +60,11 @@ class MethodChoice(Choice):
         return self.finder.list
 
     def showPopup(self) -> None:
+        self.list_all()
         self.finder.open_at(self.currentIndex())
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
+        self.list_all()  # the arrow keys step through them
         is_shortcut = event.modifiers() & (
             Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.AltModifier
         )
