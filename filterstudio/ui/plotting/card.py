@@ -5,8 +5,6 @@ from PySide6.QtGui import QColor, QResizeEvent
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout, QWidget
 
 from filterstudio.formats.tables.plot_table import Column
-from filterstudio.ui.plotting.figure import Figure
-from filterstudio.ui.plotting.saving import SavingMenu
 from filterstudio.ui.plotting.tag import Tag
 from filterstudio.ui.widgets.controls import Choice, ElidedLabel, icon_button, label
 from filterstudio.ui.widgets.theme import Theme
@@ -111,6 +109,9 @@ class Card(QFrame):
         return []
 
     def _open_saving_menu(self) -> None:
+        from filterstudio.ui.plotting.figure import Figure
+        from filterstudio.ui.plotting.saving import SavingMenu
+
         title = self._titles.currentText() if self._titles else self.title.text()
         figure = Figure(title, self.canvas, self.key(), self.theme)
         self.more_menu = SavingMenu(figure, self.columns if self.has_numbers else None)

@@ -12,33 +12,17 @@ from filterstudio.controller.document.recovery import discard, origin_of
 from filterstudio.controller.media import Media
 from filterstudio.controller.workbench import Workbench
 from filterstudio.engine.core.errors import FilterStudioError
-from filterstudio.formats.coefficients.reader import SUFFIXES
 from filterstudio.formats.exports.names import script_name
 from filterstudio.formats.kinds import (
-    ARRAY_SUFFIXES,
-    AUDIO_SUFFIXES,
-    IMAGE_SUFFIXES,
     PROJECT_SUFFIX,
-    TABLE_SUFFIXES,
     FileKind,
 )
 from filterstudio.formats.recording import Saved
-from filterstudio.formats.recordings.registry import RECORDING_SUFFIXES
-from filterstudio.formats.responses.registry import RESPONSE_SUFFIXES
-from filterstudio.formats.signals.data_reader import saved_name
-from filterstudio.formats.signals.data_writer import SAVED_SUFFIXES
 from filterstudio.ui.widgets.asking import Button, ask_where_to_save
 from filterstudio.ui.widgets.wording import for_window
 
 if TYPE_CHECKING:
     from filterstudio.workflows.exporting import Exported
-
-_FILTER_SUFFIXES = (PROJECT_SUFFIX, ".json", *SUFFIXES, *RESPONSE_SUFFIXES)
-_SIGNAL_SUFFIXES = (*AUDIO_SUFFIXES, *TABLE_SUFFIXES, ".trc", *RECORDING_SUFFIXES)
-
-
-def _pattern(name: str, *suffixes: str) -> str:
-    return f"{name} ({' '.join('*' + suffix for suffix in suffixes)})"
 
 
 class FileCommands(QObject):
@@ -72,24 +56,29 @@ class FileCommands(QObject):
             self._workbench.files.new()
 
     def open_any(self) -> None:
-        suffixes = (*_FILTER_SUFFIXES, *_SIGNAL_SUFFIXES, *IMAGE_SUFFIXES)
-        self._ask_to_open("Open", _pattern("Projects, specs, signals and images", *suffixes))
+        from filterstudio.ui.shell import file_patterns
+
+        self._ask_to_open("Open", file_patterns.ANYTHING)
 
     def open_signal(self) -> None:
-        self._ask_to_open("Open a signal", _pattern("Signals", *_SIGNAL_SUFFIXES))
+        from filterstudio.ui.shell import file_patterns
+
+        self._ask_to_open("Open a signal", file_patterns.SIGNALS)
 
     def open_image(self) -> None:
-        self._ask_to_open("Open an image", _pattern("Images", *IMAGE_SUFFIXES))
+        from filterstudio.ui.shell import file_patterns
+
+        self._ask_to_open("Open an image", file_patterns.IMAGES)
 
     def import_filter(self) -> None:
-        self._ask_to_open(
-            "Import a filter",
-            _pattern("Filters", ".json", *SUFFIXES, *TABLE_SUFFIXES, *ARRAY_SUFFIXES, ".wav"),
-            as_filter=True,
-        )
+        from filterstudio.ui.shell import file_patterns
+
+        self._ask_to_open("Import a filter", file_patterns.FILTERS, as_filter=True)
 
     def load_parameter(self, key: str) -> None:
-        pattern = _pattern("Tables and audio", *TABLE_SUFFIXES, *RESPONSE_SUFFIXES, *AUDIO_SUFFIXES)
+        from filterstudio.ui.shell import file_patterns
+
+        pattern = file_patterns.TABLES_AND_AUDIO
         name, _ = QFileDialog.getOpenFileName(
             self._window, f"Load the {key}", str(self._folder), f"{pattern};;All files (*)"
         )
@@ -134,15 +123,21 @@ class FileCommands(QObject):
         return self._workbench.files.save(path) if path else self.save_project_as()
 
     def save_project_as(self) -> bool:
+        from filterstudio.ui.shell import file_patterns
+
         known_as = self._document.known_as
         name = known_as.name if known_as else f"Untitled{PROJECT_SUFFIX}"
         if known_as and not self._document.path:
             self._folder = known_as.parent
-        path = self._ask_to_save("Save the project", name, _pattern("Filter Studio projects", PROJECT_SUFFIX))
+        path = self._ask_to_save("Save the project", name, file_patterns.PROJECTS)
         return path is not None and self._workbench.files.save(path)
 
     def save_export(self, result: "Exported", name: str, suffix: str) -> bool:
-        path = self._ask_to_save("Export", script_name(name) + suffix, _pattern("Exports", suffix))
+        from filterstudio.ui.shell import file_patterns
+
+        path = self._ask_to_save(
+            "Export", script_name(name) + suffix, file_patterns.pattern("Exports", suffix)
+        )
         if path is None:
             return False
         try:
@@ -154,15 +149,15 @@ class FileCommands(QObject):
         return True
 
     def save_signal(self) -> None:
+        from filterstudio.ui.shell import file_patterns
+
         signal = self._workbench.signal
-        in_kind = [Path(saved_name(signal.path)).suffix] if signal.path and signal.path.suffix else []
-        pattern = _pattern("Signals", *dict.fromkeys([*SAVED_SUFFIXES, *in_kind]))
-        self._save_media(signal, "Save the filtered signal", pattern)
+        self._save_media(signal, "Save the filtered signal", file_patterns.saved_signals(signal.path))
 
     def save_image(self) -> None:
-        self._save_media(
-            self._workbench.image, "Save the filtered image", _pattern("Images", *IMAGE_SUFFIXES)
-        )
+        from filterstudio.ui.shell import file_patterns
+
+        self._save_media(self._workbench.image, "Save the filtered image", file_patterns.IMAGES)
 
     def may_discard(self) -> bool:
         self.about_to_act.emit()
@@ -174,6 +169,8 @@ class FileCommands(QObject):
         return self.save_project() if answer == Button.Save else answer == Button.Discard
 
     def _save_media(self, media: Media, title: str, pattern: str) -> None:
+        from filterstudio.formats.signals.data_reader import saved_name
+
         if media.can_save:
             source = Path(saved_name(media.path)) if media.path else media.source.path
             path = self._ask_to_save(title, f"{source.stem}-filtered{source.suffix}", pattern)

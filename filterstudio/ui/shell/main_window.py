@@ -14,16 +14,13 @@ from filterstudio.engine.core.errors import FilterStudioError, NoStableInverseEr
 from filterstudio.engine.design.editing.jobs import JOBS, Job
 from filterstudio.engine.design.operations.registry import OPERATIONS
 from filterstudio.formats.kinds import FileKind
-from filterstudio.formats.tables.timing import UnevenError
 from filterstudio.ui.editor.spec_editor import SpecEditor
 from filterstudio.ui.plotting.pane import Plot
 from filterstudio.ui.shell.banner import Banner
 from filterstudio.ui.shell.crash_log import log_path
 from filterstudio.ui.shell.file_commands import FileCommands
 from filterstudio.ui.shell.filter_list import FilterList
-from filterstudio.ui.shell.import_dialog import ImportDialog
 from filterstudio.ui.shell.menus import STAGE_COMMANDS, Shell, build_menus
-from filterstudio.ui.shell.operation_dialog import OperationDialog
 from filterstudio.ui.shell.stage_list import StageList
 from filterstudio.ui.shell.status_bar import StatusBar
 from filterstudio.ui.shell.tab_order import move_focus
@@ -32,7 +29,6 @@ from filterstudio.ui.tabs.image.tab import ImageTab
 from filterstudio.ui.tabs.method import MethodTab
 from filterstudio.ui.tabs.realization.tab import RealizationTab
 from filterstudio.ui.tabs.response import ResponseTab
-from filterstudio.ui.tabs.signal.convert import ask_for_a_rate
 from filterstudio.ui.tabs.signal.tab import SignalTab
 from filterstudio.ui.widgets.controls import rule
 from filterstudio.ui.widgets.habits import Habits, remember_sizes, settings
@@ -182,6 +178,8 @@ class MainWindow(QMainWindow):
             signal.connect(self._enable_commands)
 
     def show_problem(self, error: FilterStudioError) -> None:
+        from filterstudio.formats.tables.timing import UnevenError
+
         if isinstance(error, UnevenError):
             offer = {"Resample it evenly": partial(self.workbench.signal.resample, error.path)}
             self.banner.mention(f"{error.path.name}: {for_window(error.problem)}", "warn", offer)
@@ -199,6 +197,8 @@ class MainWindow(QMainWindow):
                 plot.double_clicked.emit()
 
     def start_job(self, job: Job) -> None:
+        from filterstudio.ui.tabs.signal.convert import ask_for_a_rate
+
         self.editor.finish_typing()
         if job is JOBS["convert"] and self.workbench.signal_rate:  # the dialog fits the bands to both rates
             self.tabs.setCurrentWidget(self.signal_tab)
@@ -219,6 +219,8 @@ class MainWindow(QMainWindow):
         self.tabs.setCurrentWidget(self.signal_tab)
 
     def operate(self, name: str, reason: str = "") -> None:
+        from filterstudio.ui.shell.operation_dialog import OperationDialog
+
         self.editor.finish_typing()
         self.banner.hide()
         operation = OPERATIONS[name]
@@ -237,6 +239,8 @@ class MainWindow(QMainWindow):
         self.workbench.files.paste(QGuiApplication.clipboard().text())
 
     def _show_import(self) -> None:
+        from filterstudio.ui.shell.import_dialog import ImportDialog
+
         importer = self.workbench.files.importer
         offers = {"Change the reading…": lambda: ImportDialog(self, importer).open()}
         if importer.could_be_signal:

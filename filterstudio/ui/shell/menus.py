@@ -14,7 +14,6 @@ from filterstudio.engine.design.operations.registry import OPERATIONS
 from filterstudio.ui.shell.file_commands import FileCommands
 from filterstudio.ui.shell.filter_list import FilterList
 from filterstudio.ui.shell.stage_list import AddStageMenu, StageList
-from filterstudio.ui.tabs.signal.convert import ask_for_a_rate
 from filterstudio.ui.widgets import theme as themes
 from filterstudio.ui.widgets.controls import icon_button
 from filterstudio.ui.widgets.habits import Habits, settings, texts
@@ -188,6 +187,8 @@ def _commands(shell: Shell) -> dict[str, list[Command | None]]:
 
 
 def _convert(shell: Shell) -> None:
+    from filterstudio.ui.tabs.signal.convert import ask_for_a_rate
+
     shell.tabs.setCurrentWidget(shell.signal_tab)
     ask_for_a_rate(shell.window, shell.workbench)
 

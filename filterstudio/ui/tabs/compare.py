@@ -7,8 +7,6 @@ from filterstudio.ui.plotting.card import Card
 from filterstudio.ui.plotting.magnitude import MagnitudePane
 from filterstudio.ui.plotting.overlay_key import OverlayKey
 from filterstudio.ui.plotting.phase import GroupDelayPane
-from filterstudio.ui.plotting.trade_off import TradeOffPane
-from filterstudio.ui.tabs.comparison_table import ComparisonTable
 from filterstudio.ui.tabs.late_tab import LateTab
 from filterstudio.ui.widgets.controls import label, show_text
 from filterstudio.ui.widgets.pane_group import PaneGroup, splitter
@@ -20,6 +18,9 @@ class CompareTab(LateTab):
         self._workbench.comparer.watch(in_sight)
 
     def _build(self) -> None:
+        from filterstudio.ui.plotting.trade_off import TradeOffPane
+        from filterstudio.ui.tabs.comparison_table import ComparisonTable
+
         theme, designer = self._theme, self._workbench.designer
         self.table = ComparisonTable(theme, self._workbench)
         self.fixed = QCheckBox("Hold the length at ")

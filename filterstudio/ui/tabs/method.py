@@ -7,11 +7,7 @@ from PySide6.QtWidgets import QVBoxLayout
 
 from filterstudio.engine.methods.exhibits import AnalogModel, FittedCurves, Iterations, WindowShape
 from filterstudio.ui.plotting.card import Card
-from filterstudio.ui.plotting.error import ErrorPane
-from filterstudio.ui.plotting.fitted import FitPane
 from filterstudio.ui.plotting.pane import Pane
-from filterstudio.ui.plotting.prototype import AnalogResponsePane, SPlanePane
-from filterstudio.ui.plotting.window import WindowShapePane, WindowSpectrumPane
 from filterstudio.ui.tabs.late_tab import LateTab
 from filterstudio.ui.widgets.pane_group import PaneGroup, splitter
 from filterstudio.ui.widgets.table import Table
@@ -25,6 +21,11 @@ class MethodTab(LateTab):
             self._follow()
 
     def _build(self) -> None:
+        from filterstudio.ui.plotting.error import ErrorPane
+        from filterstudio.ui.plotting.fitted import FitPane
+        from filterstudio.ui.plotting.prototype import AnalogResponsePane, SPlanePane
+        from filterstudio.ui.plotting.window import WindowShapePane, WindowSpectrumPane
+
         self._designer = self._workbench.designer
         theme = self._theme
         self.error = ErrorPane(theme, self._designer, self._axis)

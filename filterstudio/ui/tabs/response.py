@@ -1,6 +1,9 @@
 """The Response tab: every view of the filter at once."""
 
+from __future__ import annotations
+
 from operator import attrgetter
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter, QToolButton, QVBoxLayout, QWidget
@@ -17,11 +20,13 @@ from filterstudio.ui.plotting.phase import GroupDelayPane, PhasePane
 from filterstudio.ui.plotting.pole_zero import PoleZeroPane
 from filterstudio.ui.plotting.report import ReportPane
 from filterstudio.ui.plotting.time_response import TimePane
-from filterstudio.ui.tabs.image.page_2d import Page2D
 from filterstudio.ui.widgets.controls import label, show_text
 from filterstudio.ui.widgets.pane_group import PaneGroup, splitter
 from filterstudio.ui.widgets.theme import Theme
 from filterstudio.ui.widgets.wording import staleness
+
+if TYPE_CHECKING:
+    from filterstudio.ui.tabs.image.page_2d import Page2D
 
 
 class ResponseTab(QWidget):
@@ -74,6 +79,8 @@ class ResponseTab(QWidget):
         self.magnitude.show_applied(self._workbench.judge.curve)
 
     def _show_page(self) -> None:
+        from filterstudio.ui.tabs.image.page_2d import Page2D
+
         is_2d = self._designer.design is not None and self._designer.design.filter_2d is not None
         if is_2d and self.page_2d is None:
             self.page_2d = Page2D(self._theme, self._workbench)

@@ -1,7 +1,9 @@
 """The Image tab: the picture before and after, and under it the views of the filter."""
 
+from __future__ import annotations
+
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -18,15 +20,14 @@ from filterstudio.ui.plotting.magnitude import MagnitudePane
 from filterstudio.ui.plotting.mask_editing import MaskEditing
 from filterstudio.ui.plotting.pane_switch import PaneSwitch
 from filterstudio.ui.plotting.pole_zero import PoleZeroPane
-from filterstudio.ui.tabs.image.kernel_panes import KernelPane, NumbersCard
-from filterstudio.ui.tabs.image.picture_panes import PicturePane, PictureSpectrumPane, ProfilePane
-from filterstudio.ui.tabs.image.response_panes import RadialCutPane, ResponseMapPane
-from filterstudio.ui.tabs.image.surface import SurfaceCard
 from filterstudio.ui.tabs.media_tab import MediaTab
 from filterstudio.ui.widgets.controls import Choice, ElidedLabel, toggle
 from filterstudio.ui.widgets.pane_group import PaneGroup, splitter
 from filterstudio.ui.widgets.theme import Theme
-from filterstudio.workflows.picture_views import Tile, Window
+
+if TYPE_CHECKING:
+    from filterstudio.ui.tabs.image.picture_panes import PicturePane
+    from filterstudio.workflows.picture_views import Tile
 
 _CHOICES: dict[str, tuple[str, dict[Any, str]]] = {
     "lift": (
@@ -80,6 +81,11 @@ class ImageTab(MediaTab):
         )
 
     def build(self) -> None:
+        from filterstudio.ui.tabs.image.kernel_panes import KernelPane, NumbersCard
+        from filterstudio.ui.tabs.image.picture_panes import PicturePane, PictureSpectrumPane, ProfilePane
+        from filterstudio.ui.tabs.image.response_panes import RadialCutPane, ResponseMapPane
+        from filterstudio.ui.tabs.image.surface import SurfaceCard
+
         theme, workbench = self.theme, self._workbench
         self._build_controls()
         self.before, self.after = PicturePane("Before", theme), PicturePane("After", theme)
@@ -233,6 +239,8 @@ class ImageTab(MediaTab):
         self._look()
 
     def _look(self) -> None:
+        from filterstudio.workflows.picture_views import Window
+
         pane = self.after if not self.after.isHidden() else self.before
         view = (
             pane.box.viewRect()

@@ -6,17 +6,9 @@ from typing import Any
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QPushButton, QSpinBox, QVBoxLayout, QWidget
 
-from filterstudio.engine.design import realization_summary
 from filterstudio.engine.design.editing.stages import name_at
 from filterstudio.engine.realization.settings import CHOICES, HELP, RANGES
 from filterstudio.ui.tabs.late_tab import LateTab
-from filterstudio.ui.tabs.realization.panes import (
-    GraphCard,
-    RealizedResponsePane,
-    RealizedRootsPane,
-    SimulationPane,
-)
-from filterstudio.ui.tabs.realization.quality import NoisePane, QualityRow, StructuresCard
 from filterstudio.ui.widgets.controls import Choice, ElidedLabel, label, restyle, show_text
 from filterstudio.ui.widgets.pane_group import PaneGroup, splitter
 from filterstudio.ui.widgets.wording import MARGIN_TIP, sentence
@@ -59,6 +51,14 @@ class RealizationTab(LateTab):
         self._workbench.realizer.watch(in_sight)
 
     def _build(self) -> None:
+        from filterstudio.ui.tabs.realization.panes import (
+            GraphCard,
+            RealizedResponsePane,
+            RealizedRootsPane,
+            SimulationPane,
+        )
+        from filterstudio.ui.tabs.realization.quality import NoisePane, QualityRow, StructuresCard
+
         self._realizer, self._document = self._workbench.realizer, self._workbench.document
         self.controls: dict[str, Choice | QSpinBox] = {}
         self._titles: dict[str, QWidget] = {}
@@ -230,6 +230,8 @@ class RealizationTab(LateTab):
 
     def _show_verdict(self) -> None:
         """The same as the status bar's, while this tab is in sight."""
+        from filterstudio.engine.design import realization_summary
+
         verdict, made = self._workbench.judge.verdict, self._realizer.current
         if verdict is not None and self.isVisible():
             self.verdict.setText(verdict.text)

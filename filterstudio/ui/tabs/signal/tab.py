@@ -12,16 +12,6 @@ from filterstudio.engine.design.rates import fits_rate
 from filterstudio.engine.processing.signals.gaps import Gaps
 from filterstudio.formats.recording import Generated
 from filterstudio.ui.tabs.media_tab import MediaTab
-from filterstudio.ui.tabs.signal.controls import GeneratorRow, TableRow, Transport
-from filterstudio.ui.tabs.signal.options import GAP_TIPS
-from filterstudio.ui.tabs.signal.spectrum import SpectrumPane
-from filterstudio.ui.tabs.signal.time_panels import (
-    InstantaneousFrequencyPane,
-    RangePane,
-    SamplingPane,
-    SpectrogramPane,
-)
-from filterstudio.ui.tabs.signal.waveform import WaveformPane
 from filterstudio.ui.widgets.controls import Choice, toggle
 from filterstudio.ui.widgets.pane_group import PaneGroup, splitter
 from filterstudio.ui.widgets.theme import Theme
@@ -38,6 +28,17 @@ class SignalTab(MediaTab):
         self._shown_path: object = None
 
     def build(self) -> None:
+        from filterstudio.ui.tabs.signal.controls import GeneratorRow, TableRow, Transport
+        from filterstudio.ui.tabs.signal.options import GAP_TIPS
+        from filterstudio.ui.tabs.signal.spectrum import SpectrumPane
+        from filterstudio.ui.tabs.signal.time_panels import (
+            InstantaneousFrequencyPane,
+            RangePane,
+            SamplingPane,
+            SpectrogramPane,
+        )
+        from filterstudio.ui.tabs.signal.waveform import WaveformPane
+
         theme, workbench = self.theme, self._workbench
         self.channel = Choice("Channel")
         self.channel.setMinimumContentsLength(9)
