@@ -139,6 +139,38 @@ def test_the_window_without_a_display_says_so():
     assert done.returncode == 2 and "needs a display" in done.stderr
 
 
+def test_the_window_starts_without_what_its_first_view_does_not_need():
+    done = python(
+        """
+import sys
+from PySide6.QtWidgets import QApplication
+from filterstudio.cli import main
+def look(*_):
+    QApplication.processEvents()
+    print(*sys.modules)
+    return 0
+QApplication.exec = look
+sys.exit(main([]))
+"""
+    )
+    loaded = done.stdout.split()
+    assert "filterstudio.ui.plotting.magnitude" in loaded, done.stderr
+    later = ["numpy.ma", "scipy", "cv2", "llvmlite"] + [
+        f"filterstudio.{name}"
+        for name in (
+            "engine.methods.fir.remez",
+            "engine.realization.native",
+            "engine.realization.simulation",
+            "formats.coefficients",
+            "formats.recordings",
+            "ui.tabs.realization.panes",
+            "ui.tabs.signal.waveform",
+            "workflows",
+        )
+    ]
+    assert [name for name in later if name in loaded] == []
+
+
 def test_the_window_opens_the_files_named_and_starts_without_scipy():
     done = python(
         """

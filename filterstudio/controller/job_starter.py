@@ -7,7 +7,6 @@ from filterstudio.controller.signal.signal_media import SignalMedia
 from filterstudio.engine.design.editing.draft import Draft
 from filterstudio.engine.design.editing.jobs import Job
 from filterstudio.formats.project.project import Entry
-from filterstudio.workflows.converting import filtering_for
 
 
 class JobStarter(QObject):
@@ -27,6 +26,8 @@ class JobStarter(QObject):
         self._take_out_the_delay()
 
     def _take_out_the_delay(self) -> None:
+        from filterstudio.workflows.converting import filtering_for
+
         signal = self._signal
         if signal.source is None:
             return

@@ -1,8 +1,11 @@
 """The window's one verdict. It is about the filter as it is being used, which may not be as designed."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 
@@ -17,11 +20,13 @@ from filterstudio.engine.analysis.traces import View
 from filterstudio.engine.core.arrays import Floats
 from filterstudio.engine.core.errors import FilterStudioError
 from filterstudio.engine.core.progress import Progress
-from filterstudio.engine.design import realization_summary, summary
-from filterstudio.engine.design.applied import Applied
+from filterstudio.engine.design import summary
 from filterstudio.engine.design.design import Design
 from filterstudio.engine.processing.signals.filtering import Mode
-from filterstudio.workflows.signals import Run
+
+if TYPE_CHECKING:
+    from filterstudio.engine.design.applied import Applied
+    from filterstudio.workflows.signals import Run
 
 Curve = tuple[Floats, Floats]  # frequencies in the design's rad/sample, and gains
 
@@ -33,7 +38,7 @@ class Verdict:
     headline: str
 
     @staticmethod
-    def on(report: Report, headline: str) -> "Verdict":
+    def on(report: Report, headline: str) -> Verdict:
         return Verdict(summary.verdict(report), _tone_of(report), headline)
 
 
@@ -137,6 +142,8 @@ class Judge(QObject):
         )
 
     def _on_realization(self) -> Verdict | None:
+        from filterstudio.engine.design import realization_summary
+
         realizer = self._realizer
         if realizer.is_building:
             return None

@@ -1,11 +1,13 @@
 """Opening and saving: the project, the signal and image that it links to, and whatever is dropped on it."""
 
+from __future__ import annotations
+
 import dataclasses
 import os
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, Signal
 
@@ -22,14 +24,13 @@ from filterstudio.engine.core.messages import joined
 from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.design.editing.draft import Draft
 from filterstudio.engine.design.spec import Spec
-from filterstudio.formats.coefficients.found import Imported
-from filterstudio.formats.coefficients.reader import holds_coefficients, import_text
 from filterstudio.formats.kinds import FileKind, kind_of
-from filterstudio.formats.project.parameter_files import read_parameter, with_keys
 from filterstudio.formats.project.project import Entry, Project, save_project
 from filterstudio.formats.project.signal_settings import Panel
-from filterstudio.formats.responses.points import fitting_spec, holds_response
-from filterstudio.workflows.sources import Source, read_source
+
+if TYPE_CHECKING:
+    from filterstudio.formats.coefficients.found import Imported
+    from filterstudio.workflows.sources import Source
 
 
 class ProjectFiles(QObject):
@@ -70,6 +71,8 @@ class ProjectFiles(QObject):
 
     def load_parameter(self, key: str, path: Path) -> None:
         """Fill one of the selected filter's parameters, unless another is selected before it is read."""
+        from filterstudio.formats.project.parameter_files import read_parameter, with_keys
+
         selected = self._document.project.active, self._document.stage
 
         def fill(found: dict[str, Any]) -> None:
@@ -89,6 +92,9 @@ class ProjectFiles(QObject):
 
     def open_example(self, path: Path) -> None:
         """Its filters join the project, and its signal or picture takes the place of the open one."""
+        from filterstudio.formats.coefficients.found import Imported
+        from filterstudio.workflows.sources import read_source
+
         example = read_source(path)
         assert not isinstance(example, Imported)
         for entry in reversed(example.entries) if isinstance(example, Project) else [example]:
@@ -131,6 +137,8 @@ class ProjectFiles(QObject):
 
     def recover(self, copy: Path) -> None:
         """It comes back under its name, but saving asks where, so no file is replaced unasked."""
+        from filterstudio.workflows.sources import read_source
+
         self.reader.add(lambda _: read_source(copy), partial(self._adopt_recovered, copy))
 
     def _adopt_recovered(self, copy: Path, project: Source) -> None:
@@ -162,6 +170,8 @@ class ProjectFiles(QObject):
 
     def _open_filter(self, path: Path, source: Source, may_discard: Callable[[], bool]) -> FileKind:
         """Returns what to show of it."""
+        from filterstudio.formats.coefficients.found import Imported
+
         if isinstance(source, Imported):
             self.importer.add(path, source)
         elif isinstance(source, Entry):
@@ -185,6 +195,10 @@ class ProjectFiles(QObject):
 
 def _recognised(path: Path, as_filter: bool, progress: Progress) -> FileKind | Source:
     """A filter is read at once. Of a signal or an image, only the kind."""
+    from filterstudio.formats.coefficients.reader import holds_coefficients
+    from filterstudio.formats.responses.points import fitting_spec, holds_response
+    from filterstudio.workflows.sources import read_source
+
     progress.step(f"Reading {path.name}")
     kind = kind_of(path)
     if holds_response(path):
@@ -193,6 +207,8 @@ def _recognised(path: Path, as_filter: bool, progress: Progress) -> FileKind | S
 
 
 def _pasted(text: str, progress: Progress) -> Imported:
+    from filterstudio.formats.coefficients.reader import import_text
+
     progress.step("Reading the text")
     try:
         return import_text(text)

@@ -1,8 +1,11 @@
 """The search for an SNR, the list of structures and the noise's spectrum, for the selected filter."""
 
+from __future__ import annotations
+
 import dataclasses
 from collections.abc import Callable
 from functools import partial
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 
@@ -12,11 +15,13 @@ from filterstudio.controller.work.worker import Worker
 from filterstudio.engine.core.errors import FilterStudioError
 from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.design.design import Design
-from filterstudio.engine.design.quality.noise_spectrum import NoiseSpectrum
-from filterstudio.engine.design.realized import Realization, cheapest
-from filterstudio.engine.design.structure_list import StructureRow, structure_rows
 from filterstudio.engine.realization.settings import AUTOMATIC, RealizationSettings
 from filterstudio.engine.realization.structures.scaling import Scaling
+
+if TYPE_CHECKING:
+    from filterstudio.engine.design.quality.noise_spectrum import NoiseSpectrum
+    from filterstudio.engine.design.realized import Realization
+    from filterstudio.engine.design.structure_list import StructureRow
 
 
 class QualityFinder(QObject):
@@ -55,6 +60,8 @@ class QualityFinder(QObject):
 
     def list_structures(self) -> None:
         """Once for each design and number format, so that adopting a row leaves the list as it is."""
+        from filterstudio.engine.design.structure_list import structure_rows
+
         design, how = self._designer.design, self._document.project.entry.realization
         wanted = dataclasses.replace(how, structure=AUTOMATIC, section_form=RealizationSettings.section_form)
         if design is not None and (design, wanted) != self._listed_for:
@@ -110,6 +117,8 @@ def _problem(error: FilterStudioError) -> str:
 def _search(
     design_job: Callable[[Progress], Design], how: RealizationSettings, progress: Progress
 ) -> Realization:
+    from filterstudio.engine.design.realized import cheapest
+
     return cheapest(design_job(progress), how, progress)
 
 

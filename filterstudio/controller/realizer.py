@@ -1,5 +1,7 @@
 """Keeps the selected filter's realization and its simulation up to date, while they are needed."""
 
+from __future__ import annotations
+
 import dataclasses
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -19,19 +21,16 @@ from filterstudio.engine.analysis.traces import FrequencyTraces, View
 from filterstudio.engine.core.arrays import Array, Complexes
 from filterstudio.engine.core.errors import FilterStudioError
 from filterstudio.engine.core.progress import Progress
-from filterstudio.engine.design.chain_realization import has_own_settings
 from filterstudio.engine.design.design import Design
-from filterstudio.engine.design.margin import can_leave_margin, with_margin
-from filterstudio.engine.design.realization_summary import change_words, memory_words
-from filterstudio.engine.design.realized import Realization, fewest_bits, realized
+from filterstudio.engine.design.editing.stages import has_own_settings
 from filterstudio.engine.design.spec import Spec
-from filterstudio.engine.realization.equations import equations
-from filterstudio.engine.realization.hardware.settings import HardwareSettings
 from filterstudio.engine.realization.settings import RealizationSettings
-from filterstudio.engine.realization.simulation import Simulation
 from filterstudio.formats.recording import Recording
 
 if TYPE_CHECKING:
+    from filterstudio.engine.design.realized import Realization
+    from filterstudio.engine.realization.hardware.settings import HardwareSettings
+    from filterstudio.engine.realization.simulation import Simulation
     from filterstudio.workflows.exporting import Exported
 
 STIMULI = {
@@ -108,12 +107,16 @@ class Realizer(QObject):
     @property
     def lacks_margin(self) -> bool:
         """Whether the design is so near its limits that rounding its coefficients breaks one."""
+        from filterstudio.engine.design.margin import can_leave_margin
+
         made = self.current
         return (
             made is not None and made.coefficient_report.meets_spec is False and can_leave_margin(made.design)
         )
 
     def leave_margin(self, how: RealizationSettings | None = None) -> None:
+        from filterstudio.engine.design.margin import with_margin
+
         self._searcher.submit(partial(_search, with_margin, self._designer.design_job, how or self.how))
 
     def take_remedy(self) -> None:
@@ -142,6 +145,8 @@ class Realizer(QObject):
             worker.cancel()
 
     def find_fewest_bits(self) -> None:
+        from filterstudio.engine.design.realized import fewest_bits
+
         self._searcher.submit(partial(_search, fewest_bits, self._designer.design_job, self.how))
 
     def export(
@@ -204,6 +209,10 @@ class Realizer(QObject):
 def _build(
     design: Design, how: RealizationSettings, view: View, known: Built | None, progress: Progress
 ) -> Built:
+    from filterstudio.engine.design.realization_summary import change_words, memory_words
+    from filterstudio.engine.design.realized import realized
+    from filterstudio.engine.realization.equations import equations
+
     if known is not None:
         return dataclasses.replace(known, traces=traces_in_view(design.spec, known.made.relative, view))
     made = realized(design, how, progress)
@@ -257,8 +266,8 @@ def _export(
     allow_unstable: bool,
     hardware: HardwareSettings | None,
     progress: Progress,
-) -> "Exported":
-    from filterstudio.workflows.exporting import exported  # every back end: too much to load at the start
+) -> Exported:
+    from filterstudio.workflows.exporting import exported
 
     return exported(
         design_job(progress), format, name, how, progress, allow_unstable=allow_unstable, hardware=hardware

@@ -39,7 +39,6 @@ from filterstudio.engine.design.rates import at_rate, fits_rate, rescaled, round
 from filterstudio.engine.methods.method import Entered
 from filterstudio.engine.methods.registry import METHODS
 from filterstudio.engine.processing.signals.generator import Recipe
-from filterstudio.engine.realization.native.compiler import load_compiler
 
 _SHUTDOWN_WAIT_S = 2.0
 
@@ -258,5 +257,7 @@ class Workbench(QObject):
 
 
 def _load_the_compiler(_: Progress) -> None:
+    from filterstudio.engine.realization.native.compiler import load_compiler
+
     with contextlib.suppress(FilterStudioError):  # whatever needs it will say why it cannot be had
         load_compiler()

@@ -12,9 +12,9 @@ from filterstudio.engine.core.messages import MessageKind
 from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.design import realization_summary, summary
 from filterstudio.engine.design.chain_circuit import can_be_realized
-from filterstudio.engine.design.chain_realization import has_own_settings
 from filterstudio.engine.design.chains import as_a_whole
 from filterstudio.engine.design.design import Design, DesignOrSpec, as_design
+from filterstudio.engine.design.editing.stages import has_own_settings
 from filterstudio.engine.design.margin import can_leave_margin
 from filterstudio.engine.design.realized import realized
 from filterstudio.engine.design.rounded_kernels import rounded_kernel

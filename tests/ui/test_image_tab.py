@@ -7,8 +7,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from filterstudio import images
-from filterstudio.controller.image import image_media
 from filterstudio.engine.core.progress import Progress
+from filterstudio.workflows import pictures
 from tests.support import lowpass, passband, stopband
 
 DISC = {"method": "least-squares-2d", "size": [15, 15], "bands": [passband(0, 0.3), stopband(0.6, 1)]}
@@ -63,7 +63,7 @@ def test_moving_a_pole_keeps_the_brightness_in_this_tab_only(user, tab):
 
 def test_the_picture_shows_before_it_is_filtered(user, tab, monkeypatch):
     released, views = threading.Event(), user.workbench.image_views
-    monkeypatch.setattr(image_media, "with_noise", lambda picture, *_: released.wait(20) and picture)
+    monkeypatch.setattr(pictures, "with_noise", lambda picture, *_: released.wait(20) and picture)
     first = user.workbench.image.source
     user.workbench.image.generate("zone-plate")
     user.wait_until(lambda: views.backdrop is not None and views.backdrop.picture is not first)

@@ -17,6 +17,8 @@ from filterstudio.bundled import resource
 from filterstudio.controller import project_files
 from filterstudio.controller.design import design_store
 from filterstudio.engine.filters import polynomial
+from filterstudio.formats.coefficients import reader
+from filterstudio.workflows import sources
 from tests.support import TELEPHONE, gains_in_file, lowpass, passband, stopband, tones, write_json
 
 FREQUENCIES = np.array([50, 200, 300, 1000, 3400, 3500, 5000, 23000])
@@ -167,17 +169,18 @@ def test_saving_over_the_open_file_lets_go_of_it_and_opens_the_result(user, wav)
 def test_autosave_paste_and_import_leave_the_gui_thread(user, tmp_path, monkeypatch):
     threads = {}
 
-    def watch(name):
-        work = getattr(project_files, name)
+    def watch(module, name):
+        work = getattr(module, name)
 
         def watched(*arguments, **keys):
             threads[name] = threading.current_thread()
             return work(*arguments, **keys)
 
-        monkeypatch.setattr(project_files, name, watched)
+        monkeypatch.setattr(module, name, watched)
 
-    for name in ("save_project", "import_text", "read_source"):
-        watch(name)
+    watch(project_files, "save_project")
+    watch(reader, "import_text")
+    watch(sources, "read_source")
     QGuiApplication.clipboard().setText("0.25 0.5 0.25")
     user.window.paste_filter()
     user.drop(write_json(tmp_path / "spec.json", lowpass()))

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication
 from scipy import signal
 
 from filterstudio.bundled import resource
-from filterstudio.controller.signal import player
+from filterstudio.controller.signal import sound_output
 from filterstudio.engine.core.errors import FilterStudioError
 
 
@@ -135,7 +135,7 @@ def test_without_sound_the_button_says_why(user, monkeypatch):
     def no_device(_):
         raise FilterStudioError("No sound device was found.")
 
-    monkeypatch.setattr(player, "find_device", no_device)
+    monkeypatch.setattr(sound_output, "find_device", no_device)
     user.command("generate")
     transport = user.window.signal_tab.transport
     user.click(transport.play)

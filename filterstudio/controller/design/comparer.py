@@ -1,6 +1,9 @@
 """Fills the comparison a row at a time, while somebody is looking."""
 
+from __future__ import annotations
+
 from functools import partial
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 
@@ -8,9 +11,11 @@ from filterstudio.controller.design.overlays import Overlays
 from filterstudio.controller.document.document import Document
 from filterstudio.controller.work.worker import Worker
 from filterstudio.engine.core.errors import FilterStudioError
-from filterstudio.engine.design.comparison import Candidate, candidate, specs_to_compare
 from filterstudio.engine.design.editing.draft import Draft
 from filterstudio.engine.design.spec import Spec
+
+if TYPE_CHECKING:
+    from filterstudio.engine.design.comparison import Candidate
 
 
 class Comparer(QObject):
@@ -48,6 +53,8 @@ class Comparer(QObject):
         if not self._watched and not self.ticked:
             self.worker.cancel()
             return
+        from filterstudio.engine.design.comparison import specs_to_compare
+
         try:
             specs, problem = specs_to_compare(self._document.spec, self.taps), ""
         except FilterStudioError as error:
@@ -60,6 +67,8 @@ class Comparer(QObject):
             self._go_on()
 
     def _go_on(self) -> None:
+        from filterstudio.engine.design.comparison import candidate
+
         if (self._watched or self.ticked) and len(self.rows) < len(self._specs):
             self.worker.submit(partial(candidate, *list(self._specs.items())[len(self.rows)]))
 

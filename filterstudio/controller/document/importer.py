@@ -1,7 +1,10 @@
 """Adds a filter from coefficients, and lets the user change how they were read."""
 
+from __future__ import annotations
+
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 
@@ -10,9 +13,10 @@ from filterstudio.controller.work.worker import Worker
 from filterstudio.engine.core.errors import FilterStudioError
 from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.design.editing.draft import Draft
-from filterstudio.formats.coefficients.found import Imported
-from filterstudio.formats.coefficients.reader import SUFFIXES, import_file, import_text
 from filterstudio.formats.project.project import Entry
+
+if TYPE_CHECKING:
+    from filterstudio.formats.coefficients.found import Imported
 
 
 class Importer(QObject):
@@ -34,6 +38,8 @@ class Importer(QObject):
 
     @property
     def could_be_signal(self) -> bool:
+        from filterstudio.formats.coefficients.reader import SUFFIXES
+
         guessed = self.reading is not None and not self.reading.is_stated
         return guessed and isinstance(self.source, Path) and self.source.suffix.lower() not in SUFFIXES
 
@@ -77,4 +83,6 @@ class Importer(QObject):
 
 
 def _read(source: Path | str, layout: str, fs: float | None, _: Progress) -> Imported:
+    from filterstudio.formats.coefficients.reader import import_file, import_text
+
     return import_file(source, layout, fs) if isinstance(source, Path) else import_text(source, layout, fs)

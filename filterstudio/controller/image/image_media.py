@@ -1,11 +1,13 @@
 """The open image, and the run of the current filter over it."""
 
+from __future__ import annotations
+
 import dataclasses
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, Signal
 
@@ -16,10 +18,11 @@ from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.design.design import Design
 from filterstudio.engine.processing.images.filtering import ImageFiltering, has_no_dc
 from filterstudio.engine.processing.images.lifting import Lift, lifted
-from filterstudio.formats.images.picture import Picture, synthetic_picture
-from filterstudio.formats.images.reader import read_image
+from filterstudio.formats.images.picture import Picture
 from filterstudio.formats.recording import Saved
-from filterstudio.workflows.pictures import PictureRun, with_noise
+
+if TYPE_CHECKING:
+    from filterstudio.workflows.pictures import PictureRun
 
 Noisy = dict[float, Picture]  # the last noisy copy, by its noise
 
@@ -52,6 +55,9 @@ class ImageMedia(Media):
         self.refresh()
 
     def adopt(self, how: ImageFiltering, path: Path | None, picture: str | None) -> None:
+        from filterstudio.formats.images.picture import synthetic_picture
+        from filterstudio.formats.images.reader import read_image
+
         self.close()
         self.change(**vars(how))
         if picture:
@@ -60,9 +66,13 @@ class ImageMedia(Media):
             self._start_reading(lambda _: read_image(path), afresh=False)
 
     def open(self, path: Path) -> None:
+        from filterstudio.formats.images.reader import read_image
+
         self._start_reading(lambda _: read_image(path), afresh=True)
 
     def generate(self, name: str) -> None:
+        from filterstudio.formats.images.picture import synthetic_picture
+
         is_synthetic = self.source is not None and bool(self.source.synthetic)
         self._start_reading(lambda _: synthetic_picture(name), afresh=not is_synthetic)
 
@@ -98,6 +108,8 @@ def _save(
     path: Path,
     progress: Progress,
 ) -> Saved:
+    from filterstudio.workflows.pictures import PictureRun
+
     return PictureRun.of(design_job(progress), picture, how, progress).save(path, progress)
 
 
@@ -109,6 +121,8 @@ def _run(
     noisy: Noisy,
     progress: Progress,
 ) -> PictureRun:
+    from filterstudio.workflows.pictures import PictureRun, with_noise
+
     source = noisy.get(how.noise) or with_noise(picture, how.noise, progress)
     noisy.clear()
     noisy[how.noise] = source

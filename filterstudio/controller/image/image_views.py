@@ -1,15 +1,18 @@
 """Computes what the Image tab has in view: a quick look first, and then exactly what the file would hold."""
 
+from __future__ import annotations
+
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from filterstudio.controller.image.image_media import ImageMedia, ImagePreview
 from filterstudio.controller.work.worker import Worker
 from filterstudio.engine.core.progress import Progress
-from filterstudio.workflows import picture_views
-from filterstudio.workflows.picture_views import Backdrop, Tile, Window
+
+if TYPE_CHECKING:
+    from filterstudio.workflows.picture_views import Backdrop, Tile, Window
 
 _SETTLE_MS = 120  # the exact pass would only get in the way of an edit that goes on
 _ZOOM_PAUSE_MS = 20
@@ -44,6 +47,8 @@ class ImageViews(QObject):
         media.opened.connect(self._forget)
 
     def look_at(self, window: Window) -> None:
+        from filterstudio.workflows.picture_views import Backdrop
+
         if window != self.window:
             self.window = window
             self.timers[0].start()
@@ -78,6 +83,8 @@ class ImageViews(QObject):
             self._exact.submit(partial(_tiles, self._media.preview, self.window, self.backdrop, True))
 
     def _request_extra(self) -> None:
+        from filterstudio.workflows import picture_views
+
         run = self._media.preview and self._media.preview.run
         if run and self.line is not None:
             self._extra.submit_when_free(
@@ -118,6 +125,8 @@ def _tagged(name: str, job: Any, progress: Progress) -> tuple[str, Any]:
 def _tiles(
     preview: ImagePreview, window: Window, known: Backdrop | None, exact: bool, progress: Progress
 ) -> tuple[Backdrop, Tile | None]:
+    from filterstudio.workflows.picture_views import Backdrop
+
     backdrop = (
         known
         if known and (known.picture, known.window) == (preview.source, window)

@@ -1,6 +1,9 @@
 """Keeps the map of the current filter's 2-D response up to date, while somebody is looking."""
 
+from __future__ import annotations
+
 from functools import partial
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 
@@ -8,10 +11,12 @@ from filterstudio.controller.design.designer import Designer
 from filterstudio.controller.design.frame import Frame
 from filterstudio.controller.image.image_media import ImageMedia
 from filterstudio.controller.work.worker import Worker
-from filterstudio.engine.analysis.views_2d import View2D, view_of
 from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.filters.filter_2d import Filter2D
 from filterstudio.engine.processing.images.lifting import Lift, lifted
+
+if TYPE_CHECKING:
+    from filterstudio.engine.analysis.views_2d import View2D
 
 
 class Views2D(QObject):
@@ -51,4 +56,6 @@ class Views2D(QObject):
 
 
 def _views(frame: Frame, stage: Filter2D | None, lift: Lift, _: Progress) -> tuple[View2D, View2D | None]:
+    from filterstudio.engine.analysis.views_2d import view_of
+
     return view_of(frame.filter_2d or lifted(frame.filter, lift)), view_of(stage) if stage else None

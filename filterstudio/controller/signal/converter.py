@@ -1,6 +1,9 @@
 """Convert to rate: adds the resampler to the filters, and sets the signal up to go through it."""
 
+from __future__ import annotations
+
 from functools import partial
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 
@@ -8,13 +11,14 @@ from filterstudio.controller.design.designer import Designer
 from filterstudio.controller.document.document import Document
 from filterstudio.controller.signal.signal_media import SignalMedia
 from filterstudio.controller.work.worker import Worker
-from filterstudio.engine.design.conversion import Quality
 from filterstudio.engine.design.design import Design
 from filterstudio.engine.design.editing.draft import Draft
 from filterstudio.engine.design.summary import rate_words
 from filterstudio.engine.processing.signals.gaps import Gaps
 from filterstudio.formats.project.project import Entry
-from filterstudio.workflows.converting import converter_for, filtering_for
+
+if TYPE_CHECKING:
+    from filterstudio.engine.design.conversion import Quality
 
 
 class Converter(QObject):
@@ -29,9 +33,13 @@ class Converter(QObject):
         signal.opened.connect(self.worker.cancel)
 
     def convert(self, rate: float, quality: Quality) -> None:
+        from filterstudio.workflows.converting import converter_for
+
         self.worker.submit(partial(converter_for, self._signal.source, rate, quality))
 
     def _accept(self, design: Design) -> None:
+        from filterstudio.workflows.converting import filtering_for
+
         spec, signal = design.spec, self._signal
         self._designer.store.keep(design, self._document.project)
         self._document.take_in(Entry(f"To {rate_words(spec, spec.rate_ratio)}", Draft(spec)))

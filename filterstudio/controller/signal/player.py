@@ -1,15 +1,17 @@
 """Listening to the signal through the filter, while the filter changes."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from filterstudio.controller.design.designer import Designer
 from filterstudio.controller.signal.signal_media import SignalMedia
-from filterstudio.controller.signal.sound_output import SoundOutput, find_device
 from filterstudio.controller.work.worker import Worker
 from filterstudio.engine.core.errors import FilterStudioError
 from filterstudio.engine.core.messages import joined
@@ -19,11 +21,12 @@ from filterstudio.engine.design.spec import Spec
 from filterstudio.engine.filters.filter import Filter
 from filterstudio.engine.processing.signals.filtering import Filtering, Mode, filtered, rate_change
 from filterstudio.engine.processing.signals.gaps import without_gaps
-from filterstudio.engine.processing.signals.listening import Mixer, at_rate
 from filterstudio.engine.processing.signals.rearranged import Affine, Channels
-from filterstudio.formats.audio.reader import Audio
 from filterstudio.formats.recording import Generated, Recording
-from filterstudio.workflows.signals import Run
+
+if TYPE_CHECKING:
+    from filterstudio.controller.signal.sound_output import SoundOutput
+    from filterstudio.workflows.signals import Run
 
 _AUDIBLE_RATES = (100.0, 1e6)
 _FULL = 0.9
@@ -73,6 +76,9 @@ class Player(QObject):
             self.play()
 
     def play(self) -> None:
+        from filterstudio.controller.signal.sound_output import SoundOutput, find_device
+        from filterstudio.engine.processing.signals.listening import Mixer, at_rate
+
         self.shut_down()
         source = self._media.source
         try:
@@ -200,6 +206,8 @@ class Player(QObject):
 
 def _for_the_ear(source: Recording, channel: int) -> tuple[Samples, float]:
     """The channels to play, and their peak in some stretches spread over them. A table has no full scale."""
+    from filterstudio.formats.audio.reader import Audio
+
     is_audio = isinstance(source, Audio)
     whole = source.samples if is_audio else without_gaps(source.samples, Progress())
     samples = Channels(whole, [0, 1] if is_audio and source.samples.channels == 2 else [channel])
@@ -217,6 +225,8 @@ def _for_the_ear(source: Recording, channel: int) -> tuple[Samples, float]:
 def _heard(
     feed: Samples, rate: float, filter: Filter, spec: Spec, how: Filtering, wanted: int, progress: Progress
 ) -> Samples:
+    from filterstudio.engine.processing.signals.listening import at_rate
+
     up, down = rate_change(filter, how)
     return at_rate(filtered(feed, filter, spec, how, progress, quick=True), rate * up / down, wanted)
 

@@ -1,18 +1,19 @@
 """The open signal: its file or recipe, and the run of the current filter over it."""
 
+from __future__ import annotations
+
 import dataclasses
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, Signal
 
 from filterstudio.controller.design.designer import Designer
 from filterstudio.controller.media import Media
 from filterstudio.controller.work.shared_job import SharedJob
-from filterstudio.engine.analysis import detection
 from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.core.samples import InMemory
 from filterstudio.engine.design.chains import Path as StagePath
@@ -26,9 +27,10 @@ from filterstudio.engine.processing.signals.inspection import Track, Which
 from filterstudio.engine.processing.signals.rearranged import Channels, Difference
 from filterstudio.formats.project.signal_settings import SignalSettings
 from filterstudio.formats.recording import Generated, Reading, Recording, Saved, Saving, generated
-from filterstudio.formats.signals.reader import read_recording
-from filterstudio.formats.tables.columns import Role
-from filterstudio.workflows.signals import Run
+
+if TYPE_CHECKING:
+    from filterstudio.formats.tables.columns import Role
+    from filterstudio.workflows.signals import Run
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +89,8 @@ class SignalMedia(Media):
 
     def set_role(self, place: int, role: Role) -> None:
         """The other columns stay as they are, but for a second time column, which is then kept."""
+        from filterstudio.formats.tables.columns import Role
+
         table, reading = self.source, self.settings.reading
         moves_time = Role.TIME in (role, table.roles[place])
         roles = {f"#{n + 1}": other for n, other in enumerate(table.roles) if n != place}
@@ -120,6 +124,8 @@ class SignalMedia(Media):
         super().refresh()
 
     def _read(self, path: Path, reading: Reading, *, afresh: bool) -> None:
+        from filterstudio.formats.signals.reader import read_recording
+
         self._reading, self._starts_afresh = reading, afresh
         self.reader.submit(partial(read_recording, path, reading))
 
@@ -185,6 +191,8 @@ class SignalMedia(Media):
 def _run(
     design_job: Callable[[Progress], Design], source: Recording, settings: SignalSettings, progress: Progress
 ) -> Run:
+    from filterstudio.workflows.signals import Run
+
     keeps = settings.keep_coefficients
     return Run.of(design_job(progress), source, settings.filtering, progress, keep_coefficients=keeps)
 
@@ -194,6 +202,8 @@ def _save(make_run: Callable[[Progress], Run], path: Path, saving: Saving, progr
 
 
 def _preview(source: Recording, channel: int, run: Run | None, progress: Progress) -> SignalPreview:
+    from filterstudio.engine.analysis import detection
+
     source = run.source if run else source
     gaps = (
         source.samples.with_gaps(progress) if run is None or run.applied.how.gaps is not Gaps.REFUSE else None

@@ -15,9 +15,8 @@ from filterstudio.engine.design.chain_circuit import Adapt, ChainCircuit
 from filterstudio.engine.design.chains import Path, assembled, whole_filter
 from filterstudio.engine.design.checked_design import CheckedDesign
 from filterstudio.engine.design.composing import over_every_image
-from filterstudio.engine.design.editing.stages import name_at, paths_in, stage_at
+from filterstudio.engine.design.editing.stages import has_own_settings, name_at
 from filterstudio.engine.design.headroom import peak_levels
-from filterstudio.engine.design.spec import Spec
 from filterstudio.engine.filters.filter import Filter
 from filterstudio.engine.filters.joining import WIRE
 from filterstudio.engine.filters.multirate import Multirate, RateStep
@@ -75,10 +74,6 @@ def _rebuilt(
     return dataclasses.replace(
         assembled(type(design), spec, parts, progress, is_whole=not path), place=design.place
     )
-
-
-def has_own_settings(spec: Spec) -> bool:
-    return any(stage_at(spec, path).realization for path in paths_in(spec))
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,5 +1,7 @@
 """From a spec to a checked design."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, MutableMapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -13,11 +15,9 @@ from filterstudio.engine.core.arrays import Array
 from filterstudio.engine.core.errors import FilterStudioError, SpecError, StageError
 from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.core.samples import as_array
-from filterstudio.engine.design.applied import Applied, applied
 from filterstudio.engine.design.chains import Path, as_a_whole, designed
 from filterstudio.engine.design.checked_design import CheckedDesign
 from filterstudio.engine.design.editing.stages import runs_at, with_options_at
-from filterstudio.engine.design.headroom import peak_levels
 from filterstudio.engine.design.spec import Spec
 from filterstudio.engine.filters.filter_2d import Filter2D
 from filterstudio.engine.methods.exhibits import Exhibit
@@ -25,10 +25,12 @@ from filterstudio.engine.methods.method import Alternative, Outcome
 from filterstudio.engine.processing.images.filtering import ImageFiltering, filter_array, require_size
 from filterstudio.engine.processing.images.lifting import Lift, lifted
 from filterstudio.engine.processing.signals.filtering import Filtering
-from filterstudio.engine.processing.signals.streaming import Stream
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from filterstudio.engine.design.applied import Applied
+    from filterstudio.engine.processing.signals.streaming import Stream
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -41,6 +43,8 @@ class Design(CheckedDesign):
     @property
     def headroom_db(self) -> tuple[float | None, ...]:
         """After each stage, how far a full-scale tone stays below full scale; None if it is bypassed."""
+        from filterstudio.engine.design.headroom import peak_levels
+
         levels = peak_levels(self)
         paths: list[Path] = [(index,) for index in range(len(self.unpacked.parts))] or [()]
         return tuple(0.0 - levels[path] if path in levels else None for path in paths)
@@ -81,6 +85,8 @@ class Design(CheckedDesign):
         >>> round(float(d.applied(mode="zero-phase").gain(0.3)), 3)
         0.5
         """
+        from filterstudio.engine.design.applied import applied
+
         how = Filtering.of(**options)
         whole = as_a_whole(self)
         rate = whole.spec.fs if fs is None else values.sample_rate(fs, "fs")
@@ -131,7 +137,7 @@ class Design(CheckedDesign):
             raise SpecError("axis", "a 2-D filter runs along the first two axes; leave it out.")
         return self.apply_to_image(x, **options)
 
-    def plot(self, kind: str = "magnitude", *, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, kind: str = "magnitude", *, ax: Axes | None = None) -> Axes:
         """Draw the design with matplotlib, which must be installed.
 
         Parameters
@@ -183,6 +189,8 @@ class Design(CheckedDesign):
         >>> stream.process([2, 4]).tolist(), stream.process([6]).tolist()
         ([1.0, 3.0], [5.0])
         """
+        from filterstudio.engine.processing.signals.streaming import Stream
+
         self.require_one_dimension()
         return Stream(as_a_whole(self).filter)
 

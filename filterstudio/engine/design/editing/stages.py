@@ -263,3 +263,8 @@ def _without_rates(tree: Spec, fs: float | None) -> Spec:
     if fs == tree.fs:
         return tree
     return at_rate(tree, fs) if fs and tree.fs else rescaled(tree, fs)
+
+
+def has_own_settings(spec: Spec) -> bool:
+    """Whether any stage is realized differently from the whole."""
+    return any(stage_at(spec, path).realization for path in paths_in(spec))

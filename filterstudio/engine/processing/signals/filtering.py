@@ -33,7 +33,6 @@ from filterstudio.engine.processing.signals.rearranged import (
     Reversed,
     Upsampled,
 )
-from filterstudio.engine.processing.signals.recursion import Recursive
 from filterstudio.engine.spec.requirements import BandPlan
 
 MAX_FACTOR = 4096
@@ -297,6 +296,8 @@ class _Runner:
         return Affine(source, 1.0, first * (gain.real if self._filter.is_real else gain))
 
     def _through_stages(self, source: Samples, frames: int, filter: Filter | None = None) -> Samples:
+        from filterstudio.engine.processing.signals.recursion import Recursive
+
         for stage in (filter or self._filter).stages:
             if isinstance(stage, Branches):
                 source = Added([self._through_stages(source, frames, branch) for branch in stage.branches])
