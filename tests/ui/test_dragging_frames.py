@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QImage, QPainter
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
@@ -23,9 +24,15 @@ def hold(user):
     QTest.mouseRelease(plot.viewport(), LEFT)
 
 
-def pixels(widget):
-    image = widget.grab().toImage()
+def pixels(image):
     return np.frombuffer(image.constBits(), np.uint8).astype(int)
+
+
+def as_qt_paints_it(plot):
+    image = QImage(plot.size(), QImage.Format.Format_RGB32)
+    with QPainter(image) as painter:
+        plot.render(painter)
+    return image
 
 
 def test_a_frame_of_a_drag_looks_as_the_whole_scene_would(user, hold):
@@ -33,10 +40,8 @@ def test_a_frame_of_a_drag_looks_as_the_whole_scene_would(user, hold):
         hold(0.8 + 0.01 * step)
     response = user.response
     for pane in (response.magnitude, response.pole_zero, response.phase, response.impulse):
-        assert pane.plot.still is not None
-        quick = pixels(pane.plot)
-        pane.plot.set_dragged(False)
-        assert np.mean(np.abs(quick - pixels(pane.plot)) > 48) < 0.004
+        quick, whole = pane.plot.grab().toImage(), as_qt_paints_it(pane.plot)
+        assert np.mean(np.abs(pixels(quick) - pixels(whole)) > 48) < 0.004
 
 
 def test_the_scale_makes_room_for_a_peak(user, hold):

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QFont, QFontMetrics, QPainter
-from PySide6.QtWidgets import QGraphicsItem
 
 from filterstudio.engine.core.arrays import Floats
 from filterstudio.ui.plotting.library import pg
@@ -36,8 +35,6 @@ class Axis(pg.AxisItem):
         super().__init__(side, maxTickLength=0)
         self.enableAutoSIPrefix(False)
         self.setStyle(tickTextOffset=4)
-        # Labels are costly to draw, and do not change while a root is dragged.
-        self.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
 
     def use_font(self, font: QFont) -> None:
         self.setTickFont(font)
@@ -134,7 +131,7 @@ class Axis(pg.AxisItem):
         self._updateMaxTextSize(metrics.height() if self._across else widest)
 
     def boundingRect(self) -> QRectF:
-        """Room for the labels at the ends, which the cache would otherwise cut off."""
+        """Room for the labels at the ends, which would otherwise be cut off."""
         rect = self.mapRectFromParent(self.geometry())
         return rect.adjusted(-24, -1, 24, 0) if self._across else rect.adjusted(-1, -10, 1, 10)
 
@@ -156,33 +153,33 @@ class ShiftedAxis(Axis):
 
 
 class ViewItem(pg.GraphicsObject):
-    """An item that paints over whatever is in view."""
+    """An item that paints over whatever is in view. It calls `update` whenever it would paint differently."""
 
-    _is_empty = False
+    is_empty = False
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.visibleChanged.connect(self._come_or_go)
 
     def boundingRect(self) -> QRectF:
         return QRectF(self.viewRect() or QRectF())
 
     def viewRangeChanged(self) -> None:
         self.prepareGeometryChange()
-        super().update()
 
     def update(self, *_: Any) -> None:
-        if still := getattr(self.getViewWidget(), "still", None):
-            still.note_a_change(self)
-        else:
-            super().update()
+        if (plot := self.getViewWidget()) is not None:
+            plot.still.note_a_change(self)
 
     def set_empty(self, is_empty: bool) -> None:
-        """Qt then passes it by, without a call into Python."""
-        if is_empty != self._is_empty:
-            self._is_empty = is_empty
-            self.set_left_out(False)
-            if (view := self.getViewWidget()) is not None:
-                view.viewport().update()
+        """It is then passed by."""
+        if is_empty != self.is_empty:
+            self.is_empty = is_empty
+            self._come_or_go()
 
-    def set_left_out(self, is_left_out: bool) -> None:
-        self.setFlag(QGraphicsItem.GraphicsItemFlag.ItemHasNoContents, is_left_out or self._is_empty)
+    def _come_or_go(self) -> None:
+        if (plot := self.getViewWidget()) is not None:
+            plot.still.note_a_coming_or_going()
 
 
 class Cursor(ViewItem):

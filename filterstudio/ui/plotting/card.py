@@ -20,6 +20,7 @@ class Readout(ElidedLabel):
     def __init__(self, theme: Theme) -> None:
         super().__init__(theme, "muted")
         self.spilled = Tag(theme, self)
+        self.fill_with("panel")
 
     def setText(self, text: str) -> None:
         if text != self.text():

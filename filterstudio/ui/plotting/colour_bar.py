@@ -6,7 +6,6 @@ from typing import Any
 
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QLinearGradient, QPainter
-from PySide6.QtWidgets import QGraphicsItem
 
 from filterstudio.ui.plotting.library import pg
 from filterstudio.ui.plotting.pane import Plot
@@ -64,7 +63,6 @@ class ColourBar(pg.GraphicsWidget):
         self._plot, self._theme = plot, theme
         self.shown: ColourScale | None = None
         self.setFixedWidth(0)
-        self.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
         plot.add_at_the_right(self)
         theme.changed.connect(self._repaint)
 

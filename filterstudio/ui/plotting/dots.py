@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QPainter
+from PySide6.QtGui import QPainter, QPen
 
 from filterstudio.engine.core.arrays import Floats
 from filterstudio.ui.plotting.axes import ViewItem
@@ -40,8 +40,8 @@ class Dots(ViewItem):
             (x >= view.left()) & (x <= view.right()) & (y >= view.top()) & (y <= view.bottom())
         )
         inside = inside[:: 1 + len(inside) // _MOST_DRAWN]
-        pen = self._theme.pen(self._colour, 7 if len(inside) < 120 else 4 if len(inside) < 500 else 2.5)
-        pen.setWidthF(pen.widthF() * painter.device().devicePixelRatioF())
+        size = 7 if len(inside) < 120 else 4 if len(inside) < 500 else 2.5
+        pen = QPen(self._theme.pen(self._colour, size * painter.device().devicePixelRatioF()))
         pen.setCapStyle(Qt.PenCapStyle.RoundCap)
         to_pixels = painter.transform()
         painter.resetTransform()

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from PySide6.QtCore import QBuffer, QPoint, QRect, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetrics, QImage, QPainter
 from PySide6.QtSvg import QSvgGenerator
-from PySide6.QtWidgets import QGraphicsItem, QGraphicsView, QWidget
+from PySide6.QtWidgets import QGraphicsView, QWidget
 
 from filterstudio.ui.widgets.theme import Theme
 
@@ -75,12 +75,6 @@ class Figure:
             painter.setFont(font)
             painter.drawText(place, Qt.AlignmentFlag.AlignLeft, text)
         if isinstance(self.canvas, QGraphicsView):
-            # An item that keeps a picture of itself would give that, in place of its text.
-            modes = {item: item.cacheMode() for item in self.canvas.scene().items()}
-            for item in modes:
-                item.setCacheMode(QGraphicsItem.CacheMode.NoCache)
             self.canvas.render(painter, QRectF(QRect(self._corner(), self.canvas.size())), self.canvas.rect())
-            for item, mode in modes.items():
-                item.setCacheMode(mode)
         else:
             self.canvas.render(painter, self._corner())

@@ -102,7 +102,6 @@ class FrequencyPane(Pane):
     def redraw(self) -> None:
         if not self.isVisible():
             return
-        self.plot.set_dragged(self.designer.previewing)
         omega, scale = self.frequencies(), self.scale
         low, high = np.searchsorted(omega, scale.range)
         in_view = slice(max(min(low, len(omega) - 1) - 1, 0), high + 1)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QEvent, QPointF, Qt, Signal
-from PySide6.QtGui import QColor, QFont, QMouseEvent, QPaintEvent
+from PySide6.QtGui import QColor, QFont, QHideEvent, QMouseEvent, QPaintEvent
 from PySide6.QtWidgets import QGraphicsScene, QSizePolicy
 
 from filterstudio.controller.design.frame import overlay_colour
@@ -56,9 +56,9 @@ class Plot(pg.GraphicsView):
     double_clicked = Signal()
 
     def __init__(self, theme: Theme) -> None:
-        self.still: StillPicture | None = None  # during a drag
         self.box = ViewBox(enableMenu=False, defaultPadding=0)
         super().__init__()
+        self.still = StillPicture(self, self.box)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self._cells = self.centralLayout
         self._cells.setSpacing(0)
@@ -75,7 +75,7 @@ class Plot(pg.GraphicsView):
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setAcceptDrops(False)  # files dropped on a plot are the window's
         self.setMinimumSize(120, 90)
-        self.setCacheMode(self.CacheModeFlag.CacheNone)  # a plain colour is filled sooner than copied
+        self.setCacheMode(self.CacheModeFlag.CacheNone)
         self.scene().setItemIndexMethod(QGraphicsScene.ItemIndexMethod.NoIndex)
         self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
 
@@ -93,16 +93,12 @@ class Plot(pg.GraphicsView):
         if margins is not None:
             self._cells.setContentsMargins(*margins)
 
-    def set_dragged(self, is_dragged: bool) -> None:
-        if is_dragged != (self.still is not None):
-            self.still = StillPicture(self, self.box) if is_dragged else None
-            self.viewport().update()
-
     def paintEvent(self, event: QPaintEvent) -> None:
-        if self.still is None:
-            super().paintEvent(event)
-        else:
-            self.still.paint(event.rect())
+        self.scene().prepareForPaint()
+        self.still.paint()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.still.discard()
 
     def to_plot(self, position: QPointF) -> QPointF:
         return self.box.mapSceneToView(self.viewportTransform().inverted()[0].map(position))
@@ -191,6 +187,7 @@ class Pane(Card):
 
     def apply_theme(self) -> None:
         self.plot.setBackground(self.theme.colour("panel"))
+        self.plot.still.discard()
         for axis in self.axes:
             axis.setPen(self.theme.pen("border"))
             axis.setTextPen(self.theme.pen("muted"))

@@ -109,7 +109,6 @@ class PoleZeroPane(Pane):
         designer, item = self._designer, self.plot.roots
         whole, frame, ghost = designer.frame, designer.edited_frame, designer.ghost
         assert whole is not None
-        self.plot.set_dragged(designer.previewing)
         item.zeros, item.poles = _roots_to_draw(frame)
         behind = [(overlay.frame, overlay.colour) for overlay in designer.overlays]
         if frame is not whole and not whole.filter.is_multirate:

@@ -1,71 +1,99 @@
-"""Painting a plot during a drag, when most of it stands still."""
+"""Painting a plot, of which most stands still from one frame to the next."""
 
 from typing import Any
 
-from PySide6.QtCore import QPointF, QRect, QRectF, QSizeF
-from PySide6.QtGui import QPainter, QPixmap
+from PySide6.QtCore import QObject, QRect
+from PySide6.QtGui import QPainter, QPixmap, QTransform
+from PySide6.QtWidgets import QStyleOptionGraphicsItem
 
 from filterstudio.ui.plotting.library import pg
 
 _SETTLING = 6  # frames without a change, after which an item is part of the picture again
 
 
-class StillPicture:
-    """The axes, the grid and every item that has not changed are one picture. The rest is painted over it.
+class StillPicture(QObject):
+    """The axes, and the items that lie under the lowest changing one, are kept as one picture.
 
-    That spares Qt's scene its walk through all the items, with a call into Python for each.
+    The rest is painted over it. That spares Qt's scene its walk through all the items, with several calls
+    into Python for each. The items in the box say when they change, and the scene says when all else does.
     """
 
     def __init__(self, view: pg.GraphicsView, box: pg.ViewBox) -> None:
-        self._view, self._box = view, box
-        self._moving: list[Any] = []
+        super().__init__(view)
+        self._view, self._box, self._viewport = view, box, view.viewport()
         self._frame, self._changed_at = 0, dict[Any, int]()
-        self._picture, self._made_for = QPixmap(), None
-        self._area = QRect()
+        self._items: list[Any] | None = None  # those in the box that show, from the bottom up
+        self._picture = QPixmap()
+        self._made_for: object = None
+        self._area = QRect()  # of the box
+        view.scene().changed.connect(self.discard)
+
+    def discard(self) -> None:
+        self._items, self._made_for, self._picture = None, None, QPixmap()
+        self._viewport.update()
 
     def note_a_change(self, item: Any) -> None:
         self._changed_at[item] = self._frame
-        if item not in self._moving:
-            self._moving = sorted([*self._moving, item], key=self._depth)
-        self._view.viewport().update(self._area if self._made_for else self._view.viewport().rect())
+        self._viewport.update(self._area)
 
-    def _depth(self, item: Any) -> tuple[float, int]:
-        return item.zValue(), self._box.childGroup.childItems().index(item)
+    def note_a_coming_or_going(self) -> None:
+        self._items = None
+        self._viewport.update(self._area)
 
-    def paint(self, region: QRect) -> None:
-        viewport, group = self._view.viewport(), self._box.childGroup
-        to_pixels = group.deviceTransform(self._view.viewportTransform())
+    def paint(self) -> None:
+        group, viewport = self._box.childGroup, self._viewport
+        if self._items is None:
+            self._items = [item for item in group.childItems() if item.isVisible() and not item.is_empty]
         self._frame += 1
-        self._moving = [item for item in self._moving if self._frame - self._changed_at[item] < _SETTLING]
-        shown = [item for item in group.childItems() if item not in self._moving and item.isVisible()]
-        wanted: Any = viewport.size(), to_pixels, shown, group.opacity()
+        count = next((index for index, item in enumerate(self._items) if self._is_moving(item)), None)
+        still = self._items[:count]
+        to_pixels, opacity = group.sceneTransform(), group.opacity()
+        wanted = viewport.size(), viewport.devicePixelRatioF(), to_pixels, opacity, still
         if wanted != self._made_for:
             self._made_for = wanted
-            self._render()
-        ratio = self._picture.devicePixelRatio()
+            self._render(still, to_pixels, opacity)
         with QPainter(viewport) as painter:
-            source = QRectF(QPointF(region.topLeft()) * ratio, QSizeF(region.size()) * ratio)
-            painter.drawPixmap(QRectF(region), self._picture, source)
-            painter.setClipRect(self._area)
-            for item in self._moving:
-                if item.isVisible():
-                    painter.save()
-                    painter.setTransform(to_pixels)
-                    painter.setOpacity(group.opacity())
-                    item.paint(painter, None, viewport)
-                    painter.restore()
+            painter.drawPixmap(0, 0, self._picture)
+            self._paint_items(painter, self._items[len(still) :], to_pixels, opacity)
 
-    def _render(self) -> None:
-        view, viewport = self._view, self._view.viewport()
-        self._area = view.mapFromScene(self._box.mapRectToScene(self._box.rect())).boundingRect()
+    def _is_moving(self, item: Any) -> bool:
+        return item in self._changed_at and self._frame - self._changed_at[item] <= _SETTLING
+
+    def _render(self, still: list[Any], to_pixels: QTransform, opacity: float) -> None:
+        viewport = self._viewport
+        self._area = self._box.mapRectToScene(self._box.rect()).toAlignedRect()
         self._picture = QPixmap(viewport.size() * viewport.devicePixelRatioF())
         self._picture.setDevicePixelRatio(viewport.devicePixelRatioF())
-        self._picture.fill(view.backgroundBrush().color())
-        for item in self._moving:
-            item.set_left_out(True)
+        self._picture.fill(self._view.backgroundBrush().color())
         with QPainter(self._picture) as painter:
-            view.scene().render(
-                painter, QRectF(viewport.rect()), view.mapToScene(viewport.rect()).boundingRect()
-            )
-        for item in self._moving:
-            item.set_left_out(False)
+            painter.setFont(viewport.font())
+            painter.save()
+            self._paint_items(painter, still, to_pixels, opacity)
+            painter.restore()
+            for item in self._view.centralWidget.childItems():
+                if item is not self._box:
+                    self._paint_with_children(painter, item)
+
+    def _paint_items(
+        self, painter: QPainter, items: list[Any], to_pixels: QTransform, opacity: float
+    ) -> None:
+        painter.setClipRect(self._area)
+        painter.setTransform(to_pixels)
+        painter.setOpacity(opacity)
+        for item in items:
+            painter.save()
+            item.paint(painter, None, self._viewport)
+            painter.restore()
+
+    def _paint_with_children(self, painter: QPainter, item: Any) -> None:
+        """An axis and its title, or a colour bar."""
+        if not item.isVisible():
+            return
+        option = QStyleOptionGraphicsItem()
+        option.exposedRect = item.boundingRect()
+        painter.save()
+        painter.setTransform(item.sceneTransform())
+        item.paint(painter, option, self._viewport)
+        painter.restore()
+        for child in item.childItems():
+            self._paint_with_children(painter, child)

@@ -72,7 +72,6 @@ class TimePane(Pane):
         assert self._designer.frame is not None
         if not self.isVisible():
             return
-        self.plot.set_dragged(self._designer.previewing)
         time = self._designer.frame.time
         self.samples = self._picks[self._shown](time)
         parts = [self.samples.real, self.samples.imag] if np.iscomplexobj(self.samples) else [self.samples]

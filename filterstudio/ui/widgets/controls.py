@@ -90,7 +90,13 @@ class ElidedLabel(QWidget):
     ) -> None:
         super().__init__()
         self._theme, self._colour, self._alignment, self._text = theme, colour, alignment, ""
+        self._background = ""
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+
+    def fill_with(self, background: str) -> None:
+        """Then a change of text does not repaint every widget that lies behind it."""
+        self._background = background
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
 
     def text(self) -> str:
         return self._text
@@ -109,6 +115,8 @@ class ElidedLabel(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
+            if self._background:
+                painter.fillRect(self.rect(), self._theme.colour(self._background))
             painter.setPen(self._theme.colour(self._colour))
             painter.drawText(self.rect(), self._alignment | Qt.AlignmentFlag.AlignVCenter, self.shown_text())
 

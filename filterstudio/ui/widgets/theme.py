@@ -29,6 +29,8 @@ class Theme(QObject):
         super().__init__(parent)
         self._colours: dict[str, str] = {}
         self._icons: dict[str, QIcon] = {}
+        self._made: dict[tuple[str, int], QColor] = {}
+        self._pens: dict[tuple[str, float, Qt.PenStyle], QPen] = {}
         self.choice = choice if choice in CHOICES else "system"
         self._load_colours()
         QGuiApplication.styleHints().colorSchemeChanged.connect(self.apply)
@@ -38,14 +40,18 @@ class Theme(QObject):
         self.apply()
 
     def colour(self, name: str, alpha: int = 255) -> QColor:
-        colour = QColor(self._colours[name])
-        colour.setAlpha(alpha)
-        return colour
+        """Shared, like the pens: copy it to change it."""
+        if (name, alpha) not in self._made:
+            self._made[name, alpha] = QColor(self._colours[name])
+            self._made[name, alpha].setAlpha(alpha)
+        return self._made[name, alpha]
 
     def pen(self, name: str, width: float = 1.0, style: Qt.PenStyle = Qt.PenStyle.SolidLine) -> QPen:
-        pen = QPen(self.colour(name), width, style)
-        pen.setCosmetic(True)
-        return pen
+        key = name, width, style
+        if key not in self._pens:
+            self._pens[key] = QPen(self.colour(name), width, style)
+            self._pens[key].setCosmetic(True)
+        return self._pens[key]
 
     def icon(self, name: str) -> QIcon:
         if name not in self._icons:
@@ -69,7 +75,7 @@ class Theme(QObject):
         system_is_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
         name = self.choice if self.choice != "system" else "dark" if system_is_dark else "light"
         self._colours = json.loads(resource(f"themes/{name}.json").read_text(encoding="utf-8"))
-        self._icons = {}
+        self._icons, self._made, self._pens = {}, {}, {}
 
     def apply(self) -> None:
         self._load_colours()
