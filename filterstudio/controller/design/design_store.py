@@ -1,6 +1,6 @@
 """The designs that need not be made again: recent filters for undo, and stages that an edit left alone."""
 
-from collections import ChainMap, OrderedDict
+from collections import ChainMap
 from collections.abc import Callable
 from functools import partial
 
@@ -17,13 +17,13 @@ _RECENT_DESIGNS = 32
 
 class DesignStore:
     def __init__(self) -> None:
-        self.remembered: OrderedDict[Spec, Design] = OrderedDict()
+        self.remembered: dict[Spec, Design] = {}  # the most recent last
         self._stages: dict[Spec, Design] = {}  # workers add to it, so it is replaced and never cut
 
     @property
     def known_stages(self) -> KnownStages:
         """For a worker. A whole filter may turn up as a stage."""
-        return ChainMap(self._stages, dict(self.remembered))
+        return ChainMap(self._stages, self.remembered.copy())
 
     def job_for(self, entry: Entry) -> Callable[[Progress], Design]:
         spec, saved = entry.draft.spec, entry.saved_outcome
@@ -38,11 +38,12 @@ class DesignStore:
         self._stages = {spec: design for spec, design in self._stages.items() if not _was_stopped(design)}
 
     def keep(self, design: Design, project: Project) -> None:
+        self.remembered.pop(design.spec, None)
         self.remembered[design.spec] = design
-        self.remembered.move_to_end(design.spec)
         wholes = {entry.draft.spec for entry in project.entries}
-        for spec in [spec for spec in self.remembered if spec not in wholes][:-_RECENT_DESIGNS]:
-            del self.remembered[spec]
+        for spec in list(self.remembered)[:-_RECENT_DESIGNS]:
+            if spec not in wholes:
+                del self.remembered[spec]
         found = self._stages | {leaf.spec: leaf for path, leaf in leaves(design) if path}
         in_use = {spec_at(whole, path) for whole in wholes for path in paths_in(whole)}  # bypassed ones too
         self._stages = {spec: found[spec] for spec in in_use if spec in found}

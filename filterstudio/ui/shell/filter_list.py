@@ -101,6 +101,7 @@ class FilterList(QWidget):
     def _refresh(self) -> None:
         project = self._document.project
         self.list.blockSignals(True)
+        count = self.list.count()
         while self.list.count() > len(project.entries):
             self.list.takeItem(self.list.count() - 1)
         for row, entry in enumerate(project.entries):
@@ -113,7 +114,8 @@ class FilterList(QWidget):
             )
         self.list.setCurrentRow(project.active)
         self.list.blockSignals(False)
-        self._fit_rows()
+        if self.list.count() != count:
+            self._fit_rows()
         self._hint.setVisible(len(project.entries) > 1)
         self.add_stage_button.setVisible(not self._document.whole.stages)  # the stages have their own
         self.remove_button.setEnabled(len(project.entries) > 1)

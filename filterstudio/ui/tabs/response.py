@@ -65,6 +65,7 @@ class ResponseTab(QWidget):
         layout.addWidget(OverlayKey(theme, workbench))
         self._theme, self._workbench, self._layout, self._rows = theme, workbench, layout, rows
         self.page_2d: Page2D | None = None
+        self._is_dimmed = False
         designer.design_changed.connect(self._show_page)
         designer.exhibits_changed.connect(self._offer_fit)
         designer.state_changed.connect(self._show_state)
@@ -79,12 +80,13 @@ class ResponseTab(QWidget):
         self.magnitude.show_applied(self._workbench.judge.curve)
 
     def _show_page(self) -> None:
-        from filterstudio.ui.tabs.image.page_2d import Page2D
-
         is_2d = self._designer.design is not None and self._designer.design.filter_2d is not None
         if is_2d and self.page_2d is None:
+            from filterstudio.ui.tabs.image.page_2d import Page2D
+
             self.page_2d = Page2D(self._theme, self._workbench)
             self._layout.addWidget(self.page_2d, 1)
+            self._dim()
         if self.page_2d is not None:
             self._rows.setVisible(not is_2d)
             self.page_2d.setVisible(is_2d)
@@ -93,5 +95,10 @@ class ResponseTab(QWidget):
         stale = self._designer.shows_an_old_design
         if not self._workbench.is_dragging:  # the notice would move the plot under the cursor
             show_text(self.stale_notice, staleness(self._designer, "these plots show"))
+        if stale != self._is_dimmed:
+            self._is_dimmed = stale
+            self._dim()
+
+    def _dim(self) -> None:
         for pane in self.findChildren(Pane):
-            pane.set_dimmed(stale)
+            pane.set_dimmed(self._is_dimmed)

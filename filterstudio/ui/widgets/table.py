@@ -14,6 +14,7 @@ Index = QModelIndex | QPersistentModelIndex
 ADOPT = "Adopt"
 _TONES = {ADOPT: "accent", "Meets": "good", "Misses": "bad", "Unstable": "bad"}
 _ROOT = QModelIndex()
+_ROWS_MEASURED = 24  # for the widths of the columns
 _PLAIN = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
 
 
@@ -60,6 +61,8 @@ class Table(QTableView):
         super().__init__()
         self._model = _Model(theme, self)
         self.exact_row: Callable[[int], Sequence[str]] | None = None  # for copying, if the cells are rounded
+        self._first_rows: list[tuple[str, ...]] = []
+        self._measured: dict[int, tuple[str, ...]] = {}  # the texts that each column's width is for
         self.setModel(self._model)
         self.setAccessibleName(name)
         self.setShowGrid(False)
@@ -90,22 +93,35 @@ class Table(QTableView):
         self._model.editable, self._model.write = columns, attempt
 
     def show_rows(self, columns: Sequence[str], count: int, row: Callable[[int], Sequence[str]]) -> None:
-        model = self._model
+        model, before = self._model, self._first_rows
+        self._first_rows = [tuple(row(index)) for index in range(min(count, _ROWS_MEASURED))]
         # A reset or a new column width costs two more rounds of painting.
         same_shape = (model.columns, model.count) == (columns, count)
         if same_shape:
             model.row = row
-            self.viewport().update()
+            self._repaint_changes(before)
         else:
             model.beginResetModel()
             model.columns, model.count, model.row = columns, count, row
             model.endResetModel()
-        sample = [columns, *map(row, range(min(count, 24))), *map(row, range(count)[-1:])]
+        sample, metrics = [columns, *self._first_rows, *map(row, range(count)[-1:])], self.fontMetrics()
         for index, texts in enumerate(zip(*sample, strict=True)):
-            width = max(map(self.fontMetrics().horizontalAdvance, texts)) + 20
+            if same_shape and texts == self._measured[index]:
+                continue
+            self._measured[index] = texts
+            width = max(map(metrics.horizontalAdvance, texts)) + 20
             is_stretched = index == len(columns) - 1 and width <= self.columnWidth(index)
             if not same_shape or not (is_stretched or -6 <= self.columnWidth(index) - width <= 24):
                 self.setColumnWidth(index, width)
+
+    def _repaint_changes(self, before: list[tuple[str, ...]]) -> None:
+        if self._model.count > _ROWS_MEASURED:
+            self.viewport().update()
+            return
+        for row, (old, new) in enumerate(zip(before, self._first_rows, strict=True)):
+            for column in range(len(new)):
+                if old[column] != new[column]:
+                    self.update(self._model.index(row, column))
 
     def rows(self) -> list[Sequence[str]]:
         return [self._model.row(index) for index in range(self._model.count)]
