@@ -12,7 +12,7 @@ from filterstudio.engine.design.design import run_design
 from filterstudio.engine.design.editing.stages import with_spec_at
 from filterstudio.engine.design.spec import Spec
 
-_INTERVAL_MS = 150
+_INTERVAL_MS = 200
 
 
 class LiveReport(QObject):

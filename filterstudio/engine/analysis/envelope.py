@@ -34,15 +34,13 @@ class Envelope:
 
     def between(self, start: float, stop: float, columns: int) -> tuple[Floats, Floats]:
         """Return sample positions and values: the samples themselves, or each column's low and high."""
-        first = int(np.clip((start - self.first) / self.step - 1, 0, len(self.lows) - 1))
-        last = int(np.clip((stop - self.first) / self.step + 2, first + 1, len(self.lows)))
+        first = int(min(max((start - self.first) / self.step - 1, 0), len(self.lows) - 1))
+        last = int(min(max((stop - self.first) / self.step + 2, first + 1), len(self.lows)))
         if self.step == 1 and last - first <= 2 * columns:
             return np.arange(first, last, dtype=float) + self.first, self.lows[first:last]
-        starts = np.linspace(0, last - first, min(columns, last - first), endpoint=False).astype(int)
-        extremes = [
-            np.minimum.reduceat(self.lows[first:last], starts),
-            np.maximum.reduceat(self.highs[first:last], starts),
-        ]
-        return np.repeat(self.first + (first + starts) * float(self.step), 2), np.column_stack(
-            extremes
-        ).ravel()
+        count = min(columns, last - first)
+        starts = np.arange(count) * (last - first) // count
+        extremes = np.empty(2 * count)
+        extremes[0::2] = np.minimum.reduceat(self.lows[first:last], starts)
+        extremes[1::2] = np.maximum.reduceat(self.highs[first:last], starts)
+        return (self.first + (first + starts) * float(self.step)).repeat(2), extremes

@@ -15,6 +15,7 @@ _VIEW_POINTS = 512
 _POINTS_PER_RIPPLE = 12
 _MOST_POINTS = 4096
 _MOST_NULLS = 400
+_ACROSS_A_LOBE = np.linspace(0, 1, 7)[1:-1]
 MAX_TIME_SAMPLES = 1 << 16
 
 
@@ -155,7 +156,7 @@ def _root_points(filter: Filter, low: float, high: float) -> list[Floats]:
     sharpest = np.min(np.abs(1 - np.abs(roots[~on_circle])), initial=spacing)
     # Between notches closer than the grid, the tops of the lobes are what the eye must not lose.
     notches = distinct(np.angle(roots[on_circle]))
-    lobes = notches[:-1, None] + np.diff(notches)[:, None] * np.linspace(0, 1, 7)[1:-1]
+    lobes = notches[:-1, None] + (notches[1:] - notches[:-1])[:, None] * _ACROSS_A_LOBE
     if np.count_nonzero(on_circle) > 64:
         return [around_roots(roots[~on_circle], spacing, per_octave=1), lobes[:, 2]]
     return [around_roots(roots, spacing, per_octave=1, finest=sharpest / 2), lobes.ravel()]
@@ -165,7 +166,7 @@ def _unwrap(omega: Floats, response: Complexes, delay: Floats) -> tuple[Floats, 
     """Unwrap with the group delay as a guide, so that a coarse grid loses no turns; count the jumps."""
     magnitude = np.abs(response)
     # On a zero or a pole the angle is only rounding noise; those points take their neighbours' phase.
-    beside = np.maximum(np.append(magnitude[1:], 0), np.append(0, magnitude[:-1]))
+    beside = np.maximum(np.concatenate([magnitude[1:], [0]]), np.concatenate([[0], magnitude[:-1]]))
     sound = (magnitude > 1e-9 * beside) & (magnitude > 0)
     if np.count_nonzero(sound) < 2:
         return np.angle(response), np.zeros(len(omega))
@@ -212,8 +213,9 @@ def time_traces(filter: Filter, length: int | None = None) -> TimeTraces:
         growth = max(math.log(filter.pole_radius), 1e-9)
         impulse = filter.impulse(max(filter.order + 1, int(np.clip(math.log(1e3) / growth, 16, 512))))
     largest = 1e200  # far off any scale, yet safe to sum and to draw
-    impulse = np.nan_to_num(impulse)
-    impulse = np.where(np.abs(impulse) > largest, largest * np.sign(impulse.real), impulse)
+    if not np.abs(impulse).max(initial=0.0) <= largest:  # as it is not with a NaN either
+        impulse = np.nan_to_num(impulse)
+        impulse = np.where(np.abs(impulse) > largest, largest * np.sign(impulse.real), impulse)
     return TimeTraces(impulse, np.cumsum(impulse), complete)
 
 

@@ -21,10 +21,10 @@ def frozen(values: ArrayLike) -> Array:
 
 def decibels(gain: ArrayLike) -> Floats:
     """Return 20 log10 |gain|, held within +/-600 dB so that zeros and poles stay finite."""
-    return 20 * np.log10(np.clip(np.abs(gain), 1e-30, 1e30))
+    return 20 * np.log10(np.minimum(np.maximum(np.abs(gain), 1e-30), 1e30))
 
 
 def distinct(values: ArrayLike) -> Array:
     """Sorted, without repeats. `numpy.unique` would first import `numpy.ma`, which slows every command."""
     ordered = np.sort(values, axis=None)
-    return np.delete(ordered, np.flatnonzero(ordered[1:] == ordered[:-1]) + 1)
+    return np.concatenate([ordered[:1], ordered[1:][ordered[1:] != ordered[:-1]]])

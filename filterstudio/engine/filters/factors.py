@@ -23,9 +23,9 @@ def product(z: Complexes, roots: Complexes) -> tuple[Floats, Complexes]:
         magnitude = np.abs(partial)
         if not magnitude.all():
             # On a root itself, step just outside it: a pole and a zero that coincide then cancel.
-            partial = np.where(np.abs(terms) < _NEAREST, _NEAREST * np.where(z == 0, 1, z), terms).prod(
-                axis=0
-            )
+            hit = magnitude == 0
+            outward = _NEAREST * np.where(z[hit] == 0, 1, z[hit])
+            partial[hit] = np.where(np.abs(terms[:, hit]) < _NEAREST, outward, terms[:, hit]).prod(axis=0)
             magnitude = np.abs(partial)
         size += np.log(magnitude)
         turn *= partial * (1 / magnitude)

@@ -174,4 +174,4 @@ class Roots(Filter):
         damped[: self.delay] = 0
         with np.errstate(over="ignore"):
             samples = damped * np.exp(np.minimum(log_radius * np.arange(len(damped)), _LARGEST_LOG))
-        return np.pad(samples, (0, length - len(samples)))
+        return samples if len(samples) == length else np.pad(samples, (0, length - len(samples)))

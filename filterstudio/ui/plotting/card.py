@@ -1,6 +1,8 @@
 """A titled card, which most of the window is made of."""
 
-from PySide6.QtCore import QRect
+from collections.abc import Callable
+
+from PySide6.QtCore import QRect, QTimer
 from PySide6.QtGui import QColor, QResizeEvent
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout, QWidget
 
@@ -10,6 +12,7 @@ from filterstudio.ui.widgets.controls import Choice, ElidedLabel, icon_button, l
 from filterstudio.ui.widgets.theme import Theme
 
 _INSET = 14
+_READABLE_MS = 50
 
 
 class Readout(ElidedLabel):
@@ -21,8 +24,23 @@ class Readout(ElidedLabel):
         super().__init__(theme, "muted")
         self.spilled = Tag(theme, self)
         self.fill_with("panel")
+        self._next_text: Callable[[], str] | None = None
+        self._rest = QTimer(self, singleShot=True, interval=_READABLE_MS)
+        self._rest.timeout.connect(self._show_next)
+
+    def follow(self, text: Callable[[], str]) -> None:
+        """For a drag, in which numbers would change faster than anyone reads. The last is always shown."""
+        self._next_text = text
+        if not self._rest.isActive():
+            self._show_next()
+
+    def _show_next(self) -> None:
+        if self._next_text is not None:
+            self.setText(self._next_text())
+            self._rest.start()
 
     def setText(self, text: str) -> None:
+        self._next_text = None
         if text != self.text():
             super().setText(text)
             self._place()

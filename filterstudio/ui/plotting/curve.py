@@ -13,6 +13,7 @@ from filterstudio.ui.plotting.library import pg
 _POINTS_PER_COLUMN = 2.5  # with more than this, each column of pixels is drawn as its range
 _BUSY = 12  # a line this many times longer than the plot is wide is drawn in the cheaper way
 _FAR = 20_000.0  # Qt drops or smears lines that end further off than this
+_ALONG_X, _ALONG_Y = np.array([1.0, 0, 1, 0]), np.array([0.0, 1, 0, 1])
 
 
 class Curve(ViewItem):
@@ -67,10 +68,7 @@ class Curve(ViewItem):
         rise = np.abs(segments[:, 3] - segments[:, 1])
         if weight > 1 and np.minimum(rise, 1000).sum() > _BUSY * width:
             # Qt fills a wide line as a polygon, which costs far more than thin ones side by side.
-            is_steep = rise > np.abs(segments[:, 2] - segments[:, 0])
-            sideways = np.where(is_steep[:, None], [1, 0, 1, 0], [0, 1, 0, 1]) * ((weight - 1) / ratio)
-            shifts = np.linspace(-0.5, 0.5, round(weight)) if weight >= 1.5 else [0.0]
-            segments, weight = np.vstack([segments + shift * sideways for shift in shifts]), 1
+            segments, weight = _side_by_side(segments, rise, weight, ratio), 1
         self._pixel_pen = QPen(self._pen)
         self._pixel_pen.setWidthF(weight)
         self._lines.resize(len(segments))
@@ -80,11 +78,20 @@ class Curve(ViewItem):
         joined, is_finite = isinstance(self._connect, str) and self._connect == "all", math.isfinite(y.sum())
         if joined and is_finite and len(x) > _POINTS_PER_COLUMN * width and (x[1:] >= x[:-1]).all():
             x, y = _by_column(x, y)
-        segments = np.empty((len(x) - 1, 4))
-        segments[:, 0], segments[:, 1], segments[:, 2], segments[:, 3] = x[:-1], y[:-1], x[1:], y[1:]
+        segments = np.array([x[:-1], y[:-1], x[1:], y[1:]]).T
         if not joined:
             segments = segments[::2] if isinstance(self._connect, str) else segments[self._connect[:-1]]
         return segments if is_finite else segments[np.isfinite(segments[:, 1] + segments[:, 3])]
+
+
+def _side_by_side(segments: Floats, rise: Floats, weight: float, ratio: float) -> Floats:
+    """Lines one pixel wide, which together are as wide as `weight`."""
+    count = round(weight)
+    if count < 2:
+        return segments
+    is_steep = rise > np.abs(segments[:, 2] - segments[:, 0])
+    sideways = np.where(is_steep[:, None], _ALONG_X, _ALONG_Y) * ((weight - 1) / ratio)
+    return np.concatenate([segments + (index / (count - 1) - 0.5) * sideways for index in range(count)])
 
 
 def _by_column(x: Floats, y: Floats) -> tuple[Floats, Floats]:

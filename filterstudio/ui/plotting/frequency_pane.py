@@ -1,6 +1,7 @@
 """What the panes that plot against frequency have in common."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QPointF
@@ -184,10 +185,14 @@ class FrequencyPane(Pane):
             self.readout.setText("")
             return
         self._cursor.move_to(float(self.axis.x_of(np.array([omega]))[0]))
+        if self.designer.previewing:
+            self.readout.follow(partial(self._text_at, omega))
+        else:
+            self.readout.setText(self._text_at(omega))
+
+    def _text_at(self, omega: float) -> str:
         omega /= self.scale.stretch
-        self.readout.setText(
-            self.readout_at(omega, float(np.interp(omega, self.frequencies(), self._values)))
-        )
+        return self.readout_at(omega, float(np.interp(omega, self.frequencies(), self._values)))
 
     def readout_at(self, omega: float, value: float) -> str:
         return self.describe(value)

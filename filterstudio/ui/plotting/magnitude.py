@@ -1,5 +1,6 @@
 """The magnitude response, with the tolerance mask."""
 
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ from PySide6.QtCore import Signal
 from filterstudio.controller.design.designer import Designer
 from filterstudio.controller.design.frame import Frame
 from filterstudio.engine.analysis import framing
-from filterstudio.engine.core.arrays import Floats, decibels
+from filterstudio.engine.core.arrays import Array, Floats, decibels
 from filterstudio.engine.core.units import format_number
 from filterstudio.engine.design.design import Design
 from filterstudio.engine.design.editing.dragging import inner_edges
@@ -21,6 +22,8 @@ from filterstudio.ui.plotting.grip_plot import GripPlot
 from filterstudio.ui.plotting.mask_item import MaskItem, polygon
 from filterstudio.ui.widgets.controls import legend, toggle
 from filterstudio.ui.widgets.theme import Theme
+
+_NOTHING: Floats = np.empty(0)
 
 
 class _LimitLine(NamedTuple):
@@ -176,16 +179,22 @@ class MagnitudePane(FrequencyPane):
         self._draw_gain(self.aliases, self._alias_gain)
         traces = self.frame.frequency
         outside = [limits.violated(traces.omega, traces.magnitude) for limits in self.frame.mask]
-        self._draw_limits([bool(points.any()) for points in outside])
-        marked = np.any(outside, axis=0)[in_view] if outside else np.zeros(len(x), bool)
-        # A lone point outside still marks the segments that meet at it.
-        joins = np.append(marked[:-1] & marked[1:], False)
-        lone = marked & ~joins & ~np.roll(joins, 1)
-        joins |= lone | np.append(lone[1:], False)
-        kept = joins | np.append(False, joins[:-1])
-        self.violations.setData(x[kept], y[kept], connect=joins[kept])
+        are_broken = [bool(points.any()) for points in outside]
+        self._draw_limits(are_broken)
+        if any(are_broken):
+            self._draw_violations(x, y, reduce(np.logical_or, outside)[in_view])
+        else:
+            self.violations.clear()
         self._draw_marks()
         self.drawn.emit()
+
+    def _draw_violations(self, x: Floats, y: Floats, is_outside: Array) -> None:
+        padded = np.concatenate([[False], is_outside, [False, False]])
+        before, here, after, beyond = padded[:-3], is_outside, padded[2:-1], padded[3:]
+        # A lone point outside still marks the segments that meet at it.
+        joins = (here & (after | ~before)) | (after & ~beyond & ~here)
+        kept = joins | np.concatenate([[False], joins[:-1]])
+        self.violations.setData(x[kept], y[kept], connect=joins[kept])
 
     def _draw_limits(self, are_broken: list[bool]) -> None:
         wanted = self.frame.mask, are_broken, self.box.viewRect()
@@ -207,7 +216,7 @@ class MagnitudePane(FrequencyPane):
         """A gain of zero is marked at the foot of the plot."""
         if (marks := self.designer.exhibit(Marks)) is None:
             for dots in (self.marks, self.chosen_marks):
-                dots.show_points(np.empty(0), np.empty(0))
+                dots.show_points(_NOTHING, _NOTHING)
             return
         low, high = self.box.viewRange()[1]
         x, y = self._masked()[-1][1].x_of(marks.omega), self.scaled(marks.gain)

@@ -94,7 +94,7 @@ class Plot(pg.GraphicsView):
             self._cells.setContentsMargins(*margins)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        self.scene().prepareForPaint()
+        self.box.updateMatrix()
         self.still.paint()
 
     def hideEvent(self, event: QHideEvent) -> None:

@@ -194,7 +194,10 @@ class PoleZeroPane(Pane):
             resting = shapes.OpenHandCursor if root is not None else shapes.ArrowCursor
             self.plot.viewport().setCursor(shapes.CrossCursor if self.plot.tool else resting)
         note = f"Click to add a {self.plot.tool.value}; Esc to stop" if self.plot.tool else self._note
-        self.readout.setText(self._describe(root) if root else note)
+        if root and self._editor.active:
+            self.readout.follow(partial(self._describe, root))
+        else:
+            self.readout.setText(self._describe(root) if root else note)
 
     def _describe(self, root: Root) -> str:
         name = root.kind.value.capitalize()

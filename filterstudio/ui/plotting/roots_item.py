@@ -1,5 +1,6 @@
 """Draws the unit circle and the roots."""
 
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from filterstudio.ui.widgets.theme import Theme
 
 Marks = tuple[list[tuple[QPointF, bool]], list[tuple[QPointF, str, bool]]]
 _MOST_KNOWN = 32
+_DIGITS = 7  # roots that agree to so many places are one mark
 _STAMP_CENTRE = QPointF(7, 7)
 _CROWD = 80  # with more roots than this, the marks are drawn smaller
 _INSET_PIXELS = 11
@@ -24,6 +26,19 @@ def reach_of(roots: Complexes) -> float:
     """The radius of a view that holds the circle, and all the roots but the far ones."""
     radii = np.abs(roots)
     return 1.15 * float(radii[radii <= _FURTHEST_FITTED].max(initial=1.0))
+
+
+def _clear_radius(view: QRectF) -> float:
+    """Every root nearer to the origin than this is in sight."""
+    return min(-view.left(), view.right(), -view.top(), view.bottom())
+
+
+def _place_in_sight(roots: Complexes, to_pixels: QTransform) -> Marks:
+    """The usual case, and that of each frame of a drag, in a few steps."""
+    counts = Counter(roots.round(_DIGITS).tolist())
+    points = [to_pixels.map(QPointF(root.real, root.imag)) for root in counts]
+    labels = [(at, str(count), False) for at, count in zip(points, counts.values(), strict=True) if count > 1]
+    return [(point, False) for point in points], labels
 
 
 def without(roots: Complexes, others: Complexes) -> Complexes:
@@ -47,6 +62,7 @@ class RootsItem(ViewItem):
         self.band: QRectF | None = None  # of a box selection under way
         self._known_marks: dict[bytes, Marks] = {}  # most roots stay put during a drag
         self._known_view: Any = None
+        self._clear_radius = 0.0
         self._stamps: dict[tuple[Any, ...], QPixmap] = {}
 
     @property
@@ -66,7 +82,7 @@ class RootsItem(ViewItem):
     def drawn_at(self, roots: Complexes) -> Complexes:
         """Each root's place on the plot; NaN for one that zooming in has left out of sight."""
         view = self.boundingRect().normalized()
-        if np.abs(roots).max(initial=0) < min(-view.left(), view.right(), -view.top(), view.bottom()):
+        if np.abs(roots).max(initial=0) < _clear_radius(view):
             return roots
         centre, inset = (
             complex(view.center().x(), view.center().y()),
@@ -88,10 +104,11 @@ class RootsItem(ViewItem):
         view = to_pixels, self.boundingRect()
         if view != self._known_view or len(self._known_marks) > _MOST_KNOWN:
             self._known_view, self._known_marks = view, {}
+            self._clear_radius = _clear_radius(view[1].normalized())
         painter.resetTransform()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        theme = self._theme
-        painter.setPen(theme.pen("faint", painter.device().devicePixelRatioF()))
+        theme, ratio, unstable = self._theme, painter.device().devicePixelRatioF(), self.unstable
+        painter.setPen(theme.pen("faint", ratio))
         if not self._in_s_plane:
             painter.drawEllipse(to_pixels.mapRect(QRectF(-1, -1, 2, 2)))
         if self.cursor_omega is not None:
@@ -103,7 +120,7 @@ class RootsItem(ViewItem):
         for colour, alpha, roots in (
             ("accent", 50, hovered),
             ("accent", 90, self.selected),
-            ("bad", 60, self.unstable),
+            ("bad", 60, unstable),
         ):
             for point, _far in self._marks(roots, to_pixels)[0]:
                 painter.setBrush(theme.colour(colour, alpha))
@@ -114,6 +131,7 @@ class RootsItem(ViewItem):
             painter.drawRect(to_pixels.mapRect(self.band))
 
         taken: list[QRectF] = []  # by labels
+        opacity = painter.opacity()
         size = 4.5 if len(self.zeros) + np.count_nonzero(self.poles) < _CROWD else 3.0
         for roots, is_pole, colour, labelled in (
             *((*other, False) for other in self.others),
@@ -121,20 +139,22 @@ class RootsItem(ViewItem):
             (without(self.ghost_poles, self.poles), True, "before", False),
             (self.zeros, False, "curve", True),
             (self.poles, True, "second", True),
-            (self.unstable, True, "bad", False),
+            (unstable, True, "bad", False),
         ):
             points, labels = self._marks(roots, to_pixels)
             if not points:
                 continue
-            look = is_pole, colour, 4.0 if is_pole else size, painter.device().devicePixelRatioF()
+            look = is_pole, colour, 4.0 if is_pole else size, ratio
             stamp = None if widget is None else self._stamp(*look)  # a saved figure has no widget
             for point, is_far in points:
-                painter.setOpacity(0.45 if is_far else 1.0)
+                if is_far:
+                    painter.setOpacity(0.45 * opacity)
                 if stamp is None:
                     self._draw_mark(painter, point, *look)
                 else:
                     painter.drawPixmap(point - _STAMP_CENTRE, stamp)
-            painter.setOpacity(1.0)
+                if is_far:
+                    painter.setOpacity(opacity)
             painter.setPen(theme.pen("text"))
             for point, text, is_far in labels if labelled else ():
                 width = painter.fontMetrics().horizontalAdvance(text)
@@ -155,8 +175,10 @@ class RootsItem(ViewItem):
         return self._known_marks[key]
 
     def _place(self, roots: Complexes, to_pixels: QTransform) -> Marks:
+        if len(roots) < _CROWD and np.abs(roots).max() < self._clear_radius:
+            return _place_in_sight(roots, to_pixels)
         roots, counts = np.unique(
-            np.where(np.abs(roots) < 1e6, np.round(np.where(np.isinf(roots), 0, roots), 7), roots),
+            np.where(np.abs(roots) < 1e6, np.round(np.where(np.isinf(roots), 0, roots), _DIGITS), roots),
             return_counts=True,
         )
         places = self.drawn_at(roots)
