@@ -36,17 +36,25 @@ def vertex(x: Floats, y: Floats, reach: float = 1.0) -> tuple[Floats, Floats]:
 
 def local_peaks(x: Floats, y: Floats) -> tuple[Array, Floats]:
     """Return the indices of the local maxima, ends included, and a parabola's estimate of each height."""
+    peaks = _peak_indices(y)
+    return peaks, _heights(x, y, peaks)
+
+
+def _peak_indices(y: Floats) -> Array:
     padded = np.concatenate([[-np.inf], y, [-np.inf]])
-    peaks = np.flatnonzero((y >= padded[:-2]) & (y >= padded[2:]))
+    return np.flatnonzero((y >= padded[:-2]) & (y >= padded[2:]))
+
+
+def _heights(x: Floats, y: Floats, peaks: Array) -> Floats:
     three = np.array([np.maximum(peaks - 1, 0), peaks, np.minimum(peaks + 1, len(y) - 1)])
-    return peaks, vertex(x[three], y[three])[1]
+    return vertex(x[three], y[three])[1]
 
 
 def _brackets(x: Floats, y: Floats, candidates: int) -> Floats:
     """Around the peaks that look highest, and those by the ends, where a parabola fits a ripple worst."""
-    peaks, heights = local_peaks(x, y)
+    peaks = _peak_indices(y)
     if len(peaks) > candidates:
-        ends = max(1, candidates // 2)
+        heights, ends = _heights(x, y, peaks), max(1, candidates // 2)
         heights[:ends] = heights[-ends:] = heights[y[peaks].argmax()] = np.inf
         peaks = peaks[np.argsort(heights)[-(candidates + 2 * ends) :]]
     return np.array([x[np.maximum(peaks - 1, 0)], x[np.minimum(peaks + 1, len(x) - 1)]])

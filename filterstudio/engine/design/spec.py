@@ -258,7 +258,7 @@ class Spec(BandPlan):
     def for_its_method(self) -> Requirements:
         return dataclasses.replace(self.requirements(), delay_bands=self.delay_bands)
 
-    @property
+    @cached_property
     def typed(self) -> MethodSpec[Any]:
         return typed_spec(self.definition.parameter_type, self.for_its_method, dict(self.options))
 

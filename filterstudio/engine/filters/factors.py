@@ -6,17 +6,19 @@ from filterstudio.engine.core.arrays import Complexes, Floats
 
 GROUP = 16  # this many factors, each between 1e-17 and a few units, stay within a double
 _NEAREST = 1e-17
+_VAST = 1e6
 
 
 def product(z: Complexes, roots: Complexes) -> tuple[Floats, Complexes]:
     """Return log |P| and P / |P| for P = prod(z - root)."""
     size = np.zeros(len(z))
     turn = np.ones(len(z), complex)
-    scales = np.maximum(np.abs(roots), np.max(np.abs(z), initial=1.0))
+    reach = np.abs(z).max(initial=1.0)
+    has_vast_factors = max(reach, np.abs(roots).max(initial=0.0)) > _VAST
     for start in range(0, len(roots), GROUP):
-        terms = z - roots[start : start + GROUP, None]
-        scale = scales[start : start + GROUP]
-        if scale.max() > 1e6:
+        group = roots[start : start + GROUP]
+        terms = z - group[:, None]
+        if has_vast_factors and (scale := np.maximum(np.abs(group), reach)).max() > _VAST:
             terms /= scale[:, None]
             size += np.log(scale).sum()
         partial = terms.prod(axis=0)

@@ -1,7 +1,6 @@
 """Polynomials in 1/z: their values on the unit circle, their roots and their symmetry."""
 
 import math
-from fractions import Fraction
 
 import numpy as np
 
@@ -122,12 +121,16 @@ def _polished(series: Floats, x: Complexes) -> Complexes:
 
 def _quadratic_roots(a: float, b: float, c: float) -> Complexes:
     # The discriminant cancels for a narrow filter's poles, so it is taken exactly.
-    middle = Fraction(b) / Fraction(a) / -2
-    discriminant = middle * middle - Fraction(c) / Fraction(a)
-    spread = math.sqrt(abs(discriminant))
+    # Whole numbers over one power of two do that in a tenth of the time of fractions.
+    ratios = [value.as_integer_ratio() for value in (a, b, c)]
+    common = max(bottom for _, bottom in ratios)
+    whole_a, whole_b, whole_c = (top * (common // bottom) for top, bottom in ratios)
+    discriminant = whole_b * whole_b - 4 * whole_a * whole_c
+    middle = whole_b / (-2 * whole_a) if whole_b else 0.0
+    spread = math.sqrt(abs(discriminant) / (4 * whole_a * whole_a))
     if discriminant < 0:
         return np.array([complex(middle, spread), complex(middle, -spread)])
-    larger = float(middle) + math.copysign(spread, middle)
+    larger = middle + math.copysign(spread, middle)
     return np.array([larger, c / a / larger if spread else larger], complex)
 
 

@@ -15,10 +15,11 @@ from filterstudio.engine.filters.roots import Roots
 @lru_cache(maxsize=1024, typed=True)  # while one section of an equaliser is dragged, the others stand still
 def _factored(*coefficients: complex) -> tuple[Complexes, Complexes, complex, int]:
     """A section's zeros, poles, logarithmic gain and delay."""
+    top = [index for index in range(3) if coefficients[index]]
+    bottom = [index for index in range(3, 6) if coefficients[index]]
     row = np.array(coefficients)
-    kept = np.flatnonzero(row[:3])
-    zeros = polynomial.find_roots(row[kept[0] : kept[-1] + 1])
-    return zeros, polynomial.find_roots(np.trim_zeros(row[3:], "b")), cmath.log(row[kept[0]]), int(kept[0])
+    zeros = polynomial.find_roots(row[top[0] : top[-1] + 1])
+    return zeros, polynomial.find_roots(row[3 : bottom[-1] + 1]), cmath.log(row[top[0]]), top[0]
 
 
 class Sections(Roots):
