@@ -155,6 +155,8 @@ class Judge(QObject):
     def _follow_signal(self) -> None:
         designer, has_signal = self._designer, self._signal.source is not None
         if not has_signal or designer.previewing or designer.design is None:
+            if not has_signal and self._requested is None and self.applied is None:
+                return
             self._requested = None
             self.worker.cancel()
             self._accept((None, None))

@@ -94,7 +94,9 @@ class BandsForm(Form):
         for index, band in enumerate(self._document.spec.bands):
             kind = "Ripple, peak to peak" if band.passes else "Attenuation"
             what = kind if self._document.project.tolerances_in_db else "The largest deviation from the gain"
-            self.controls[f"bands[{index}].tolerance"][0].setToolTip(f"{what}. A tighter one costs order.")
+            field, tip = self.controls[f"bands[{index}].tolerance"][0], f"{what}. A tighter one costs order."
+            if field.toolTip() != tip:
+                field.setToolTip(tip)
 
     def _band(self, index: int) -> Band:
         return self._document.spec.bands[index]

@@ -90,6 +90,8 @@ class Form(QWidget):
 
     def show_error(self, error: SpecError | None, spec: Spec) -> bool:
         """Mark the control that `error` names; return whether there is one in this form."""
+        if error is None and self._error is None:
+            return False
         self._error = error
         self._at_fault = _frequencies_at_fault(error.field, spec) if error else set()
         self._show_problems()

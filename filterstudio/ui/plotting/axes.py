@@ -31,6 +31,8 @@ class Axis(pg.AxisItem):
         self.prefixes = False
         self.whole_numbers = False
         self._digit_width = 7
+        self._ticks: list[float] = []
+        self._ticks_made_for: object = None
         self._across = side == "bottom"
         super().__init__(side, maxTickLength=0)
         self.enableAutoSIPrefix(False)
@@ -65,7 +67,19 @@ class Axis(pg.AxisItem):
 
     def ticks(self) -> list[float]:
         length = self.geometry().width() if self._across else self.geometry().height()
-        low, high = sorted(self.range)
+        wanted = (
+            length,
+            *sorted(self.range),
+            self.logarithmic,
+            self.prefixes,
+            self.whole_numbers,
+            self._digit_width,
+        )
+        if wanted != self._ticks_made_for:  # the grid asks too
+            self._ticks_made_for, self._ticks = wanted, self._choose_ticks(*sorted(self.range), length=length)
+        return self._ticks
+
+    def _choose_ticks(self, low: float, high: float, *, length: float) -> list[float]:
         if not (math.isfinite(high - low) and high > low and length > 0):
             return []
         if self.logarithmic and high - low > 0.7:
@@ -203,26 +217,13 @@ class Grid(ViewItem):
     def __init__(self, left: Axis, bottom: Axis, theme: Theme) -> None:
         super().__init__()
         self._left, self._bottom, self._theme = left, bottom, theme
-        self._key: Any = None
-        self._lines: list[QLineF] = []
         self.setZValue(-100)
 
     def paint(self, painter: QPainter, *_: Any) -> None:
         view = self.boundingRect()
         to_pixels = painter.transform()
-        key = (
-            view,
-            to_pixels,
-            self._left.geometry(),
-            self._bottom.geometry(),
-            self._bottom.logarithmic,
-            self._left.logarithmic,
-        )
-        if key != self._key:
-            self._key = key
-            lines = [QLineF(x, view.top(), x, view.bottom()) for x in self._bottom.ticks()]
-            lines += [QLineF(view.left(), y, view.right(), y) for y in self._left.ticks()]
-            self._lines = [to_pixels.map(line) for line in lines]
+        lines = [QLineF(x, view.top(), x, view.bottom()) for x in self._bottom.ticks()]
+        lines += [QLineF(view.left(), y, view.right(), y) for y in self._left.ticks()]
         painter.resetTransform()  # many readers of SVG would stretch the pen with the plot
         painter.setPen(self._theme.pen("grid"))
-        painter.drawLines(self._lines)
+        painter.drawLines([to_pixels.map(line) for line in lines])

@@ -147,7 +147,7 @@ class FrequencyPane(Pane):
     def near_view(self, y: Floats) -> Floats:
         """Qt drops or smears lines that end very far outside the plot."""
         low, high = self.box.viewRange()[1]
-        return np.clip(y, low - 20 * (high - low), high + 20 * (high - low))
+        return np.minimum(np.maximum(y, low - 20 * (high - low)), high + 20 * (high - low))
 
     def change_mode(self) -> None:
         self.box.y_is_manual = False

@@ -41,6 +41,8 @@ class MagnitudePane(FrequencyPane):
         super().__init__(title or "Magnitude", theme, designer, axis, GripPlot(theme))
         self.is_signed = False
         self._limits_drawn_for: object = None
+        self._lines_made_for: object = None
+        self._lines: list[_LimitLine] = []
         if not title:
             self.views = self.offer_views("Magnitude", "Zero-phase amplitude")
             self.views.activated.connect(self._change_view)
@@ -74,6 +76,7 @@ class MagnitudePane(FrequencyPane):
         return self.in_db.isChecked() and not self.is_signed
 
     def _apply_scale(self) -> None:
+        self._lines_made_for = None
         super()._apply_scale()
         self.logarithmic.setChecked(self.axis.logarithmic)
 
@@ -149,6 +152,13 @@ class MagnitudePane(FrequencyPane):
         return found
 
     def _limit_lines(self) -> list[_LimitLine]:
+        """Both the scale and the drawing need them."""
+        wanted = self._masked(), self.axis.range, self.designer.previewing
+        if wanted != self._lines_made_for:
+            self._lines_made_for, self._lines = wanted, self._make_limit_lines()
+        return self._lines
+
+    def _make_limit_lines(self) -> list[_LimitLine]:
         lines = []
         for frame, scale, design in self._masked():
             for index, limits in enumerate(frame.mask):
@@ -159,10 +169,10 @@ class MagnitudePane(FrequencyPane):
                     is_broken = bool(limits.violated(frame.frequency.omega, frame.frequency.magnitude).any())
                 else:
                     is_broken = design.report.bands[index].met is False
-                omega = np.linspace(low, high, 2 if limits.is_flat else 48)
+                omega = np.array([low, high]) if limits.is_flat else np.linspace(low, high, 48)
                 x, lower = scale.x_of(omega), limits.lower(omega)
                 lines.append(_LimitLine(x, limits.upper(omega), True, is_broken))
-                if np.any(lower > 0):
+                if lower.max() > 0:
                     lines.append(_LimitLine(x, np.maximum(lower, 0), False, is_broken))
         return lines
 

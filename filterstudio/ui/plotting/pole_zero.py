@@ -130,10 +130,12 @@ class PoleZeroPane(Pane):
         self.plot.heat.show_filter(Roots.of(frame.filter) if frame and is_heated else None)
         self.badge.setVisible(not whole.filter.is_stable)
         if not designer.previewing and not self._editor.active:
-            self._reach = max(item.reach, reach_of(_NONE if whole.zeros is None else whole.zeros))
+            reach = max(item.reach, reach_of(_NONE if whole.zeros is None else whole.zeros))
             self._note = _note_on(frame)
             self._hover(None)
-            self._fit()
+            if abs(reach - self._reach) > 1e-6:
+                self._reach = reach
+                self._fit()
 
     @property
     def _scale(self) -> Scale:

@@ -87,9 +87,7 @@ class TimePane(Pane):
         if not self._designer.previewing:
             self.plot.bottom.set_title("Sample" if time.complete else "Sample (it goes on)")
             margin = 0.5 + 0.02 * len(self.samples)
-            self.box.setLimits(xMin=-margin, xMax=len(self.samples) - 1 + margin, minXRange=1)
-            if not self._zoomed:
-                self.box.setXRange(-margin, len(self.samples) - 1 + margin, padding=0)
+            self._show_samples(-margin, len(self.samples) - 1 + margin)
             extremes = [0.0, *(value for envelope in self._envelopes for value in envelope.span)]
             extremes += [value for y in others for value in (y.min(), y.max())]
             self.fit_y(min(extremes), max(extremes))
@@ -97,6 +95,12 @@ class TimePane(Pane):
         elif self._designer.frame.filter.is_stable:
             self.make_room_for(*self._envelopes[0].span)
         self._draw()
+
+    def _show_samples(self, first: float, last: float) -> None:
+        if self.box.state["limits"]["xLimits"] != [first, last]:
+            self.box.setLimits(xMin=first, xMax=last, minXRange=1)
+        if not self._zoomed and self.box.viewRange()[0] != [first, last]:
+            self.box.setXRange(first, last, padding=0)
 
     def _draw_stage(self, span: float) -> None:
         if (stage := self._designer.stage) is None:

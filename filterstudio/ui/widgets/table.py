@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QEvent, QModelIndex, QPersistentModelIndex, Qt
-from PySide6.QtGui import QColor, QGuiApplication, QKeyEvent, QKeySequence
+from PySide6.QtGui import QColor, QGuiApplication, QKeyEvent, QKeySequence, QPainter, QPaintEvent
 from PySide6.QtWidgets import QHeaderView, QTableView
 
 from filterstudio.engine.core.errors import FilterStudioError
@@ -65,6 +65,8 @@ class Table(QTableView):
         self._measured: dict[int, tuple[str, ...]] = {}  # the texts that each column's width is for
         self.setModel(self._model)
         self.setAccessibleName(name)
+        self._theme = theme
+        self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setShowGrid(False)
         self.setWordWrap(False)
         self.setTabKeyNavigation(False)
@@ -125,6 +127,12 @@ class Table(QTableView):
 
     def rows(self) -> list[Sequence[str]]:
         return [self._model.row(index) for index in range(self._model.count)]
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """It fills its own background, so that a new cell does not repaint every widget behind it."""
+        with QPainter(self.viewport()) as painter:
+            painter.fillRect(event.rect(), self._theme.colour("panel"))
+        super().paintEvent(event)
 
     def event(self, event: QEvent) -> bool:
         """F2 edits a cell here, and renames the filter everywhere else."""
