@@ -11,27 +11,34 @@ _VAST = 1e6
 
 def product(z: Complexes, roots: Complexes) -> tuple[Floats, Complexes]:
     """Return log |P| and P / |P| for P = prod(z - root)."""
-    size = np.zeros(len(z))
-    turn = np.ones(len(z), complex)
+    if not len(roots):
+        return np.zeros(len(z)), np.ones(len(z), complex)
     reach = np.abs(z).max(initial=1.0)
-    has_vast_factors = max(reach, np.abs(roots).max(initial=0.0)) > _VAST
-    for start in range(0, len(roots), GROUP):
-        group = roots[start : start + GROUP]
-        terms = z - group[:, None]
-        if has_vast_factors and (scale := np.maximum(np.abs(group), reach)).max() > _VAST:
-            terms /= scale[:, None]
-            size += np.log(scale).sum()
-        partial = terms.prod(axis=0)
-        magnitude = np.abs(partial)
-        if not magnitude.all():
-            # On a root itself, step just outside it: a pole and a zero that coincide then cancel.
-            hit = magnitude == 0
-            outward = _NEAREST * np.where(z[hit] == 0, 1, z[hit])
-            partial[hit] = np.where(np.abs(terms[:, hit]) < _NEAREST, outward, terms[:, hit]).prod(axis=0)
-            magnitude = np.abs(partial)
-        size += np.log(magnitude)
-        turn *= partial * (1 / magnitude)
+    size, turn = _group_product(z, roots[:GROUP], reach, 0.0)
+    for start in range(GROUP, len(roots), GROUP):
+        size, more_turn = _group_product(z, roots[start : start + GROUP], reach, size)
+        turn *= more_turn
     return size, turn
+
+
+def _group_product(
+    z: Complexes, roots: Complexes, reach: float, size: Floats | float
+) -> tuple[Floats, Complexes]:
+    """`reach` is the largest |z|, and `size` the logarithm of the factors before these."""
+    terms = z - roots[:, None]
+    if max(reach, *map(abs, roots.tolist())) > _VAST:
+        scale = np.maximum(np.abs(roots), reach)
+        terms /= scale[:, None]
+        size = size + np.log(scale).sum()
+    partial = terms.prod(axis=0)
+    magnitude = np.abs(partial)
+    if not magnitude.all():
+        # On a root itself, step just outside it: a pole and a zero that coincide then cancel.
+        hit = magnitude == 0
+        outward = _NEAREST * np.where(z[hit] == 0, 1, z[hit])
+        partial[hit] = np.where(np.abs(terms[:, hit]) < _NEAREST, outward, terms[:, hit]).prod(axis=0)
+        magnitude = np.abs(partial)
+    return size + np.log(magnitude), partial * (1 / magnitude)
 
 
 def phase_slope(z: Complexes, roots: Complexes, on_circle: float) -> Floats:

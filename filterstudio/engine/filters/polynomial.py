@@ -1,6 +1,7 @@
 """Polynomials in 1/z: their values on the unit circle, their roots and their symmetry."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -10,6 +11,7 @@ _CHUNK_ELEMENTS = 1 << 20
 _NEGLIGIBLE = 1e-13
 _VANISHING = 1e-100  # as a share of the largest; root finding divides by the ends, and would overflow
 _LEAST_FOLDED = 8
+_LEAST_KEPT, _MOST_KEPT = 512, 1 << 17
 
 
 def evaluate(coefficients: Array, omega: Floats) -> Complexes:
@@ -24,11 +26,10 @@ def evaluate(coefficients: Array, omega: Floats) -> Complexes:
     result = np.empty(len(omega), complex)
     step = _CHUNK_ELEMENTS // block
     for start in range(0, len(omega), step):
-        part = omega[start : start + step]
-        inner = _powers(part, block)
+        inner, outer = _both_powers(omega[start : start + step], block)
         # A real table multiplies the real and imaginary parts as one real matrix, at half the cost.
         sums = table @ inner if np.iscomplexobj(table) else (table @ inner.view(float)).view(complex)
-        result[start : start + step] = np.einsum("qf,qf->f", sums, _powers(part * block, block))
+        result[start : start + step] = np.einsum("qf,qf->f", sums, outer)
     return result
 
 
@@ -41,6 +42,19 @@ def moments(values: Array, omega: Floats, count: int) -> Complexes:
         part = omega[start : start + step]
         table += (_powers(part * block, block) * values[start : start + step]) @ _powers(part, block).T
     return table.ravel()[:count]
+
+
+def _both_powers(omega: Floats, block: int) -> tuple[Complexes, Complexes]:
+    """Those for a plot's grid are kept: each frame of a drag asks twice for the same."""
+    if len(omega) >= _LEAST_KEPT and len(omega) * block <= _MOST_KEPT:
+        return _kept_powers(omega.astype(float).tobytes(), block)
+    return _powers(omega, block), _powers(omega * block, block)
+
+
+@lru_cache(maxsize=2)
+def _kept_powers(frequencies: bytes, block: int) -> tuple[Complexes, Complexes]:
+    omega = np.frombuffer(frequencies)
+    return _powers(omega, block), _powers(omega * block, block)
 
 
 def _powers(omega: Floats, count: int) -> Complexes:
