@@ -64,6 +64,7 @@ class Judge(QObject):
         self.applied: Applied | None = None  # to the open signal
         self.curve: Curve | None = None  # the gain that the signal meets, where that is not the design's
         self._refusal = ""
+        self._as_designed: tuple[Design, Verdict] | None = None
         self._requested: object = None
         self.worker = Worker(self)
         self.worker.finished.connect(self._accept)
@@ -90,7 +91,9 @@ class Judge(QObject):
         """None while it is being worked out."""
         design = self._designer.design
         assert design is not None
-        designed = Verdict.on(design.report, summary.headline(design))
+        if self._as_designed is None or self._as_designed[0] is not design:  # each edit asks three times
+            self._as_designed = design, Verdict.on(design.report, summary.headline(design))
+        designed = self._as_designed[1]
         if self._designer.is_partial:
             return Verdict("Faulty stage", "bad", f"Without it: {designed.headline}")
         if self._designer.is_stale:
@@ -155,8 +158,6 @@ class Judge(QObject):
     def _follow_signal(self) -> None:
         designer, has_signal = self._designer, self._signal.source is not None
         if not has_signal or designer.previewing or designer.design is None:
-            if not has_signal and self._requested is None and self.applied is None:
-                return
             self._requested = None
             self.worker.cancel()
             self._accept((None, None))

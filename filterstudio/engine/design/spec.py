@@ -34,6 +34,8 @@ from filterstudio.engine.spec.requirements import (
     Response,
 )
 
+_SAME_RATE = Fraction(1)
+
 
 @dataclass(frozen=True)
 class Stage(StageOptions):
@@ -199,6 +201,8 @@ class Spec(BandPlan):
 
     @cached_property
     def highest_rate(self) -> Fraction:
+        if not self.stages and not self.definition.rate_ratio:
+            return _SAME_RATE
         stages = zip(self.stages, self.stage_rates, self.running, strict=True)
         inside = (rate * self._placed(stage, rate).highest_rate for stage, rate, runs in stages if runs)
         return max([Fraction(1), self.rate_ratio, *inside])
@@ -254,9 +258,10 @@ class Spec(BandPlan):
             span=float(self.highest_rate),
         )
 
-    @property
+    @cached_property
     def for_its_method(self) -> Requirements:
-        return dataclasses.replace(self.requirements(), delay_bands=self.delay_bands)
+        usual = self.requirements()
+        return dataclasses.replace(usual, delay_bands=self.delay_bands) if self.definition.equalise else usual
 
     @cached_property
     def typed(self) -> MethodSpec[Any]:

@@ -108,7 +108,8 @@ class SpecEditor(QWidget):
         heading = "Cutoff" if spec.response.uses_cutoff else "Bands" if fitted else "Bands to judge it by"
         self._bands_heading.setText(f"{heading} ({unit})")
         for form in self.forms:
-            form.refresh(force=force)
+            if force or not form.isHidden():
+                form.refresh(force=force)
 
         error = self._designer.error
         named = _of_the_selected(error, path)

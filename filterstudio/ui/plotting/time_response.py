@@ -16,6 +16,7 @@ from filterstudio.ui.plotting.pane import Pane
 from filterstudio.ui.widgets.theme import Theme
 
 _PIXELS_PER_STEM = 3
+_MARGIN = 0.02  # of the length, at each end
 
 
 class TimePane(Pane):
@@ -36,7 +37,7 @@ class TimePane(Pane):
         self._heads = self.add_curve("curve", 3.6)
         self.samples: Array = np.zeros(1)
         self._envelopes: list[Envelope] = []
-        self._zoomed = False
+        self._zoomed, self._framed_count = False, 0
         self.plot.left.set_title("Amplitude")
         self.plot.bottom.whole_numbers = self.plot.bottom.prefixes = True
         designer.frame_changed.connect(self._follow)
@@ -86,8 +87,7 @@ class TimePane(Pane):
         self._draw_stage(float(self._designer.frame.filter.span))
         if not self._designer.previewing:
             self.plot.bottom.set_title("Sample" if time.complete else "Sample (it goes on)")
-            margin = 0.5 + 0.02 * len(self.samples)
-            self._show_samples(-margin, len(self.samples) - 1 + margin)
+            self._frame_samples(len(self.samples))
             extremes = [0.0, *(value for envelope in self._envelopes for value in envelope.span)]
             extremes += [value for y in others for value in (y.min(), y.max())]
             self.fit_y(min(extremes), max(extremes))
@@ -96,11 +96,15 @@ class TimePane(Pane):
             self.make_room_for(*self._envelopes[0].span)
         self._draw()
 
-    def _show_samples(self, first: float, last: float) -> None:
-        if self.box.state["limits"]["xLimits"] != [first, last]:
-            self.box.setLimits(xMin=first, xMax=last, minXRange=1)
-        if not self._zoomed and self.box.viewRange()[0] != [first, last]:
-            self.box.setXRange(first, last, padding=0)
+    def _frame_samples(self, count: int) -> None:
+        """A scale that would hardly move stays, as it does for the heights."""
+        margin = 0.5 + _MARGIN * count
+        if abs(count - self._framed_count) > _MARGIN * count:
+            self._framed_count = count
+            self.box.setLimits(xMin=-margin, xMax=count - 1 + margin, minXRange=1)
+        whole = self.box.state["limits"]["xLimits"]
+        if not self._zoomed and self.box.viewRange()[0] != whole:
+            self.box.setXRange(*whole, padding=0)
 
     def _draw_stage(self, span: float) -> None:
         if (stage := self._designer.stage) is None:

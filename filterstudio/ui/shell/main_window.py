@@ -92,7 +92,9 @@ class MainWindow(QMainWindow):
         )
         self._connect()
         self._show_title()
-        self._enable_commands()
+        self._enable_history_commands()
+        self._enable_filter_commands()
+        self._enable_output_commands()
         self.setWindowIcon(QIcon(str(resource("icons/filterstudio.svg"))))
         self.setAcceptDrops(True)
         self.theme.style_the_application()
@@ -167,15 +169,15 @@ class MainWindow(QMainWindow):
         workbench.files.used.connect(self.habits.note)
         workbench.files.importer.imported.connect(self._show_import)
         document.file_changed.connect(self._show_title)
+        document.history.indexChanged.connect(self._enable_history_commands)
+        for signal in (document.changed, document.units_changed):
+            signal.connect(self._enable_filter_commands)
         for signal in (
-            document.history.indexChanged,
-            document.changed,
             workbench.designer.state_changed,
-            document.units_changed,
             *(media.changed for media in (workbench.signal, workbench.image)),
             *(media.writer.busy_changed for media in (workbench.signal, workbench.image)),
         ):
-            signal.connect(self._enable_commands)
+            signal.connect(self._enable_output_commands)
 
     def show_problem(self, error: FilterStudioError) -> None:
         from filterstudio.formats.tables.timing import UnevenError
@@ -282,28 +284,35 @@ class MainWindow(QMainWindow):
         self.setWindowTitle(f"{name}[*] - Filter Studio")
         self.setWindowModified(document.is_modified)
 
-    def _enable_commands(self) -> None:
-        workbench, history = self.workbench, self.workbench.document.history
+    def _enable_history_commands(self) -> None:
+        history = self.workbench.document.history
         self.commands["undo"].setText(f"&Undo {history.undoText()}".strip())
         self.commands["redo"].setText(f"&Redo {history.redoText()}".strip())
-        stage = workbench.stage_editor.selected
+        self._enable(undo=history.canUndo(), redo=history.canRedo())
+
+    def _enable_filter_commands(self) -> None:
+        document, stages = self.workbench.document, self.workbench.stage_editor
         for flag in ("bypass", "solo"):
-            self.commands[f"{flag}_stage"].setChecked(getattr(stage, flag, False))
-        self.commands["logarithmic"].setChecked(workbench.document.project.logarithmic)
-        for name, enabled in {
-            **dict.fromkeys(STAGE_COMMANDS, stage is not None),
-            "remove_stage": workbench.stage_editor.can_remove,
-            "undo": history.canUndo(),
-            "redo": history.canRedo(),
-            "remove": len(workbench.document.project.entries) > 1,
-            "export": not workbench.designer.is_stale,
-            "play": workbench.signal.source is not None,
-            "bypass": workbench.signal.source is not None,
-            "convert": workbench.signal.source is not None,
-            "stages": workbench.document.spec.definition.compose is not None,
-            "save_signal": workbench.signal.can_save,
-            "save_image": workbench.image.can_save,
-        }.items():
+            self.commands[f"{flag}_stage"].setChecked(getattr(stages.selected, flag, False))
+        self.commands["logarithmic"].setChecked(document.project.logarithmic)
+        self._enable(
+            **dict.fromkeys(STAGE_COMMANDS, stages.selected is not None),
+            remove_stage=stages.can_remove,
+            remove=len(document.project.entries) > 1,
+            stages=document.spec.definition.compose is not None,
+        )
+
+    def _enable_output_commands(self) -> None:
+        workbench = self.workbench
+        self._enable(
+            **dict.fromkeys(("play", "bypass", "convert"), workbench.signal.source is not None),
+            export=not workbench.designer.is_stale,
+            save_signal=workbench.signal.can_save,
+            save_image=workbench.image.can_save,
+        )
+
+    def _enable(self, **commands: bool) -> None:
+        for name, enabled in commands.items():
             self.commands[name].setEnabled(enabled)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
