@@ -39,18 +39,32 @@ def report_and_exit(figures):
 
 def in_fresh_processes(command, runs=3, warm_up=True):
     """Medians of the figures that `command` prints, after one run to fill the caches."""
-    results = []
-    with tempfile.TemporaryDirectory() as home:
+    return in_turns([command], runs, warm_up)[0]
+
+
+def in_turns(commands, runs=3, warm_up=True):
+    """Likewise for several commands. They take turns, so that a slow minute hits them all."""
+    results = [[] for _ in commands]
+    with tempfile.TemporaryDirectory() as homes:
         # pyfda looks its user's home up by name when these are set.
         unset = ("USER", "SUDO_USER", "PYTHONDONTWRITEBYTECODE")
-        env = {key: value for key, value in os.environ.items() if key not in unset} | {"HOME": home}
+        env = {key: value for key, value in os.environ.items() if key not in unset}
         for _ in range(runs + warm_up):
-            env["LAUNCHED_AT"] = repr(time.time())
-            done = subprocess.run(command, env=env, capture_output=True, text=True, timeout=1800, check=False)
-            if done.returncode:
-                sys.exit(done.stderr)
-            results.append(json.loads(done.stdout.splitlines()[-1]))
-    return {key: statistics.median(result[key] for result in results[warm_up:]) for key in results[0]}
+            for index, command in enumerate(commands):
+                home = Path(homes, str(index))
+                home.mkdir(exist_ok=True)
+                results[index].append(_figures_of(command, env | {"HOME": str(home)}))
+    return [
+        {key: statistics.median(run[key] for run in found[warm_up:]) for key in found[0]} for found in results
+    ]
+
+
+def _figures_of(command, env):
+    env = env | {"LAUNCHED_AT": repr(time.time())}
+    done = subprocess.run(command, env=env, capture_output=True, text=True, timeout=1800, check=False)
+    if done.returncode:
+        sys.exit(done.stderr)
+    return json.loads(done.stdout.splitlines()[-1])
 
 
 def print_ratios(peer, rows):

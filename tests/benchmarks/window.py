@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from harness import ROOT, in_fresh_processes, median_ms, print_ratios
+from harness import ROOT, in_turns, median_ms, print_ratios
 from scipy import signal
 
 from filterstudio.engine.filters.taps import Taps
@@ -51,10 +51,12 @@ if __name__ == "__main__":
     )
     peer = parser.parse_args().peer_python or peer_python()
     with tempfile.TemporaryDirectory() as folder:
-        # Each figure is the middle of three runs.
-        ours = in_fresh_processes([sys.executable, HERE / "studio_probe.py"])
-        earlier = in_fresh_processes(earlier_probe(Path(folder)))
-    theirs = in_fresh_processes([peer, HERE / "pyfda_probe.py"])
+        probes = (
+            [sys.executable, HERE / "studio_probe.py"],
+            earlier_probe(Path(folder)),
+            [peer, HERE / "pyfda_probe.py"],
+        )
+        ours, earlier, theirs = in_turns(probes)  # each figure is the middle of three runs
     rows = [(work, ours[key], theirs[key], "ms", goal) for key, (work, goal, _) in TARGETS.items()]
     rows += [
         ("The Compare table filled (pyfda: three methods)", ours["compare"], theirs["compare"], "ms", 1),
