@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import secrets
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -52,7 +51,7 @@ class Recovery(QObject):
         super().__init__(parent)
         self._document, self._make_writer = document, make_writer
         self.worker = Worker(self)
-        self.copy = data_folder() / "recovery" / f"{secrets.token_hex(8)}.fsproj"
+        self.copy = data_folder() / "recovery" / f"{os.urandom(8).hex()}.fsproj"
         self._lock = _lock_of(self.copy)
         self.timer = QTimer(self, singleShot=True, interval=_DELAY_MS)
         self.timer.timeout.connect(self.keep)

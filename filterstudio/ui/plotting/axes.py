@@ -30,7 +30,7 @@ class Axis(pg.AxisItem):
         self.logarithmic = False
         self.prefixes = False
         self.whole_numbers = False
-        self._digit_width = 7
+        self._digit_width, self._typeset = 7, ""
         self._ticks: list[float] = []
         self._ticks_made_for: object = None
         self._across = side == "bottom"
@@ -42,6 +42,13 @@ class Axis(pg.AxisItem):
         self.setTickFont(font)
         self.label.setFont(font)
         self._digit_width = QFontMetrics(font).horizontalAdvance("0")
+        self._adjustSize()
+
+    def _updateLabel(self) -> None:
+        """pyqtgraph typesets the title again at every change of any setting."""
+        if (title := self.labelText and self.labelString()) != self._typeset:
+            self._typeset = title
+            super()._updateLabel()
 
     def set_title(self, text: str) -> None:
         if text != self.labelText:
@@ -177,9 +184,6 @@ class ViewItem(pg.GraphicsObject):
 
     def boundingRect(self) -> QRectF:
         return QRectF(self.viewRect() or QRectF())
-
-    def viewRangeChanged(self) -> None:
-        self.prepareGeometryChange()
 
     def update(self, *_: Any) -> None:
         if (plot := self.getViewWidget()) is not None:
