@@ -122,3 +122,15 @@ def test_arrays_are_copies_and_scalars_stay_scalars():
     assert design.taps[0] == 1
     assert np.ndim(design.response(0.1)) == 0
     assert design.group_delay(np.zeros((2, 3))).shape == (2, 3)
+
+
+@given(st.floats(1e-6, 1e6), st.floats(-2, 2), st.floats(-1e-9, 1e-9))
+def test_a_quadratic_keeps_its_digits_where_its_roots_nearly_coincide(scale, root, offset):
+    a, b, c = scale, -2 * root * scale, (root * root + offset) * scale
+    if abs(c) < 1e-100:
+        return
+    with mpmath.workdps(400):
+        spread = mpmath.sqrt(mpmath.mpf(b) ** 2 - 4 * mpmath.mpf(a) * c)
+        true = [complex((-b + sign * spread) / (2 * a)) for sign in (1, -1)]
+    found = polynomial.find_roots(np.array([a, b, c]))
+    np.testing.assert_allclose(np.sort(found), np.sort(true), rtol=1e-15)

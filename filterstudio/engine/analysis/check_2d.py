@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -14,15 +15,17 @@ from filterstudio.engine.spec.mask import Limits, mask_of
 from filterstudio.engine.spec.regions import Regions
 from filterstudio.engine.spec.requirements import Requirements, Response
 
-Score = Callable[[Array, Array, Floats], Floats]  # from the two frequencies and the magnitude there
+# From the two frequencies and the magnitude there; NaN where it does not count.
+Error = Callable[[Array, Array, Floats], Floats]
+Extreme = tuple[float, float, float]  # the two frequencies, and the error there times a sign
 _CANDIDATES = 8
 _AROUND = np.linspace(-1, 1, 7)
 
 
 def is_peak_on_grid(values: Floats) -> Array:
     padded = np.pad(values, 1, constant_values=-np.inf)
-    neighbours = padded[2:, 1:-1], padded[:-2, 1:-1], padded[1:-1, 2:], padded[1:-1, :-2]
-    return values >= np.max(neighbours, axis=0)
+    over_and_under = np.maximum(padded[2:, 1:-1], padded[:-2, 1:-1])
+    return values >= np.maximum(over_and_under, np.maximum(padded[1:-1, 2:], padded[1:-1, :-2]))
 
 
 def ceiling_2d(spec: Requirements, regions: Regions) -> float:
@@ -52,9 +55,19 @@ class _Magnitude2D:
         self.horizontal = np.linspace(0, math.pi, count + 1)
         self._magnitude = np.abs(filter_2d.on_grid(self.vertical[:, 0], self.horizontal))
 
-    def highest(self, score: Score, outline: tuple[Floats, Floats]) -> tuple[float, float, float]:
-        """The two frequencies and the score there. `outline` is where the score's region ends."""
-        from_grid = score(self.vertical, self.horizontal, self._magnitude)
+    def extremes(self, error: Error, outline: tuple[Floats, Floats], signs: tuple[int, ...]) -> list[Extreme]:
+        """For each sign, where it makes the error highest. `outline` is where the error's region ends."""
+        on_grid = error(self.vertical, self.horizontal, self._magnitude)
+        inside = [self._refined_peaks(error, _scores(on_grid, sign), sign) for sign in signs]
+        up = np.concatenate([*(peaks[0] for peaks in inside), *(sign * outline[0] for sign in self._signs)])
+        across = np.concatenate([*(peaks[1] for peaks in inside), *[outline[1]] * len(self._signs)])
+        if not len(up):
+            return [(0.0, 0.0, -math.inf)] * len(signs)
+        errors = self._errors(error, up, across)
+        scores = [_scores(errors, sign) for sign in signs]
+        return [(up[score.argmax()], across[score.argmax()], float(score.max())) for score in scores]
+
+    def _refined_peaks(self, error: Error, from_grid: Floats, sign: int) -> tuple[Floats, Floats]:
         peaks = np.flatnonzero(is_peak_on_grid(from_grid) & (from_grid > -np.inf))
         rows, columns = np.unravel_index(
             peaks[np.argsort(from_grid.flat[peaks])[-_CANDIDATES:]], from_grid.shape
@@ -63,21 +76,28 @@ class _Magnitude2D:
         for _ in range(3 if len(up) else 0):
             ups = (up[:, None] + step * np.repeat(_AROUND, len(_AROUND))).ravel()
             acrosses = (across[:, None] + step * np.tile(_AROUND, len(_AROUND))).ravel()
-            best = self._scores(score, ups, acrosses).reshape(len(up), -1).argmax(axis=1) + len(
-                _AROUND
-            ) ** 2 * np.arange(len(up))
+            scores = _scores(self._errors(error, ups, acrosses), sign).reshape(len(up), -1)
+            best = scores.argmax(axis=1) + scores.shape[1] * np.arange(len(up))
             up, across, step = ups[best], acrosses[best], step / 3
-        up = np.concatenate([up, *(sign * outline[0] for sign in self._signs)])
-        across = np.concatenate([across, *[outline[1]] * len(self._signs)])
-        scores = self._scores(score, up, across)
-        return (
-            (up[scores.argmax()], across[scores.argmax()], float(scores.max()))
-            if len(up)
-            else (0.0, 0.0, -math.inf)
-        )
+        return up, across
 
-    def _scores(self, score: Score, up: Floats, across: Floats) -> Floats:
-        return score(up, across, np.abs(self._filter_2d.at(up, across)))
+    def _errors(self, error: Error, up: Floats, across: Floats) -> Floats:
+        return error(up, across, np.abs(self._filter_2d.at(up, across)))
+
+
+def _scores(errors: Floats, sign: int) -> Floats:
+    return np.fmax(sign * errors, -np.inf)
+
+
+def _band_error(regions: Regions, limits: Limits, up: Array, across: Array, magnitude: Floats) -> Floats:
+    return np.where(regions.holds(limits, up, across), magnitude - regions.target(limits, up, across), np.nan)
+
+
+def _as_found(regions: Regions, limits: Limits, extreme: Extreme) -> Found:
+    up, across, error = extreme
+    if error == -math.inf:
+        return limits.low, 0.0
+    return float(regions.place(np.array(up), np.array(across))), error
 
 
 def check_2d(filter_2d: Filter2D, spec: Requirements, regions: Regions, progress: Progress) -> Report:
@@ -87,28 +107,13 @@ def check_2d(filter_2d: Filter2D, spec: Requirements, regions: Regions, progress
     for band, limits in zip(spec.bands, mask_of(spec.with_response(Response.BANDS)), strict=True):
         progress.check()
         outline = _outline(regions, limits, 16 * max(filter_2d.kernel.shape) + 64)
-
-        def furthest(sign: int, limits: Limits = limits, outline: tuple[Floats, Floats] = outline) -> Found:
-            def score(up: Array, across: Array, magnitude: Floats) -> Floats:
-                return np.where(
-                    regions.holds(limits, up, across),
-                    sign * (magnitude - regions.target(limits, up, across)),
-                    -np.inf,
-                )
-
-            up, across, error = measured.highest(score, outline)
-            return (
-                (float(regions.place(np.array(up), np.array(across))), error)
-                if error > -math.inf
-                else (limits.low, 0.0)
-            )
-
-        highest = furthest(1)
-        bands.append(
-            measure_band(spec, band, limits, highest, furthest(-1) if limits.passes else (highest[0], 0.0))
+        extremes = measured.extremes(
+            partial(_band_error, regions, limits), outline, (1, -1) if limits.passes else (1,)
         )
+        highest, *lowest = (_as_found(regions, limits, extreme) for extreme in extremes)
+        bands.append(measure_band(spec, band, limits, highest, lowest[0] if lowest else (highest[0], 0.0)))
     verdicts = [band.met for band in bands if band.met is not None]
-    *where, peak = measured.highest(lambda _, __, magnitude: magnitude, (np.empty(0), np.empty(0)))
+    *where, peak = measured.extremes(lambda _, __, magnitude: magnitude, (np.empty(0), np.empty(0)), (1,))[0]
     usual = ceiling_2d(spec, regions) + max((band.achieved_deviation for band in bands), default=0.0)
     # Inside a band the gain is at most `usual`, so a peak that stands out is outside them all.
     stands_out = bool(bands) and peak > PEAK_MARGIN * usual

@@ -55,7 +55,7 @@ class Filter2D:
             *(factor[cut : len(factor) - cut] for factor, cut in zip(self.factors, cuts, strict=True))
         )
 
-    @property
+    @cached_property
     def dc_gain(self) -> float:
         return float(self.on_grid(np.zeros(1), np.zeros(1))[0, 0].real)
 
@@ -73,9 +73,10 @@ class Filter2D:
     def at(self, vertical: Floats, horizontal: Floats) -> Complexes:
         if self.factors is not None:
             return _centred(self.factors[0], vertical) * _centred(self.factors[1], horizontal)
-        return np.einsum(
-            "pc,pc->p", _waves(vertical, self.shape[0]) @ self.kernel, _waves(horizontal, self.shape[1])
-        )
+        down, across = map(polynomial.powers, (vertical, horizontal), self.shape)
+        # The kernel is real, so it multiplies the real and imaginary parts as one real matrix.
+        sums = np.einsum("cp,cp->p", (self.kernel.T @ down.view(float)).view(complex), across)
+        return sums * np.exp(0.5j * ((self.shape[0] - 1) * vertical + (self.shape[1] - 1) * horizontal))
 
     @cached_property
     def section(self) -> Taps:

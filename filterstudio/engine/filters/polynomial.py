@@ -40,7 +40,7 @@ def moments(values: Array, omega: Floats, count: int) -> Complexes:
     step = _CHUNK_ELEMENTS // block
     for start in range(0, len(omega), step):
         part = omega[start : start + step]
-        table += (_powers(part * block, block) * values[start : start + step]) @ _powers(part, block).T
+        table += (powers(part * block, block) * values[start : start + step]) @ powers(part, block).T
     return table.ravel()[:count]
 
 
@@ -48,24 +48,25 @@ def _both_powers(omega: Floats, block: int) -> tuple[Complexes, Complexes]:
     """Those for a plot's grid are kept: each frame of a drag asks twice for the same."""
     if len(omega) >= _LEAST_KEPT and len(omega) * block <= _MOST_KEPT:
         return _kept_powers(omega.astype(float).tobytes(), block)
-    return _powers(omega, block), _powers(omega * block, block)
+    return powers(omega, block), powers(omega * block, block)
 
 
 @lru_cache(maxsize=2)
 def _kept_powers(frequencies: bytes, block: int) -> tuple[Complexes, Complexes]:
     omega = np.frombuffer(frequencies)
-    return _powers(omega, block), _powers(omega * block, block)
+    return powers(omega, block), powers(omega * block, block)
 
 
-def _powers(omega: Floats, count: int) -> Complexes:
-    powers = np.empty((count, len(omega)), complex)
-    powers[0] = 1
+def powers(omega: Floats, count: int) -> Complexes:
+    """exp(-j omega n), a row for each n. By doubling, which takes a few exponentials and not `count`."""
+    rows = np.empty((count, len(omega)), complex)
+    rows[0] = 1
     done = 1
     while done < count:
         more = min(done, count - done)
-        np.multiply(powers[:more], np.exp(-1j * done * omega), out=powers[done : done + more])
+        np.multiply(rows[:more], np.exp(-1j * done * omega), out=rows[done : done + more])
         done += more
-    return powers
+    return rows
 
 
 def never_zero(values: Complexes) -> Complexes:
@@ -110,8 +111,8 @@ def _mirrored_roots(coefficients: Floats, sign: int) -> Complexes:
         forced.append(-1.0)
     half = coefficients[: (len(coefficients) - len(forced) + 1) // 2]
     for root in forced:
-        powers = root ** np.arange(len(half))
-        half = np.cumsum(half * powers) * powers  # synthetic division
+        signs = root ** np.arange(len(half))
+        half = np.cumsum(half * signs) * signs  # synthetic division
     series = half[::-1] * np.append(1, np.full(len(half) - 1, 2))
     x = _polished(series, np.polynomial.chebyshev.chebroots(series).astype(complex))
     on_circle = x[(x.imag == 0) & (np.abs(x) <= 1)].real

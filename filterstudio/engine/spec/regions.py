@@ -37,18 +37,19 @@ class Regions:
 
     def holds(self, band: Limits, vertical: Array, horizontal: Array) -> Array:
         place, slack = self.place(vertical, horizontal), 1e-12
-        inside = (
-            (place >= band.low - slack)
-            & (place <= band.high + slack)
-            & (np.hypot(vertical, horizontal) >= self.hub - slack)
-        )
+        inside = (place >= band.low - slack) & (place <= band.high + slack)
+        if self.hub:
+            inside = inside & (np.hypot(vertical, horizontal) >= self.hub - slack)
         for omega, low, high in zip((vertical, horizontal), self.lowest, self.highest, strict=True):
             inside = inside & (np.abs(omega) >= low - slack) & (np.abs(omega) <= high + slack)
         return inside
 
     def target(self, band: Limits, vertical: Array, horizontal: Array) -> Floats:
         """The magnitude that a band asks for."""
-        gain = np.interp(self.place(vertical, horizontal), (band.low, band.high), band.gain)
+        if band.gain[0] == band.gain[1]:
+            gain = np.full(np.broadcast(vertical, horizontal).shape, band.gain[0], float)
+        else:
+            gain = np.interp(self.place(vertical, horizontal), (band.low, band.high), band.gain)
         return (
             gain * (np.abs(vertical) if self.ramps[0] else 1) * (np.abs(horizontal) if self.ramps[1] else 1)
         )

@@ -134,10 +134,11 @@ def _capped(
 
 def _cosines(omega: Floats, count: int) -> Floats:
     """cos(n omega), a row for each n, by Chebyshev's recurrence."""
-    rows = np.ones((max(count, 2), len(omega)))
-    rows[1] = np.cos(omega)
+    rows = np.empty((max(count, 2), len(omega)))
+    rows[0], rows[1] = 1, np.cos(omega)
+    twice = 2 * rows[1]
     for n in range(2, count):
-        rows[n] = 2 * rows[1] * rows[n - 1] - rows[n - 2]
+        np.subtract(twice * rows[n - 1], rows[n - 2], out=rows[n])
     return rows[:count]
 
 
