@@ -6,8 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from filterstudio.engine.core.arrays import Array, Floats, decibels
+from filterstudio.engine.core.opencv import load_opencv
 from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.filters.filter_2d import Effect
+from filterstudio.engine.processing.images.cosine_copy import CosineCopy, suits_cosines
 from filterstudio.engine.processing.images.filtering import LUMA, Area, Signed
 from filterstudio.engine.processing.images.shrunken import ShrunkenCopy, shrunk
 from filterstudio.formats.images.picture import Picture, levels_of, rescaled
@@ -71,27 +73,45 @@ class Backdrop:
             )[0]
         self.tile = self._tile(window.shrunk(picture.visible_colour, progress))
         self._copies: dict[str, ShrunkenCopy] = {}
+        self._cosines: CosineCopy | None = None
 
     def _tile(self, values: Array, *, is_exact: bool = True, psnr: tuple[float, float] | None = None) -> Tile:
-        pixels = rescaled(values, self.picture.levels, np.uint8)[0]
+        levels = self.picture.levels
+        pixels = rescaled(values, levels, np.uint8)[0] if is_exact else _roughly_in_8_bits(values, levels)
         if self._alpha is not None:
             pixels = np.dstack([np.broadcast_to(pixels, (*pixels.shape[:2], 3)), self._alpha])
         return Tile(self.window, values, pixels, is_exact, psnr)
 
     def quick(self, run: PictureRun, progress: Progress) -> Tile:
-        """The exact result, unless the window is large and shrinking can come first."""
+        """The exact result, unless shrinking can come first, or a transform serves a whole drag."""
         rows, columns = self.window.area
         is_linear = (
             run.filter_2d.effect is Effect.LINEAR
             and run.signed is not Signed.MAGNITUDE
             and run.source.is_finite
         )
+        if is_linear and self._is_a_drag_over_a_small_picture(run):
+            return self._by_cosines(run)
         if self.window.step == 1 or len(rows) * len(columns) <= _QUICK_ENOUGH or not is_linear:
             return self.exact(run, progress)
         if run.how.border not in self._copies:
             self._copies[run.how.border] = ShrunkenCopy(self.tile.values, self.window.step, run.how.border)
         with np.errstate(all="ignore"):
             values = run.toned(self._copies[run.how.border].filtered(run.filter_2d, run.how), for_screen=True)
+        return self._tile(values, is_exact=False)
+
+    def _is_a_drag_over_a_small_picture(self, run: PictureRun) -> bool:
+        colour = run.source.colour
+        is_small = colour.shape[0] * colour.shape[1] <= _QUICK_ENOUGH
+        return run.design is None and is_small and suits_cosines(run.filter_2d, run.how, colour)
+
+    def _by_cosines(self, run: PictureRun) -> Tile:
+        if self._cosines is None:
+            self._cosines = CosineCopy(self.picture.visible_colour)
+        with np.errstate(all="ignore"):
+            values = run.toned(self.window.of(self._cosines.filtered(run.filter_2d)), for_screen=True)
+        if self.window.step > 1:  # clipped before they are shrunk, as the file's pixels would be
+            values = shrunk(np.clip(values, *self.picture.levels), self.window.step)
         return self._tile(values, is_exact=False)
 
     def exact(self, run: PictureRun, progress: Progress) -> Tile:
@@ -108,6 +128,14 @@ class Backdrop:
             psnr(error, window.of(run.source.colour).size, run.source.levels) for error in errors
         )
         return self._tile(np.concatenate(parts), psnr=(before, after) if run.has_psnr else None)
+
+
+def _roughly_in_8_bits(values: Array, levels: tuple[float, float]) -> Array:
+    """In single precision, and without a count of what is clipped: ten times as quick as `rescaled`."""
+    black, white = levels
+    scale = 255 / (white - black)
+    within = np.clip(values, black, white).reshape(len(values), -1)
+    return load_opencv().convertScaleAbs(within, alpha=scale, beta=-black * scale).reshape(values.shape)
 
 
 def _grey(pixels: Array) -> Floats:

@@ -13,11 +13,12 @@ from PySide6.QtCore import QObject, Signal
 
 from filterstudio.controller.design.designer import Designer
 from filterstudio.controller.design.frame import Frame
+from filterstudio.controller.image.lifts import in_2d
 from filterstudio.controller.media import Media
 from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.design.design import Design
 from filterstudio.engine.processing.images.filtering import ImageFiltering, has_no_dc
-from filterstudio.engine.processing.images.lifting import Lift, lifted
+from filterstudio.engine.processing.images.lifting import Lift
 from filterstudio.formats.images.picture import Picture
 from filterstudio.formats.recording import Saved
 
@@ -126,7 +127,7 @@ def _run(
     source = noisy.get(how.noise) or with_noise(picture, how.noise, progress)
     noisy.clear()
     noisy[how.noise] = source
-    return PictureRun(picture, source, frame.filter_2d or lifted(frame.filter, how.lift), how, design)
+    return PictureRun(picture, source, in_2d(frame, how.lift), how, design)
 
 
 def _preview(picture: Picture, run: PictureRun | None, _: Progress) -> ImagePreview:

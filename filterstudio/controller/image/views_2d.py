@@ -10,10 +10,11 @@ from PySide6.QtCore import QObject, Signal
 from filterstudio.controller.design.designer import Designer
 from filterstudio.controller.design.frame import Frame
 from filterstudio.controller.image.image_media import ImageMedia
+from filterstudio.controller.image.lifts import in_2d
 from filterstudio.controller.work.worker import Worker
 from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.filters.filter_2d import Filter2D
-from filterstudio.engine.processing.images.lifting import Lift, lifted
+from filterstudio.engine.processing.images.lifting import Lift
 
 if TYPE_CHECKING:
     from filterstudio.engine.analysis.views_2d import View2D
@@ -58,4 +59,4 @@ class Views2D(QObject):
 def _views(frame: Frame, stage: Filter2D | None, lift: Lift, _: Progress) -> tuple[View2D, View2D | None]:
     from filterstudio.engine.analysis.views_2d import view_of
 
-    return view_of(frame.filter_2d or lifted(frame.filter, lift)), view_of(stage) if stage else None
+    return view_of(in_2d(frame, lift)), view_of(stage) if stage else None

@@ -53,11 +53,9 @@ def _cut_gains(filter_2d: Filter2D, omega: Floats) -> Floats:
 def _contour(values: Floats, level: float) -> np.ndarray:
     """Marching squares: where the level crosses each cell's sides, as column + j row, two to a segment."""
     above = values > level
-    rows, columns = np.nonzero(
-        (above[:-1, :-1] != above[1:, :-1])
-        | (above[:-1, :-1] != above[:-1, 1:])
-        | (above[:-1, :-1] != above[1:, 1:])
-    )
+    corner = above[:-1, :-1]
+    is_crossed = (corner != above[1:, :-1]) | (corner != above[:-1, 1:]) | (corner != above[1:, 1:])
+    rows, columns = np.divmod(np.flatnonzero(is_crossed), is_crossed.shape[1])  # quicker than `nonzero`
     down, right = np.array([0, 0, 1, 1, 0]), np.array([0, 1, 1, 0, 0])
     heights = values[rows[:, None] + down, columns[:, None] + right] - level
     corners = columns[:, None] + right + 1j * (rows[:, None] + down)

@@ -1,5 +1,6 @@
 """A table of values as a picture."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -16,11 +17,15 @@ SIGNED = ((20, 80, 170), (130, 175, 225), (248, 248, 248), (240, 175, 100), (175
 
 def coloured(shares: Floats, scale: tuple[tuple[int, int, int], ...]) -> Array:
     """Values from 0 to 1 as 8-bit RGB."""
+    levels = np.fmin(np.fmax(shares, 0), 1) * 255 + 0.5  # these two take a NaN for 0
+    return _palette(scale).take(levels.astype(np.uint8), axis=0)
+
+
+@cache
+def _palette(scale: tuple[tuple[int, int, int], ...]) -> Array:
     stops = np.linspace(0, 255, len(scale))
-    table = np.column_stack(
-        [np.interp(np.arange(256), stops, channel) for channel in zip(*scale, strict=True)]
-    )
-    return table.astype(np.uint8)[(255 * np.clip(np.nan_to_num(shares), 0, 1)).round().astype(np.uint8)]
+    channels = [np.interp(np.arange(256), stops, channel) for channel in zip(*scale, strict=True)]
+    return np.column_stack(channels).astype(np.uint8)
 
 
 def as_image(pixels: Array) -> QImage:

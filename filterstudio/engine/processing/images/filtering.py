@@ -82,9 +82,13 @@ def with_halo(image: Array, area: Area, shape: tuple[int, ...], border: Border) 
     return image
 
 
+def has_long_factors(filter_2d: Filter2D) -> bool:
+    return filter_2d.factors is not None and max(filter_2d.shape) > _LONGEST_DIRECT_SUM
+
+
 def _goes_by_fft(filter_2d: Filter2D) -> bool:
     if filter_2d.factors is not None:
-        return max(filter_2d.shape) > _LONGEST_DIRECT_SUM
+        return has_long_factors(filter_2d)
     return math.prod(filter_2d.shape) >= _LEAST_BY_FFT
 
 
@@ -208,7 +212,7 @@ class ImageRun:
     def _convolved(self, filter_2d: Filter2D, area: Area, progress: Progress) -> Array:
         if filter_2d.passes:
             return self._pass_by_pass(filter_2d, area, progress)
-        if filter_2d.factors is not None and max(filter_2d.shape) > _LONGEST_DIRECT_SUM:
+        if filter_2d.factors is not None and has_long_factors(filter_2d):
             return self._by_long_factors(filter_2d.factors, area, progress)
         cv2 = load_opencv()
         block = self._prepared(with_halo(self._image, area, filter_2d.shape, self._how.border))
@@ -285,10 +289,11 @@ def _transposed(filter_2d: Filter2D) -> Filter2D:
 
 def has_no_dc(filter_2d: Filter2D) -> bool:
     """So that its output swings around zero."""
+    at_dc = abs(filter_2d.dc_gain)
+    if filter_2d.effect is not Effect.LINEAR or at_dc >= 0.5:
+        return False
     omega = np.linspace(-np.pi, np.pi, 33)
-    return filter_2d.effect is Effect.LINEAR and abs(filter_2d.dc_gain) < 0.1 * min(
-        np.abs(filter_2d.on_grid(omega, omega)).max(), 5
-    )
+    return at_dc < 0.1 * np.abs(filter_2d.on_grid(omega, omega)).max()
 
 
 def is_likeness(filter_2d: Filter2D) -> bool:

@@ -24,13 +24,22 @@ def line_filter(taps: Floats, size: int, span: range, border: Border, dtype: np.
     """For the pixels in `span`, of lines of `size` pixels."""
     if len(taps) == 1:
         return _Gain(dtype.type(taps[0]), span)
-    is_even = len(taps) % 2 == 1 and np.array_equal(taps, taps[::-1])
     is_mostly_read = 2 * (len(span) + len(taps)) > size
-    if border is Border.REFLECT and is_even and is_mostly_read and _has_small_factors(size):
+    if border is Border.REFLECT and is_even(taps) and is_mostly_read and _has_small_factors(size):
         return _ByCosines(taps, size, span, dtype)
     taps = _folded(taps, size, border).astype(dtype)
     by_matrix = size * dtype.itemsize <= _LONGEST_BY_MATRIX
     return (_ByMatrix if by_matrix else _ByFft)(taps, size, span, border)
+
+
+def is_even(taps: Floats) -> bool:
+    return len(taps) % 2 == 1 and np.array_equal(taps, taps[::-1])
+
+
+def cosine_gains(taps: Floats, size: int) -> Floats:
+    """What even taps do to each cosine of the DCT of a line of `size` pixels."""
+    one_period = np.bincount((np.arange(len(taps)) - len(taps) // 2) % (2 * size), taps, 2 * size)
+    return np.fft.rfft(one_period)[:size].real
 
 
 def _has_small_factors(size: int) -> bool:
@@ -66,8 +75,7 @@ class _ByCosines:
 
     def __init__(self, taps: Floats, size: int, span: range, dtype: np.dtype) -> None:
         self.needed, self._wanted = np.arange(size), slice(span.start, span.stop)
-        one_period = np.bincount((np.arange(len(taps)) - len(taps) // 2) % (2 * size), taps, 2 * size)
-        self._gains = np.fft.rfft(one_period)[:size].real.astype(dtype)
+        self._gains = cosine_gains(taps, size).astype(dtype)
 
     def __call__(self, lines: Array, axis: int) -> Array:
         from scipy import fft

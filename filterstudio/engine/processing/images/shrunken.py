@@ -56,10 +56,8 @@ class ShrunkenCopy:
         )
         response = filter_2d.on_grid(up, across).astype(np.complex64)
         rows, columns, channels = self.small.shape
-        result = fft.irfft2(self._spectrum * response, self._size)[
-            :, _MARGIN : _MARGIN + rows, _MARGIN : _MARGIN + columns
-        ]
-        result = np.moveaxis(result, 0, 2)
+        planes = fft.irfft2(self._spectrum * response, self._size, overwrite_x=True, workers=2)
+        result = np.dstack(planes[:, _MARGIN : _MARGIN + rows, _MARGIN : _MARGIN + columns])
         if not (how.luminance and channels == 3):
             return result
         luma = LUMA.astype(np.float32)

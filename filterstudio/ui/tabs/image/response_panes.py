@@ -73,7 +73,8 @@ class ResponseMapPane(SquarePane):
         reach = len(shares) / (len(shares) - 1)
         self.show_pixels(coloured(shares, RISING), QRectF(-reach, -reach, 2 * reach, 2 * reach))
         self.contours.setData(view.contours[0] / math.pi, view.contours[1] / math.pi, connect="pairs")
-        self._draw_edges()
+        if not self.workbench.designer.previewing:  # a root's drag leaves the bands alone
+            self._draw_edges()
         self._hover(None)
 
     def columns(self) -> list[Column]:
@@ -172,10 +173,11 @@ class RadialCutPane(Watching, Pane):
             curve.setData(*bottom.placed(radius / math.pi, decibels(gain) if in_db else gain))
         self.plot.left.set_title("Gain (dB)" if in_db else "Gain")
         top = max(gain.max() for _, gain in cuts.values())
-        self.show_area(
-            (-2, math.log10(math.sqrt(2))) if bottom.logarithmic else (0, math.sqrt(2)),
-            (float(decibels(top)) - 100, float(decibels(top))) if in_db else (0, top),
-        )
+        heights = (float(decibels(top)) - 100, float(decibels(top))) if in_db else (0, top)
+        if self.workbench.designer.previewing:
+            self.make_room_for(heights[1], heights[1])
+            return
+        self.show_area((-2, math.log10(math.sqrt(2))) if bottom.logarithmic else (0, math.sqrt(2)), heights)
         self._draw_edges()
 
     def _edges(self) -> dict[int, float]:
