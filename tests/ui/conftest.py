@@ -3,6 +3,7 @@ import threading
 
 import pytest
 from PySide6.QtCore import QEvent
+from PySide6.QtGui import QCursor
 from PySide6.QtWidgets import QApplication
 
 from filterstudio.controller.work.worker import THREAD_NAME
@@ -16,6 +17,7 @@ def user(qtbot, qapp, monkeypatch):
     gc.disable()  # as in the program: Qt objects are collected on the GUI thread only
     gc.freeze()  # so that collecting afterwards looks only at what this test made
     qapp.setStyle("Fusion")
+    QCursor.setPos(0, 0)  # and not where the last test left it, over some plot
     window = MainWindow()
     window.resize(1366, 740)
     with qtbot.waitActive(window):

@@ -7,6 +7,8 @@ from PySide6.QtGui import QImage, QPainter
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from tests.support import lowpass
+
 LEFT = Qt.MouseButton.LeftButton
 
 
@@ -61,3 +63,29 @@ def test_a_hidden_pane_does_no_work_and_catches_up(user):
     assert impulse.samples is before
     user.click(user.response.magnitude.maximise)
     assert impulse.samples == pytest.approx([0.2] * 5)
+
+
+def test_a_readout_ends_on_the_last_place_of_a_quick_drag(user, hold):
+    for radius in (0.8, 0.7, 0.6, 0.5):
+        hold(radius)
+    held, readout = user.workbench.root_editor.selection[0].at, user.response.pole_zero.readout
+    user.wait_until(lambda: f"radius {abs(held):.5g}," in readout.text())
+
+
+@pytest.mark.parametrize("tab", range(6))
+def test_nothing_out_of_date_stays_on_the_screen(user, tab):
+    user.window.generate_signal()
+    user.workbench.image.generate("scene")
+    user.window.tabs.setCurrentIndex(tab)
+    user.use(lowpass("chebyshev1"))
+    for change in (
+        lambda: user.type(("bands[0].tolerance", 0), "0.7"),
+        lambda: user.type(("bands[0].edges", 1), "7"),
+        lambda: user.press("Ctrl+Z"),
+        lambda: user.press("Ctrl+L"),
+        lambda: user.window.choose_theme("dark"),
+    ):
+        change()
+        user.settle()
+        assert user.stale_pixels() == 0
+    user.window.choose_theme("system")

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 import soundfile
 from PIL import Image
-from PySide6.QtCore import QEvent, QPoint, Qt
+from PySide6.QtCore import QEvent, QPoint, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QComboBox, QLineEdit, QToolButton
 
@@ -74,6 +74,11 @@ def test_no_walk_breaks_the_window_and_undo_leads_back(user, tmp_path, caplog):
     def one_of(kind, parent):
         usable = [own for own in parent.findChildren(kind) if own.isVisible() and own.isEnabled()]
         return dice.choice(usable) if usable else None
+
+    def is_at_rest():
+        return not user.workbench.busy and not any(
+            timer.isActive() for timer in window.editor.findChildren(QTimer)
+        )
 
     def edit():
         if field := one_of(QLineEdit, window.editor):
@@ -152,6 +157,9 @@ def test_no_walk_breaks_the_window_and_undo_leads_back(user, tmp_path, caplog):
                 worker.join(0.002)
             QApplication.processEvents()
         QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+        if step % 10 == 9 and is_at_rest():
+            stale = user.stale_pixels()
+            assert stale == 0 or not is_at_rest(), step
         if step % 250 == 249:
             memory.append(resident_mib())
     print("MiB:", [round(size) for size in memory])

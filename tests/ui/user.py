@@ -9,6 +9,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QLabel
 
 from filterstudio import Spec
+from filterstudio.ui.plotting.pane import Plot
 
 LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 
@@ -39,6 +40,23 @@ class User:
     def settle(self):
         self.wait_until(lambda: not self.workbench.busy)
         QApplication.processEvents()
+
+    def stale_pixels(self):
+        """How many on the screen change when everything is painted afresh."""
+
+        def on_the_screen():
+            for _ in range(4):
+                QApplication.processEvents()
+            image = self.window.screen().grabWindow(self.window.winId()).toImage()
+            return np.frombuffer(image.constBits(), np.uint8).astype(int)
+
+        if focus := QApplication.focusWidget():
+            focus.clearFocus()  # its cursor blinks
+        before = on_the_screen()
+        for plot in self.window.findChildren(Plot):
+            plot.still.discard()
+        self.window.update()
+        return np.count_nonzero(np.abs(on_the_screen() - before) > 2)  # blending may round either way
 
     def use(self, spec):
         self.document.edit_spec("test", lambda _: Spec.from_dict(spec))

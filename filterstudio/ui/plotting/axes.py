@@ -12,6 +12,7 @@ from filterstudio.ui.plotting.library import pg
 from filterstudio.ui.widgets.theme import Theme
 
 _PREFIXES = ((1e9, "G"), (1e6, "M"), (1e3, "k"))
+_MOST_DECADES = 300
 
 
 def tick_text(value: float, *, prefixes: bool) -> str:
@@ -60,7 +61,7 @@ class Axis(pg.AxisItem):
             self.refresh()
 
     def value_at(self, coordinate: float) -> float:
-        return 10 ** min(coordinate, 300) if self.logarithmic else coordinate
+        return 10 ** min(coordinate, _MOST_DECADES) if self.logarithmic else coordinate
 
     def placed(self, values: Floats, others: Floats) -> tuple[Floats, Floats]:
         """A curve with `values` along this axis. A logarithmic one has no place for zero and below."""
@@ -88,6 +89,8 @@ class Axis(pg.AxisItem):
 
     def _choose_ticks(self, low: float, high: float, *, length: float) -> list[float]:
         if not (math.isfinite(high - low) and high > low and length > 0):
+            return []
+        if self.logarithmic and max(-low, high) > _MOST_DECADES:  # the range is still that of a linear scale
             return []
         if self.logarithmic and high - low > 0.7:
             return self._decade_ticks(low, high, length)

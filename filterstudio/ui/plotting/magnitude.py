@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import Signal
+from PySide6.QtGui import QHideEvent
 
 from filterstudio.controller.design.designer import Designer
 from filterstudio.controller.design.frame import Frame
@@ -84,6 +85,9 @@ class MagnitudePane(FrequencyPane):
         self.is_signed = index > 0
         self.in_db.setVisible(not self.is_signed)
         self.change_mode()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._lines_made_for = None  # it holds a design
 
     def show_applied(self, curve: tuple[Floats, Floats] | None) -> None:
         self._applied_gain = curve

@@ -67,12 +67,10 @@ class StillPicture(QObject):
         self._picture.fill(self._view.backgroundBrush().color())
         with QPainter(self._picture) as painter:
             painter.setFont(viewport.font())
-            painter.save()
-            self._paint_items(painter, still, to_pixels, opacity)
-            painter.restore()
             for item in self._view.centralWidget.childItems():
                 if item is not self._box:
                     self._paint_with_children(painter, item)
+            self._paint_items(painter, still, to_pixels, opacity)
 
     def _paint_items(
         self, painter: QPainter, items: list[Any], to_pixels: QTransform, opacity: float
