@@ -201,6 +201,8 @@ class StageEditor(QObject):
 
     def _follow_design(self) -> None:
         design = self._designer.design
+        if self._designer.previewing:  # they would take a tenth of a drag's time, and follow its end
+            return
         if design is not None and design.unpacked.parts:
             self.worker.submit_when_free(partial(_levels, design))
         else:

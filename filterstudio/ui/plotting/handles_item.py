@@ -1,11 +1,13 @@
 """Draws the handles on the magnitude plot."""
 
+from functools import partial
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QPainter
+from PySide6.QtGui import QColor, QPainter
 
 from filterstudio.ui.plotting.axes import ViewItem
+from filterstudio.ui.plotting.stamps import Draw, Stamps
 from filterstudio.ui.widgets.theme import Theme
 
 RADIUS_PIXELS = 5.5
@@ -24,17 +26,24 @@ class HandlesItem(ViewItem):
         super().__init__()
         self._theme = theme
         self.knobs: list[Knob] = []
+        self._stamps = Stamps()
         self.setZValue(50)
 
-    def paint(self, painter: QPainter, *_: Any) -> None:
-        to_pixels, theme = painter.transform(), self._theme
+    def paint(self, painter: QPainter, _: Any, widget: Any = None) -> None:
+        to_pixels, theme, ratio = painter.transform(), self._theme, painter.device().devicePixelRatioF()
         painter.resetTransform()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setPen(Qt.PenStyle.NoPen)  # two discs are far quicker than a wide outline
         for knob in sorted(self.knobs, key=lambda knob: knob.is_selected):
-            centre = to_pixels.map(knob.at)
-            painter.setBrush(theme.colour("second" if knob.runs else "faint"))
-            painter.drawEllipse(centre, RADIUS_PIXELS, RADIUS_PIXELS)
-            if not knob.is_selected:
-                painter.setBrush(theme.colour("panel"))
-                painter.drawEllipse(centre, RADIUS_PIXELS - 2, RADIUS_PIXELS - 2)
+            rim = theme.colour("second" if knob.runs else "faint")
+            middle = rim if knob.is_selected else theme.colour("panel")
+            draw: Draw = partial(_draw_knob, rim, middle)
+            if widget is not None:  # a saved figure has none, and gets discs
+                draw = self._stamps.quicker(draw, (rim.rgb(), middle.rgb()), ratio)
+            draw(painter, to_pixels.map(knob.at))
+
+
+def _draw_knob(rim: QColor, middle: QColor, painter: QPainter, at: QPointF) -> None:
+    painter.setPen(Qt.PenStyle.NoPen)
+    for colour, radius in ((rim, RADIUS_PIXELS), (middle, RADIUS_PIXELS - 2)):
+        painter.setBrush(colour)
+        painter.drawEllipse(at, radius, radius)

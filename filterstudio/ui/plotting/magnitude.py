@@ -211,11 +211,13 @@ class MagnitudePane(FrequencyPane):
         self.violations.setData(x[kept], y[kept], connect=joins[kept])
 
     def _draw_limits(self, are_broken: list[bool]) -> None:
-        wanted = self.frame.mask, are_broken, self.box.viewRect()
-        is_a_lone_drag = self.designer.previewing and self.designer.stage is None
-        if is_a_lone_drag and wanted == self._limits_drawn_for:
+        stage = self.stage
+        wanted = self.frame.mask, are_broken, self.box.viewRect(), inner_edges(self._masked()[-1][0].spec)
+        # A stage's limits are judged as they are drawn.
+        may_stay = self.designer.previewing and (stage is None or not stage.frame.mask)
+        if may_stay and wanted == self._limits_drawn_for:
             return
-        self._limits_drawn_for = wanted if is_a_lone_drag else None
+        self._limits_drawn_for = wanted if may_stay else None
         self.mask_item.limits = [
             (polygon(line.x, self.near_view(self.scaled(line.gains))), line.is_ceiling, line.is_broken)
             for line in self._limit_lines()

@@ -1,21 +1,22 @@
 """Draws the unit circle and the roots."""
 
 from collections import Counter
+from functools import partial
 from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QPainter, QPixmap, QTransform
+from PySide6.QtGui import QPainter, QTransform
 
 from filterstudio.engine.core.arrays import Complexes
 from filterstudio.engine.filters.filter import ON_CIRCLE
 from filterstudio.ui.plotting.axes import ViewItem
+from filterstudio.ui.plotting.stamps import Draw, Stamps
 from filterstudio.ui.widgets.theme import Theme
 
 Marks = tuple[list[tuple[QPointF, bool]], list[tuple[QPointF, str, bool]]]
 _MOST_KNOWN = 32
 _DIGITS = 7  # roots that agree to so many places are one mark
-_STAMP_CENTRE = QPointF(7, 7)
 _CROWD = 80  # with more roots than this, the marks are drawn smaller
 _INSET_PIXELS = 11
 _FURTHEST_FITTED = 4.0
@@ -63,7 +64,7 @@ class RootsItem(ViewItem):
         self._known_marks: dict[bytes, Marks] = {}  # most roots stay put during a drag
         self._known_view: Any = None
         self._clear_radius = 0.0
-        self._stamps: dict[tuple[Any, ...], QPixmap] = {}
+        self._stamps = Stamps()
 
     @property
     def unstable(self) -> Complexes:
@@ -144,15 +145,14 @@ class RootsItem(ViewItem):
             points, labels = self._marks(roots, to_pixels)
             if not points:
                 continue
-            look = is_pole, colour, 4.0 if is_pole else size, ratio
-            stamp = None if widget is None else self._stamp(*look)  # a saved figure has no widget
+            its_size = 4.0 if is_pole else size
+            draw: Draw = partial(self._draw_mark, is_pole, colour, its_size, ratio)
+            if widget is not None:  # a saved figure has none, and gets lines
+                draw = self._stamps.quicker(draw, (is_pole, theme.colour(colour).rgb(), its_size), ratio)
             for point, is_far in points:
                 if is_far:
                     painter.setOpacity(0.45 * opacity)
-                if stamp is None:
-                    self._draw_mark(painter, point, *look)
-                else:
-                    painter.drawPixmap(point - _STAMP_CENTRE, stamp)
+                draw(painter, point)
                 if is_far:
                     painter.setOpacity(opacity)
             painter.setPen(theme.pen("text"))
@@ -194,20 +194,8 @@ class RootsItem(ViewItem):
             labels.append((points[index], text, bool(far[index])))
         return list(zip(points, far.tolist(), strict=True)), labels
 
-    def _stamp(self, is_pole: bool, colour: str, size: float, ratio: float) -> QPixmap:
-        """Copying a picture of a mark is many times quicker than drawing it."""
-        key = is_pole, self._theme.colour(colour).name(), size, ratio
-        if key not in self._stamps:
-            stamp = self._stamps[key] = QPixmap(round(14 * ratio), round(14 * ratio))
-            stamp.setDevicePixelRatio(ratio)
-            stamp.fill(Qt.GlobalColor.transparent)
-            with QPainter(stamp) as painter:
-                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-                self._draw_mark(painter, _STAMP_CENTRE, is_pole, colour, size, ratio)
-        return self._stamps[key]
-
     def _draw_mark(
-        self, painter: QPainter, at: QPointF, is_pole: bool, colour: str, size: float, ratio: float
+        self, is_pole: bool, colour: str, size: float, ratio: float, painter: QPainter, at: QPointF
     ) -> None:
         painter.setPen(self._theme.pen(colour, ratio * (1.8 if is_pole else size / 2.9)))
         painter.setBrush(Qt.BrushStyle.NoBrush)
