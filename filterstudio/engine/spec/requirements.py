@@ -58,6 +58,11 @@ class Band:
     attenuation_db: float | None = None
     deviation: float | None = None
 
+    def times(self, factor: float) -> "Band":
+        """For a filter with this much more gain. Tolerances in decibels are relative already."""
+        gain = self.gain[0] * factor, self.gain[1] * factor
+        return dataclasses.replace(self, gain=gain, deviation=self.deviation and self.deviation * factor)
+
     @property
     def peak_gain(self) -> float:
         return max(self.gain)

@@ -1,5 +1,6 @@
 """Coefficients as data. Floats keep every digit."""
 
+import dataclasses
 import io
 import json
 from typing import Any
@@ -80,7 +81,7 @@ def _mat(subject: Subject) -> bytes:
 
 
 def _json(subject: Subject) -> str:
-    """A saved design. That of a realization holds the rounded filter, under the same bands."""
+    """A saved design. That of a realization holds the rounded filter, under the same bands times its gain."""
     made = subject.realization
     if made is None or (made.how == RealizationSettings() and made.filter is made.design.filter):
         return json.dumps(design_to_dict(subject.design), indent=2) + "\n"
@@ -90,7 +91,9 @@ def _json(subject: Subject) -> str:
         for (b, a), tables in zip(made.stages, made.coefficients, strict=True)
     ]
     built = vars(made.how) | {"structure": made.structure.name, "gain": made.gain, "blocks": blocks}
-    saved = design_to_dict(run_design(_as_entered(made.as_rounded or made.design, made.filter), Progress()))
+    spec = _as_entered(made.as_rounded or made.design, made.filter)
+    spec = dataclasses.replace(spec, bands=tuple(band.times(made.gain) for band in spec.bands))
+    saved = design_to_dict(run_design(spec, Progress()))
     saved["report"] |= {"meets_spec": made.report.meets_spec, "warnings": list(made.report.warnings)}
     return json.dumps(saved | {"realization": built}, indent=2) + "\n"
 

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.signal import freqz
 
-from filterstudio import FilterStudioError, design, export, realize
+from filterstudio import FilterStudioError, design, export, load, realize
 from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.design.realized import realized
 from filterstudio.engine.filters.taps import Taps
@@ -70,6 +70,21 @@ def test_a_free_gain_saves_bits_and_is_reported(tmp_path):
     )
     assert found.simulate(NOISE / 2**17).snr_db > 40
     assert found.fewest_bits() <= bits < realize(made).fewest_bits()
+
+
+@pytest.mark.parametrize(
+    "spec",
+    [ADDERS["Y1"][0], lowpass("equiripple", taps=61), lowpass("elliptic", order=8)],
+    ids=["linear", "dB", "iir"],
+)
+def test_a_json_export_with_a_free_gain_opens_with_the_same_margins(tmp_path, spec):
+    settings = {"quantise": "optimise", "free_gain": True, "coefficient_bits": 10}
+    found = realize(spec, **settings)
+    export(spec, tmp_path / "a.json", "json", **settings)
+    opened = load(tmp_path / "a.json").report
+    assert found.gain != 1 and opened.meets_spec == found.coefficient_report.meets_spec
+    for band, built in zip(opened.bands, found.coefficient_report.bands, strict=True):
+        assert band.margin == pytest.approx(found.gain * built.margin, abs=1e-9)
 
 
 def test_a_search_is_repeatable_and_keeps_its_best_when_it_is_stopped():
