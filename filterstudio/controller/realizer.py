@@ -136,13 +136,14 @@ class Realizer(QObject):
 
     def cancel(self) -> None:
         self.quality.cancel()
+        for worker in (self._simulator, self._searcher, self.exporter):
+            worker.cancel()
         if self._builder.settle():  # a search for an SNR gives the best that it has
             return
         if self._builder.busy:
             self._fail(FilterStudioError("Building was cancelled. Press F5 to run it again."))
         self._requested = None
-        for worker in self.workers:
-            worker.cancel()
+        self._builder.cancel()
 
     def find_fewest_bits(self) -> None:
         from filterstudio.engine.design.realized import fewest_bits
@@ -153,8 +154,11 @@ class Realizer(QObject):
         self, format: str, name: str, *, allow_unstable: bool, hardware: HardwareSettings | None = None
     ) -> None:
         """`exporter` gives the `Exported`."""
+        shown, how = self.current, self.how
+        if shown is not None and shown.quality is not None and not shown.quality.is_complete:
+            how = shown.how  # another search would run to its end, and might find something else
         self.exporter.submit(
-            partial(_export, self._designer.design_job, format, name, self.how, allow_unstable, hardware)
+            partial(_export, self._designer.design_job, format, name, how, allow_unstable, hardware)
         )
 
     def _follow(self) -> None:

@@ -1,6 +1,7 @@
 import pytest
 
 from filterstudio import realize
+from filterstudio.engine.design.quality.search import Search
 
 NARROW = {"method": "butterworth", "response": "lowpass", "order": 2, "cutoff": 200, "fs": 48000}
 
@@ -52,3 +53,22 @@ def test_a_listed_structure_is_adopted_and_its_noise_plotted(user, tab):
     user.settle()
     assert user.workbench.realizer.how.structure == "coupled"
     assert [name for name, _, _ in tab.noise.named_curves()] == ["Simulated", "Predicted"]
+
+
+def test_an_export_is_of_what_a_stopped_search_had_found(user, tab, monkeypatch):
+    searches, step = [], Search._step
+
+    def stop_at_the_first_answer(search, shape):
+        searches.append(search)
+        search._progress.should_settle = True
+        step(search, shape)
+
+    monkeypatch.setattr(Search, "_step", stop_at_the_first_answer)
+    realizer, exports = user.workbench.realizer, []
+    user.workbench.document.realize(snr_db=60)
+    user.settle()
+    assert not realizer.current.quality.is_complete
+    realizer.exporter.finished.connect(exports.append)
+    realizer.export("c", "narrow", allow_unstable=False)
+    user.settle()
+    assert exports[0].how == realizer.current.how and len(set(map(id, searches))) == 1
