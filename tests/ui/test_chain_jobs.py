@@ -13,6 +13,7 @@ from scipy import ndimage, signal
 from filterstudio import design, images, signals
 from filterstudio.bundled import resource
 from filterstudio.engine.core.progress import Progress
+from filterstudio.engine.design.editing.jobs import JOBS
 from tests.chains import peak
 
 
@@ -120,3 +121,22 @@ def test_the_gallery_has_each_job(user, words, count):
     user.settle()
     media = user.workbench.image if user.design.filter_2d else user.workbench.signal
     assert len(user.stage_texts()) == count and media.preview.run is not None and media.error is None
+
+
+def test_the_handles_stay_on_the_curve_after_a_trim(user):
+    peak = {"method": "peaking-eq", "frequency": 8000, "boost_db": 6, "q": 2}
+    user.use({"method": "chain", "fs": 48000, "stages": [peak, peak | {"frequency": 100, "boost_db": -3}]})
+    user.click(user.window.stage_list.trim_button)
+    at = user.response.mask_editing.handles.item.knobs[0].at
+    assert at.y() == pytest.approx(20 * np.log10(abs(user.design.response(8000))), abs=0.02)
+    user.drag_on(user.response.magnitude.plot, complex(at.x(), at.y()), complex(at.x(), at.y() - 2))
+    assert user.document.whole.stages[1].spec.get("boost_db") == pytest.approx(4, abs=0.2)
+
+
+def test_a_rate_out_that_is_the_rate_in_is_named_as_the_fault(user):
+    user.window.start_job(JOBS["convert"])
+    user.settle()
+    user.type(("fs_out",), "48000")
+    assert user.designer.error.field == "fs_out" and "nothing to convert" in user.designer.error.problem
+    user.type(("fs_out",), "96000")
+    assert user.verdict == "Meets spec" and user.design.fs_out == 96000

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMenu
 from filterstudio.controller.workbench import Workbench
 from filterstudio.engine.core.arrays import decibels
 from filterstudio.engine.design.editing import dragging
-from filterstudio.engine.design.editing.handles import Handle, settings_words
+from filterstudio.engine.design.editing.handles import Handle, level_of_gain_stages, settings_words
 from filterstudio.engine.design.editing.new_stages import FOR_SIGNALS, NewStage
 from filterstudio.engine.design.editing.stages import spec_at
 from filterstudio.ui.plotting.grip_plot import Grip
@@ -44,7 +44,10 @@ class HandleEditing(QObject):
         """One that has no gain to set stays in sight, however the gain is zoomed."""
         pane = self._pane
         x = pane.axis.x_of(np.array([handle.omega for handle in handles]))
-        y = pane.scaled(10 ** (np.array([handle.level_db for handle in handles]) / 20))
+        levels_db = np.array([handle.level_db for handle in handles]) + level_of_gain_stages(
+            self._document.whole
+        )
+        y = pane.scaled(10 ** (levels_db / 20))
         low, high = pane.box.viewRange()[1]
         in_sight = np.clip(y, low + 0.04 * (high - low), high - 0.04 * (high - low))
         y = np.where([handle.has_gain for handle in handles], y, in_sight)
@@ -104,7 +107,7 @@ class HandleEditing(QObject):
         return abs(omega), max(axis.omega_of(x + self._pane.box.viewPixelSize()[0]) - omega, 1e-12)
 
     def _level_db(self, y: float) -> float:
-        return float(decibels(self._pane.gain_of(y)))
+        return float(decibels(self._pane.gain_of(y))) - level_of_gain_stages(self._document.whole)
 
     def _move(self, offset: QPointF, point: QPointF) -> None:
         point = point + offset

@@ -14,7 +14,7 @@ from filterstudio.engine.core.arrays import Array, Floats, decibels
 from filterstudio.engine.core.units import format_number
 from filterstudio.engine.design.design import Design
 from filterstudio.engine.design.editing.dragging import inner_edges
-from filterstudio.engine.design.editing.handles import Handle
+from filterstudio.engine.design.editing.handles import Handle, level_of_gain_stages
 from filterstudio.engine.methods.exhibits import Marks
 from filterstudio.ui.plotting.curve import Curve
 from filterstudio.ui.plotting.frequency_axis import FrequencyAxis, Scale
@@ -136,7 +136,8 @@ class MagnitudePane(FrequencyPane):
             top = framing.magnitude_span(gain[Scale(self.axis).covering(omega)], np.empty(0), in_db=in_db)[1]
             spans.append((top, top))
         span = float(np.min(spans)), float(np.max(spans))
-        boosts = [handle.level_db for handle in self.handles if handle.has_gain]
+        trim_db = level_of_gain_stages(frame.spec)
+        boosts = [handle.level_db + trim_db for handle in self.handles if handle.has_gain]
         if boosts and in_db and not self.axis.is_zoomed:
             span = framing.equaliser_span(span, boosts, has_limits=len(limits) > 0)
         self.fit_y(*span)

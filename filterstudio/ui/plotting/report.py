@@ -20,6 +20,7 @@ from filterstudio.ui.widgets.table import Table
 from filterstudio.ui.widgets.theme import Theme
 from filterstudio.ui.widgets.wording import for_window
 
+_BANDS_SHARE, _USUAL_SHARE, _WIDE_SHARE = 18, 10, 13  # of the width; the last two are the properties'
 _LOBES = "The transitions differ in width, so lobes in a wide one may still reach full gain."
 
 
@@ -54,12 +55,13 @@ class ReportPane(QFrame):
 
         page = QWidget()
         columns, advice, rows = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(page)
+        self._columns = columns
         advice.addWidget(self.warnings, 1)
         advice.addWidget(self.even_button)
         advice.addWidget(self.cap_button)
         columns.setSpacing(16)
-        for part, share in ((self.bands, 9), (self._no_bands, 9), (self.properties, 5)):
-            columns.addWidget(part, share)
+        for part in (self.bands, self._no_bands, self.properties):
+            columns.addWidget(part, _BANDS_SHARE)
         rows.setContentsMargins(4, 2, 4, 0)
         rows.setSpacing(2)
         rows.addLayout(columns, 1)
@@ -123,6 +125,9 @@ class ReportPane(QFrame):
         self._no_bands.setVisible(not rows)
         facts = summary.properties(design)
         self.properties.show_rows(("", ""), len(facts), facts.__getitem__)
+        # Long facts take what the bands can spare.
+        is_wide = self.properties.wanted_width > 0.6 * self.bands.wanted_width
+        self._columns.setStretchFactor(self.properties, _WIDE_SHARE if is_wide else _USUAL_SHARE)
         self._show_advice(design, edited)
 
     def _show_advice(self, design: Design, edited: Design) -> None:

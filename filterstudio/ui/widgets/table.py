@@ -63,6 +63,7 @@ class Table(QTableView):
         self.exact_row: Callable[[int], Sequence[str]] | None = None  # for copying, if the cells are rounded
         self._first_rows: list[tuple[str, ...]] = []
         self._measured: dict[int, tuple[str, ...]] = {}  # the texts that each column's width is for
+        self._widths: dict[int, int] = {}
         self.setModel(self._model)
         self.setAccessibleName(name)
         self._theme = theme
@@ -111,10 +112,14 @@ class Table(QTableView):
             if same_shape and texts == self._measured[index]:
                 continue
             self._measured[index] = texts
-            width = max(map(metrics.horizontalAdvance, texts)) + 20
+            width = self._widths[index] = max(map(metrics.horizontalAdvance, texts)) + 20
             is_stretched = index == len(columns) - 1 and width <= self.columnWidth(index)
             if not same_shape or not (is_stretched or -6 <= self.columnWidth(index) - width <= 24):
                 self.setColumnWidth(index, width)
+
+    @property
+    def wanted_width(self) -> int:
+        return sum(self._widths[index] for index in range(len(self._model.columns)))
 
     def _repaint_changes(self, before: list[tuple[str, ...]]) -> None:
         if self._model.count > _ROWS_MEASURED:

@@ -83,3 +83,12 @@ def settings_words(spec: Spec) -> str:
     if keys and keys.width and spec.get(keys.width):
         return f"{title}, {spec.name_frequency(spec.get(keys.width))} wide"
     return f"{title}, order {spec.get('order')}" if spec.get("order") else title
+
+
+def level_of_gain_stages(whole: Spec) -> float:
+    """In dB. They move the whole curve, as Trim does, and the handles go with it."""
+    if whole.is_sum:
+        return 0.0
+    running = (stage.spec for stage, runs in zip(whole.stages, whole.running, strict=True) if runs)
+    level_db = sum(spec.get("gain_db", 0.0) for spec in running if spec.method == "gain")
+    return min(max(level_db, -_FURTHEST_DB), _FURTHEST_DB)

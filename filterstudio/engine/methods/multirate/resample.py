@@ -82,7 +82,10 @@ def _check_edges(spec: MethodSpec[Resample]) -> None:
     """This comes before the usual check of the bands, whose remedies would not do here."""
     check_rates(spec)
     lower_rate = min(spec.fs or 0.0, spec.parameters.fs_out)
-    if spec.shape is not Response.LOWPASS or lower_rate == max(spec.fs or 0.0, spec.parameters.fs_out):
+    is_one_rate = spec.fs == spec.parameters.fs_out
+    if is_one_rate and spec.bands and spec.bands[-1].edges[0] >= spec.nyquist:
+        raise SpecError("fs_out", "is the rate that comes in, so there is nothing to convert; give another.")
+    if spec.shape is not Response.LOWPASS or is_one_rate:
         return
     pass_edge, stop_edge, name = spec.bands[0].edges[1], spec.bands[1].edges[0], spec.describe_frequency
     if pass_edge >= lower_rate / 2:
