@@ -1,10 +1,10 @@
-"""Starts Filter Studio as its command does, takes the place of its event loop, and prints its figures."""
+"""Starts Filter Studio as its command does, takes the place of its event loop, and times what a user does."""
 
 import cmath
 import itertools
 import time
 
-from harness import median_ms, report_and_exit, resident_mib, since_launch_ms
+from harness import median_ms, report_and_exit
 from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
@@ -123,19 +123,6 @@ def compare_ms(window):
     return elapsed
 
 
-def measure(window):
-    figures = {"start": since_launch_ms()}
-    window.resize(1400, 900)
-    wait(4000)
-    figures["memory"] = resident_mib()
-    return figures | {
-        "edit": edit_ms(window),
-        "frame": order_20_drag_ms(window),
-        "long_frame": long_fir_drag_ms(window),
-        "compare": compare_ms(window),
-    }
-
-
 def run_with(measure):
     def probe(*_):
         window = next(w for w in QApplication.topLevelWidgets() if w.windowTitle().endswith("Filter Studio"))
@@ -145,7 +132,3 @@ def run_with(measure):
 
     QApplication.exec = probe
     cli.main([])
-
-
-if __name__ == "__main__":
-    run_with(measure)

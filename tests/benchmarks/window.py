@@ -1,6 +1,7 @@
 """The window's speed and memory against pyfda's and an earlier release's. Linux only."""
 
 import argparse
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -23,10 +24,11 @@ TARGETS = {
 
 
 def earlier_probe(folder):
-    """The command that measures that commit's window, with its own probe."""
+    """The command that measures that commit's window, which its own `studio_probe` drives."""
     archive = subprocess.run(["git", "archive", EARLIER], cwd=ROOT, capture_output=True, check=True).stdout
     subprocess.run(["tar", "--extract"], cwd=folder, input=archive, check=True)
-    return ["env", f"PYTHONPATH={folder}", sys.executable, folder / "tests/benchmarks/studio_probe.py"]
+    probe = shutil.copy(HERE / "window_probe.py", folder / "tests/benchmarks")
+    return ["env", f"PYTHONPATH={folder}", sys.executable, probe]
 
 
 def roots_row():
@@ -52,7 +54,7 @@ if __name__ == "__main__":
     peer = parser.parse_args().peer_python or peer_python()
     with tempfile.TemporaryDirectory() as folder:
         probes = (
-            [sys.executable, HERE / "studio_probe.py"],
+            [sys.executable, HERE / "window_probe.py"],
             earlier_probe(Path(folder)),
             [peer, HERE / "pyfda_probe.py"],
         )
