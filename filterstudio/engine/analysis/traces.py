@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -149,7 +150,14 @@ def _spread(filter: Filter, low: float, high: float, least: int = _VIEW_POINTS) 
 
 def _root_points(filter: Filter, low: float, high: float) -> list[Floats]:
     spacing = (high - low) / _VIEW_POINTS
-    roots = filter.known_roots
+    roots = np.asarray(filter.known_roots, complex)
+    is_sharp = np.abs(1 - np.abs(roots)) < 4 * spacing
+    return _around_sharp_roots(roots[is_sharp].tobytes(), low, high)
+
+
+@lru_cache(maxsize=4)  # most frames of a drag leave these roots where they were
+def _around_sharp_roots(sharp: bytes, low: float, high: float) -> list[Floats]:
+    spacing, roots = (high - low) / _VIEW_POINTS, np.frombuffer(sharp, complex)
     angles = np.angle(roots)
     roots = roots[(angles >= low - 4 * spacing) & (angles <= high + 4 * spacing)]
     on_circle = np.abs(1 - np.abs(roots)) < 1e-6 * spacing
@@ -171,16 +179,16 @@ def _unwrap(omega: Floats, response: Complexes, delay: Floats) -> tuple[Floats, 
     if np.count_nonzero(sound) < 2:
         return np.angle(response), np.zeros(len(omega))
     x, angle, delay = omega[sound], np.angle(response[sound]), delay[sound]
-    expected = -np.diff(x) * np.where(np.abs(delay[:-1]) < np.abs(delay[1:]), delay[:-1], delay[1:])
+    expected = (x[:-1] - x[1:]) * np.where(np.abs(delay[:-1]) < np.abs(delay[1:]), delay[:-1], delay[1:])
     # The interval is lopsided so that the jump of pi at a zero on the circle always goes up.
     lowest = 0.25 - math.pi
-    steps = expected + (np.diff(angle) - expected - lowest) % (2 * math.pi) + lowest
-    phase = angle[0] + np.concatenate([[0.0], np.cumsum(steps)])
-    jumps = np.concatenate([[0], np.cumsum(steps - expected > 0.75 * math.pi)])
-    centre = np.argmin(np.abs(x))
+    steps = expected + (angle[1:] - angle[:-1] - expected - lowest) % (2 * math.pi) + lowest
+    phase = angle[0] + np.concatenate([[0.0], steps.cumsum()])
+    jumps = np.concatenate([[0], (steps - expected > 0.75 * math.pi).cumsum()])
+    centre = np.abs(x).argmin()
     at_dc = angle[centre] + x[centre] * delay[centre]
     jumps += math.ceil(at_dc / math.pi - 0.75) - jumps[centre]
-    nearest = np.minimum(np.cumsum(sound) - sound, len(x) - 1)
+    nearest = np.minimum(sound.cumsum() - sound, len(x) - 1)
     unwrapped = phase + angle[centre] - phase[centre]
     return unwrapped[nearest] - (omega - x[nearest]) * delay[nearest], jumps[nearest].astype(float)
 

@@ -47,10 +47,18 @@ def phase_slope(z: Complexes, roots: Complexes, on_circle: float) -> Floats:
     Each root gives 1/2 + (1 - |root|^2) / (2 |z - root|^2), so one on the circle gives exactly 1/2.
     """
     slope = np.full(len(z), len(roots) / 2)
-    off_circle = roots[np.abs(1 - np.abs(roots)) > on_circle]
+    off_circle = off_the_circle(roots, on_circle)
     for start in range(0, len(off_circle), GROUP):
-        group = off_circle[start : start + GROUP]
-        radius = np.abs(group)
-        distance_squared = (z.real - group.real[:, None]) ** 2 + (z.imag - group.imag[:, None]) ** 2
-        slope += ((1 - radius) * (1 + radius) / 2) @ (1 / distance_squared)
+        slope += group_slope(z, off_circle[start : start + GROUP])
     return slope
+
+
+def off_the_circle(roots: Complexes, on_circle: float) -> Complexes:
+    return roots[np.abs(1 - np.abs(roots)) > on_circle]
+
+
+def group_slope(z: Complexes, roots: Complexes) -> Floats:
+    """What these roots give to `phase_slope`, beyond a half each."""
+    radius = np.abs(roots)
+    distance_squared = (z.real - roots.real[:, None]) ** 2 + (z.imag - roots.imag[:, None]) ** 2
+    return ((1 - radius) * (1 + radius) / 2) @ (1 / distance_squared)

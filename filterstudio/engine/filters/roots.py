@@ -3,20 +3,21 @@
 import cmath
 import math
 from collections.abc import Callable
-from functools import lru_cache, partial, reduce
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from filterstudio.engine.core.arrays import Array, Complexes, Floats
 from filterstudio.engine.core.lazy import cached_property
-from filterstudio.engine.filters import factors
+from filterstudio.engine.filters import factors, kept_factors
 from filterstudio.engine.filters.filter import ON_CIRCLE, Filter
 from filterstudio.engine.filters.pairing import to_sections
 
 _ZERO_ON_CIRCLE = 1e-11  # zeros come from a root finder more often than poles do
 ZERO_NEAR_CIRCLE = 1e-7  # rounding moves a double zero this far, so it is neither inside nor outside
 _LARGEST_KEPT = 1 << 15
+_PLOTTED_POINTS = range(512, 8192)
 _LARGEST_LOG = 600.0
 _ALIASING_NEPERS = 27.0  # what wraps round in `impulse` is damped by exp(-27), about 2e-12
 
@@ -34,27 +35,6 @@ def exact_conjugates(roots: Complexes, within: float = 1e-12) -> Complexes:
         if misfit[nearest := misfit.argmin()] <= near[index]:
             roots[lower[nearest]], unpaired[nearest] = roots[index].conjugate(), np.inf
     return roots
-
-
-def _circle(size: int, count: int, log_radius: float) -> Complexes:
-    return np.exp(log_radius + 1j * (2 * np.pi / size * np.arange(count)))
-
-
-# Each frame of a drag asks for the same circle, and for most of the same roots on it.
-_kept_circle = lru_cache(maxsize=2)(_circle)
-
-
-@lru_cache(maxsize=12)
-def _kept_product(circle: tuple[int, int, float], roots: bytes) -> tuple[Floats, Complexes]:
-    return factors.product(_kept_circle(*circle), np.frombuffer(roots, complex))
-
-
-def _product_on(circle: tuple[int, int, float], z: Complexes, roots: Complexes) -> tuple[Floats, Complexes]:
-    if not len(roots):
-        return factors.product(z, roots)
-    groups = (roots[start : start + factors.GROUP] for start in range(0, len(roots), factors.GROUP))
-    sizes, turns = zip(*(_kept_product(circle, group.tobytes()) for group in groups), strict=True)
-    return reduce(np.add, sizes), reduce(np.multiply, turns)
 
 
 class Roots(Filter):
@@ -150,10 +130,16 @@ class Roots(Filter):
         return self._at(np.exp(1j * omega))
 
     def evaluate(self, omega: Floats) -> tuple[Complexes, Floats]:
-        z = np.exp(1j * omega)
-        poles = factors.phase_slope(z, self._poles, ON_CIRCLE)
-        zeros = factors.phase_slope(z, self._zeros, _ZERO_ON_CIRCLE)
-        return self._at(z), self._excess + poles - zeros
+        product: Product = factors.product
+        slope: Callable[[Complexes, Complexes, float], Floats] = factors.phase_slope
+        if len(omega) in _PLOTTED_POINTS:
+            grid = omega.astype(float).tobytes()
+            z = kept_factors.points_of(grid)
+            product, slope = partial(kept_factors.product, grid), partial(kept_factors.phase_slope, grid)
+        else:
+            z = np.exp(1j * omega)
+        poles, zeros = slope(z, self._poles, ON_CIRCLE), slope(z, self._zeros, _ZERO_ON_CIRCLE)
+        return self._at(z, product), self._excess + poles - zeros
 
     def impulse(self, length: int) -> Array:
         """Invert the z-transform on a circle outside every pole.
@@ -167,9 +153,9 @@ class Roots(Filter):
             log_radius = max(0.0, math.log(self.pole_radius)) + _ALIASING_NEPERS / size
         circle = size, size // 2 + 1 if self.is_real else size, log_radius
         if size > _LARGEST_KEPT:
-            spectrum = self._at(_circle(*circle))
+            spectrum = self._at(kept_factors.circle(*circle))
         else:
-            spectrum = self._at(_kept_circle(*circle), partial(_product_on, circle))
+            spectrum = self._at(kept_factors.points_of(circle), partial(kept_factors.product, circle))
         damped = (np.fft.irfft(spectrum, size) if self.is_real else np.fft.ifft(spectrum))[:length]
         damped[: self.delay] = 0
         with np.errstate(over="ignore"):

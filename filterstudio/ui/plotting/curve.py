@@ -49,18 +49,17 @@ class Curve(ViewItem):
     def paint(self, painter: QPainter, *_: Any) -> None:
         if len(self._x) < 2:
             return
-        view = painter.transform(), painter.device().devicePixelRatioF(), self.viewRect().width()
+        view = painter.transform(), painter.device().devicePixelRatioF()
         if view != self._laid_out_for:
             self._laid_out_for = view
-            self._lay_out(*view)
+            self._lay_out(*view, self.getViewBox().width())
         if len(self._lines):
             painter.resetTransform()
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(self._pixel_pen)
             painter.drawLines(*self._lines.drawargs())
 
-    def _lay_out(self, to_pixels: QTransform, ratio: float, span: float) -> None:
-        width = abs(span * to_pixels.m11())
+    def _lay_out(self, to_pixels: QTransform, ratio: float, width: float) -> None:
         x = self._x * to_pixels.m11() + to_pixels.dx()
         y = np.minimum(np.maximum(self._y * to_pixels.m22() + to_pixels.dy(), -_FAR), _FAR)
         segments = self._segments(x, y, width)

@@ -8,7 +8,7 @@ from filterstudio.controller.design.root_editor import RootEditor
 from filterstudio.engine.design.editing.roots import Root, RootKind
 from filterstudio.ui.plotting.heat_map import HeatMap
 from filterstudio.ui.plotting.pane import Plot
-from filterstudio.ui.plotting.roots_item import RootsItem
+from filterstudio.ui.plotting.roots_item import RootsItem, UnitCircle
 from filterstudio.ui.widgets.theme import Theme
 
 _GRAB_PIXELS = 9
@@ -28,7 +28,7 @@ class RootPlot(Plot):
         super().__init__(theme)
         self._editor = editor
         self.roots, self.heat = RootsItem(theme), HeatMap(theme, self)
-        for item in (self.heat, self.roots):
+        for item in (self.heat, UnitCircle(theme), self.roots):
             self.box.addItem(item, ignoreBounds=True)
         self.box.setAspectLocked(True)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)

@@ -47,6 +47,20 @@ def without(roots: Complexes, others: Complexes) -> Complexes:
     return np.array([root for root in roots.tolist() if root not in known], complex)
 
 
+class UnitCircle(ViewItem):
+    def __init__(self, theme: Theme) -> None:
+        super().__init__()
+        self._theme = theme
+        self.setZValue(-1)
+
+    def paint(self, painter: QPainter, *_: Any) -> None:
+        circle = painter.transform().mapRect(QRectF(-1, -1, 2, 2))
+        painter.resetTransform()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(self._theme.pen("faint", painter.device().devicePixelRatioF()))
+        painter.drawEllipse(circle)
+
+
 class RootsItem(ViewItem):
     """Zeros are rings and poles crosses. A pole on or outside the circle is red, on a red disc.
 
@@ -109,9 +123,6 @@ class RootsItem(ViewItem):
         painter.resetTransform()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         theme, ratio, unstable = self._theme, painter.device().devicePixelRatioF(), self.unstable
-        painter.setPen(theme.pen("faint", ratio))
-        if not self._in_s_plane:
-            painter.drawEllipse(to_pixels.mapRect(QRectF(-1, -1, 2, 2)))
         if self.cursor_omega is not None:
             point = to_pixels.map(QPointF(np.cos(self.cursor_omega), np.sin(self.cursor_omega)))
             painter.setPen(theme.pen("faint", 1, Qt.PenStyle.DashLine))

@@ -105,7 +105,7 @@ class _Edit:
 
     def __init__(self, roots: Roots, locks: Locks) -> None:
         self._before, self._locks = roots, locks
-        self._unclaimed = {kind: places(roots, kind) for kind in RootKind}
+        self._places = self._unclaimed = {kind: places(roots, kind) for kind in RootKind}
         self._removed: list[Root] = []
         self._added: list[Root] = []
 
@@ -119,18 +119,19 @@ class _Edit:
                 if cmath.isinf(root.at)
                 else np.abs(of_its_kind - root.at)
             )
-            if len(of_its_kind) == 0 or not _same(
-                root, found := Root(root.kind, complex(of_its_kind[misfit.argmin()]))
-            ):
+            if len(of_its_kind) == 0:
+                return None
+            nearest = misfit.argmin()
+            if not _same(root, found := Root(root.kind, complex(of_its_kind[nearest]))):
                 return None
             taken.append(found)
-            rest[root.kind] = np.delete(of_its_kind, misfit.argmin())
+            rest[root.kind] = np.concatenate([of_its_kind[:nearest], of_its_kind[nearest + 1 :]])
         self._unclaimed = rest
         self._removed += taken
         return taken
 
     def has(self, root: Root) -> bool:
-        earlier = places(self._before, root.kind)
+        earlier = self._places[root.kind]
         return bool(
             np.any(
                 np.isinf(earlier)

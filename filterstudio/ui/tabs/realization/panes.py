@@ -21,7 +21,7 @@ from filterstudio.ui.plotting.card import Card
 from filterstudio.ui.plotting.frequency_axis import FrequencyAxis
 from filterstudio.ui.plotting.magnitude import MagnitudePane
 from filterstudio.ui.plotting.pane import Pane
-from filterstudio.ui.plotting.roots_item import RootsItem
+from filterstudio.ui.plotting.roots_item import RootsItem, UnitCircle
 from filterstudio.ui.widgets.controls import Choice, label, legend, show_text, toggle
 from filterstudio.ui.widgets.table import Table
 from filterstudio.ui.widgets.theme import Theme
@@ -59,7 +59,8 @@ class RealizedRootsPane(Pane):
     def __init__(self, theme: Theme) -> None:
         super().__init__("Roots", theme)
         self.roots = RootsItem(theme)
-        self.box.addItem(self.roots, ignoreBounds=True)
+        for item in (UnitCircle(theme), self.roots):
+            self.box.addItem(item, ignoreBounds=True)
         self.box.setAspectLocked(True)
         self.plot.left.set_title("Imaginary part")
         self.plot.bottom.set_title("Real part")
