@@ -24,7 +24,7 @@ class Curve(ViewItem):
         self._x: Floats = np.empty(0)
         self._y: Floats = np.empty(0)
         self._connect: Any = "all"
-        self._pen = QPen()
+        self._pen, self._pixel_pen = QPen(), QPen()
         self._laid_out_for: Any = None
         self._lines = pg.Qt.internals.PrimitiveArray(pg.QtCore.QLineF, 4)
         self.set_empty(True)
@@ -43,7 +43,7 @@ class Curve(ViewItem):
         return self._x, self._y
 
     def setPen(self, pen: QPen) -> None:
-        self._pen, self._laid_out_for = pen, None
+        self._pen, self._pixel_pen, self._laid_out_for = pen, QPen(pen), None
         self.update()
 
     def paint(self, painter: QPainter, *_: Any) -> None:
@@ -68,7 +68,6 @@ class Curve(ViewItem):
         if weight > 1 and np.minimum(rise, 1000).sum() > _BUSY * width:
             # Qt fills a wide line as a polygon, which costs far more than thin ones side by side.
             segments, weight = _side_by_side(segments, rise, weight, ratio), 1
-        self._pixel_pen = QPen(self._pen)
         self._pixel_pen.setWidthF(weight)
         self._lines.resize(len(segments))
         self._lines.ndarray()[:] = segments

@@ -26,9 +26,11 @@ class HeatMap(ViewItem):
         self._key: Any = None
         self.picture = QImage()
         self.setZValue(-60)
+        self.set_empty(True)
 
     def show_filter(self, roots: Roots | None) -> None:
         self._roots = roots
+        self.set_empty(roots is None)
         if roots is not None and self.colour_bar is None:
             self.colour_bar = ColourBar(self._plot, self._theme)
         if self.colour_bar is not None:

@@ -37,7 +37,8 @@ def _clear_radius(view: QRectF) -> float:
 def _place_in_sight(roots: Complexes, to_pixels: QTransform) -> Marks:
     """The usual case, and that of each frame of a drag, in a few steps."""
     counts = Counter(roots.round(_DIGITS).tolist())
-    points = [to_pixels.map(QPointF(root.real, root.imag)) for root in counts]
+    x_scale, x_shift, y_scale, y_shift = to_pixels.m11(), to_pixels.dx(), to_pixels.m22(), to_pixels.dy()
+    points = [QPointF(root.real * x_scale + x_shift, root.imag * y_scale + y_shift) for root in counts]
     labels = [(at, str(count), False) for at, count in zip(points, counts.values(), strict=True) if count > 1]
     return [(point, False) for point in points], labels
 
