@@ -1,4 +1,6 @@
+import gc
 import threading
+import weakref
 
 import pytest
 
@@ -69,3 +71,15 @@ def test_errors_arrive_and_the_worker_goes_on(qtbot, worker, raised, kind):
     assert type(failed.args[0]) is kind
     with qtbot.waitSignal(worker.finished):
         worker.submit(lambda _: 1)
+
+
+def test_a_thread_serves_job_after_job_and_keeps_none_of_them_alive(qtbot):
+    threads, workers = set(), weakref.WeakSet()
+    for _ in range(5):
+        workers.add(worker := Worker())
+        worker.submit(lambda _: threads.add(threading.current_thread()))
+        worker.join(5)
+        qtbot.waitUntil(lambda worker=worker: not worker.busy)
+    del worker
+    gc.collect()
+    assert len(threads) == 1 and not workers

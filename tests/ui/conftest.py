@@ -6,7 +6,7 @@ from PySide6.QtCore import QEvent
 from PySide6.QtGui import QCursor
 from PySide6.QtWidgets import QApplication
 
-from filterstudio.controller.work.worker import THREAD_NAME
+from filterstudio.controller.work.threads import THREAD_NAME
 from filterstudio.ui.shell.main_window import MainWindow
 from filterstudio.ui.widgets.habits import settings
 from tests.ui.user import User

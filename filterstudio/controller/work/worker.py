@@ -9,12 +9,12 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Qt, Signal
 
+from filterstudio.controller.work.threads import run_in_a_thread
 from filterstudio.engine.core.errors import Cancelled, FilterStudioError
 from filterstudio.engine.core.progress import Progress
 
 Job = Callable[[Progress], Any]
 Interim = Callable[[Job, Progress], Any]  # makes a result of what a search offers
-THREAD_NAME = "filterstudio-worker"
 _PROGRESS_INTERVAL_S = 0.05
 _log = logging.getLogger(__name__)
 
@@ -27,7 +27,7 @@ class UnexpectedError(FilterStudioError):
 
 
 class Worker(QObject):
-    """Runs one job at a time in a thread of its own. A new job cancels the one before.
+    """Runs one job at a time off the GUI thread. A new job cancels the one before.
 
     Only the newest job is ever heard from, and always on the GUI thread.
     """
@@ -47,7 +47,8 @@ class Worker(QObject):
         self._waiting: tuple[int, Job, Progress] | None = None
         self._next: Job | None = None
         self._progress = Progress()
-        self._thread: threading.Thread | None = None
+        self._is_running = False
+        self._ended: threading.Event | None = None
         self._posted.connect(self._receive, Qt.ConnectionType.QueuedConnection)
 
     def submit(self, job: Job, interim: Interim | None = None) -> None:
@@ -62,10 +63,8 @@ class Worker(QObject):
         progress = self._progress = Progress(self._reporter(number), take if interim else None)
         with self._lock:
             self._waiting = self._number, job, self._progress
-            if self._thread is None:
-                # A daemon, because LAPACK cannot be interrupted and must not keep the program alive.
-                self._thread = threading.Thread(target=self._run, name=THREAD_NAME, daemon=True)
-                self._thread.start()
+            if not self._is_running:
+                self._is_running, self._ended = True, run_in_a_thread(self._run)
         self._set_busy(True)
 
     def submit_when_free(self, job: Job) -> None:
@@ -87,9 +86,8 @@ class Worker(QObject):
         return True
 
     def join(self, timeout_s: float | None) -> None:
-        thread = self._thread
-        if thread is not None:
-            thread.join(timeout_s)
+        if self._ended is not None:
+            self._ended.wait(timeout_s)
 
     def _supersede(self) -> None:
         self._number += 1
@@ -121,7 +119,7 @@ class Worker(QObject):
             with self._lock:
                 waiting, self._waiting = self._waiting, None
                 if waiting is None:
-                    self._thread = None
+                    self._is_running = False
                     return
             number, job, progress = waiting
             try:

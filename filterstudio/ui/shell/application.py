@@ -13,7 +13,7 @@ from typing import Any
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
-from filterstudio.controller.work.worker import THREAD_NAME
+from filterstudio.controller.work.threads import THREAD_NAME
 from filterstudio.engine.core.errors import FilterStudioError
 from filterstudio.formats.part_files import removed_on_signals
 

@@ -133,6 +133,7 @@ class Choice(QComboBox):
 
     def __init__(self, name: str, choices: Iterable[tuple[Any, str]] = ()) -> None:
         super().__init__()
+        self._choices: list[tuple[Any, str]] = []
         self._values: list[Any] = []
         self.setAccessibleName(name)
         self.setAccessibleDescription(name)  # on Linux, Qt gives the present choice for the name
@@ -144,8 +145,8 @@ class Choice(QComboBox):
 
     def set_choices(self, choices: Iterable[tuple[Any, str]]) -> None:
         choices = list(choices)
-        if choices != [(value, self.itemText(index)) for index, value in enumerate(self._values)]:
-            self._values = [value for value, _ in choices]
+        if choices != self._choices:
+            self._choices, self._values = choices, [value for value, _ in choices]
             self.clear()
             self.addItems([text for _, text in choices])
 
