@@ -16,6 +16,7 @@ from filterstudio import Design, images, signals
 from filterstudio.controller.design.frame import Frame
 from filterstudio.engine.design.editing.new_stages import new_stages_for
 from filterstudio.ui.plotting.pane import Plot
+from tests.ui.user import is_offered
 
 STEPS = int(os.environ.get("FILTERSTUDIO_WALK", "250"))
 SPARE_WIDGETS = 200  # a list's pop-up is made when it is first opened
@@ -86,7 +87,7 @@ def test_no_walk_breaks_the_window_and_undo_leads_back(user, tmp_path, caplog):
 
     def choose():
         box = one_of(QComboBox, dice.choice([window.editor, window.tabs]))
-        if box and box.count() and box.model().item(row := dice.randrange(box.count())).isEnabled():
+        if box and box.count() and is_offered(box, row := dice.randrange(box.count())):
             box.showPopup()
             box.view().setCurrentIndex(box.model().index(row, 0))
             QTest.keyClick(box.view(), Qt.Key.Key_Return)

@@ -14,6 +14,11 @@ from filterstudio.ui.plotting.pane import Plot
 LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 
 
+def is_offered(box, row):
+    """Not by the row's item: PySide6 6.7 would later take another object for it."""
+    return bool(box.model().index(row, 0).flags() & Qt.ItemFlag.ItemIsEnabled)
+
+
 class User:
     def __init__(self, window, monkeypatch):
         self.window, self._monkeypatch = window, monkeypatch
@@ -92,9 +97,7 @@ class User:
         box.setFocus()
         box.showPopup()
         rows = [
-            row
-            for row in range(box.count())
-            if box.itemText(row).startswith(text) and box.model().item(row).isEnabled()
+            row for row in range(box.count()) if box.itemText(row).startswith(text) and is_offered(box, row)
         ]
         row = min(rows, key=lambda row: box.itemText(row) != text)
         view = box.view()
