@@ -161,6 +161,7 @@ sys.exit(main([]))
             "engine.methods.fir.remez",
             "engine.realization.native",
             "engine.realization.simulation",
+            "engine.realization.structures.registry",
             "formats.coefficients",
             "formats.recordings",
             "ui.tabs.realization.panes",

@@ -20,9 +20,10 @@ from filterstudio.engine.design import realization_summary, summary
 from filterstudio.engine.design.coefficient_table import HEADINGS
 from filterstudio.engine.design.design import Design
 from filterstudio.engine.design.realized import fewest_bits, realized
+from filterstudio.engine.realization.choices import CHOICES, HELP
 from filterstudio.engine.realization.equations import equations
 from filterstudio.engine.realization.hardware import settings as hardware
-from filterstudio.engine.realization.settings import CHOICES, HELP, RANGES, RealizationSettings
+from filterstudio.engine.realization.settings import RANGES, RealizationSettings
 from filterstudio.formats.exports.registry import FORMATS, format_of
 from filterstudio.formats.files import guard_named_files
 from filterstudio.workflows.exporting import exported

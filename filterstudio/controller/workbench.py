@@ -30,11 +30,9 @@ from filterstudio.controller.signal.signal_views import SignalViews
 from filterstudio.controller.work.worker import UnexpectedError, Worker
 from filterstudio.engine.core.errors import FilterStudioError
 from filterstudio.engine.core.progress import Progress
-from filterstudio.engine.design.editing.coefficients import with_coefficient
 from filterstudio.engine.design.editing.new_stages import notch_of
 from filterstudio.engine.design.even_transitions import with_even_transitions
 from filterstudio.engine.design.operations.registry import Result
-from filterstudio.engine.design.operations.running import with_result
 from filterstudio.engine.design.rates import at_rate, fits_rate, rescaled, rounded, with_same_duration
 from filterstudio.engine.methods.method import Entered
 from filterstudio.engine.methods.registry import METHODS
@@ -152,6 +150,8 @@ class Workbench(QObject):
             worker.join(None if worker in writers else _SHUTDOWN_WAIT_S)
 
     def set_method(self, name: str) -> None:
+        from filterstudio.engine.design.operations.running import with_result
+
         frame, entered = self.designer.edited_frame, METHODS[name].entered
         if not entered:
             self.document.edit(
@@ -189,6 +189,8 @@ class Workbench(QObject):
         self.document.add(starting_entry(self.signal_rate or self.document.whole.fs or 48000))
 
     def set_coefficient(self, row: int, column: int, value: complex) -> None:
+        from filterstudio.engine.design.editing.coefficients import with_coefficient
+
         design = self.designer.edited_design
         if self.document.spec.stages:
             raise FilterStudioError("These coefficients are its stages'; select one of them to change it.")

@@ -16,7 +16,6 @@ from filterstudio.engine.design.chains import Path, part_at
 from filterstudio.engine.design.design import Design, run_design
 from filterstudio.engine.design.editing.stages import spec_at
 from filterstudio.engine.design.operations.registry import OPERATIONS, Operation, Result
-from filterstudio.engine.design.operations.running import run_operation, with_result
 from filterstudio.engine.spec.parameters import MethodSpec
 from filterstudio.formats.project.project import Entry
 
@@ -56,6 +55,8 @@ class Operations(QObject):
         self.worker.submit(partial(_run, text, steps, path, other, *jobs))
 
     def _accept(self, outcome: tuple[str, Entry | None, list[Result]]) -> None:
+        from filterstudio.engine.design.operations.running import with_result
+
         text, other, (result, *more) = outcome
         document, entry = self._document, self._document.project.entry
         self._designer.forget_ghost()
@@ -83,6 +84,8 @@ def _run(
     other_job: Callable[[Progress], Design] | None,
     progress: Progress,
 ) -> tuple[str, Entry | None, list[Result]]:
+    from filterstudio.engine.design.operations.running import run_operation
+
     whole, second = design_job(progress), other_job(progress) if other_job else None
     design = part_at(whole, path) or run_design(spec_at(whole.spec, path), progress)
     results = [

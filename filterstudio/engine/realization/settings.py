@@ -9,10 +9,10 @@ from filterstudio.engine.core import values
 from filterstudio.engine.core.errors import SpecError
 from filterstudio.engine.realization.graph.number_formats import Overflow, Rounding
 from filterstudio.engine.realization.structures.ordering import SectionOrder
-from filterstudio.engine.realization.structures.registry import MULTIPLIERLESS, SECTION_FORMS, STRUCTURES
 from filterstudio.engine.realization.structures.scaling import Scaling
 
 AUTOMATIC = "auto"
+_MULTIPLIERLESS = "multiplierless"
 
 
 class Numbers(StrEnum):
@@ -26,24 +26,6 @@ class Quantise(StrEnum):
     OPTIMISE = "optimise"
 
 
-CHOICES = {
-    "structure": {AUTOMATIC: "Automatic"} | {name: structure.label for name, structure in STRUCTURES.items()},
-    "section_form": {name: form.label for name, form in SECTION_FORMS.items()},
-    "scaling": {"auto": "Automatic", "peak": "Peak", "l2": "L2", "none": "As designed", "safe": "Safe"},
-    "section_order": {"designed": "As designed", "reversed": "Reversed", "interleaved": "Interleaved"},
-    "numbers": {
-        "float64": "float64",
-        "float32": "float32",
-        "q15": "Q15",
-        "q31": "Q31",
-        "cmsis-q15": "CMSIS-DSP Q15",
-        "cmsis-q31": "CMSIS-DSP Q31",
-        "fixed": "Fixed point",
-    },
-    "rounding": {"nearest": "Nearest", "even": "Convergent", "floor": "Down", "zero": "Toward zero"},
-    "overflow": {"saturate": "Saturate", "wrap": "Wrap"},
-    "quantise": {"round": "Rounded", "optimise": "Searched"},
-}
 _ENUMS = {
     "scaling": Scaling,
     "numbers": Numbers,
@@ -58,28 +40,6 @@ RANGES = {
     "state_bits": (4, 32),
     "accumulator_bits": (4, 64),
     "fraction_bits": (0, 62),
-}
-HELP = {
-    "structure": "A cascade or a lattice stands rounding best; a direct form of high order worst.",
-    "section_form": "Direct form I cannot overflow inside a section; the others keep half as many values. "
-    "The state-variable section suits poles near DC.",
-    "scaling": "Peak scaling lets no tone overflow between sections; L2 has less noise and more risk. "
-    "Safe lets no input at all overflow inside.",
-    "section_order": "The order of a cascade's sections changes its noise, and not its response.",
-    "numbers": "The arithmetic. The Q formats are presets of fixed point.",
-    "coefficient_bits": "Fewer make smaller multipliers, and move the response.",
-    "data_bits": "Each bit is 6 dB less rounding noise.",
-    "state_bits": "The width of the values inside, if it is not the samples'. Narrow filters need more.",
-    "snr_db": "Find the cheapest structure and inner widths that meet the spec and reach this SNR "
-    "for a half-scale tone in the passband.",
-    "accumulator_bits": "If it is too narrow for a whole sum, each product loses its low bits.",
-    "fraction_bits": "The coefficients' bits after the point; by default as many as fit.",
-    "shared_point": "One binary point for all coefficients: simpler, and less exact.",
-    "rounding": "How a sum becomes data. Toward zero damps limit cycles; down is cheapest, and biased.",
-    "overflow": "Saturating clips an overload; wrapping is cheaper, and can oscillate.",
-    "quantise": "Round each coefficient, or search the integers for the least error, to save bits. "
-    "In a multiplierless filter it looks for the fewest adders.",
-    "free_gain": "Let that search scale the filter. The tolerances are then relative to its gain.",
 }
 
 
@@ -103,9 +63,7 @@ PRESETS = {
 
 
 def _imply_fixed_point(given: dict[str, Any]) -> bool:
-    needs_integers = (
-        given.get("quantise") == Quantise.OPTIMISE or given.get("structure") == MULTIPLIERLESS.name
-    )
+    needs_integers = given.get("quantise") == Quantise.OPTIMISE or given.get("structure") == _MULTIPLIERLESS
     return needs_integers or bool(given.keys() & RANGES)
 
 
@@ -136,6 +94,8 @@ class RealizationSettings:
 
     def changed(self, /, **given: Any) -> "RealizationSettings":
         """A preset in `numbers` comes first, and the other keys amend it."""
+        from filterstudio.engine.realization.choices import CHOICES
+
         values.check_keys(given, self.__dataclass_fields__)
         read: dict[str, Any] = {}
         for key, value in given.items():
@@ -181,7 +141,7 @@ class RealizationSettings:
 
     @property
     def is_multiplierless(self) -> bool:
-        return self.structure == MULTIPLIERLESS.name
+        return self.structure == _MULTIPLIERLESS
 
     @property
     def at_one_width(self) -> "RealizationSettings":
@@ -197,6 +157,8 @@ class RealizationSettings:
 
     @property
     def number_words(self) -> str:
+        from filterstudio.engine.realization.choices import CHOICES
+
         if not self.is_fixed:
             return self.numbers
         states = f"{self.state_bits}-bit states, " if self.state_bits else ""

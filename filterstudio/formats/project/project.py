@@ -20,12 +20,6 @@ from filterstudio.engine.processing.images.pictures import PICTURES
 from filterstudio.engine.realization.settings import RealizationSettings
 from filterstudio.engine.spec.parameter_values import plain
 from filterstudio.formats.json_files import write_json
-from filterstudio.formats.project.designs import (
-    outcome_from_dict,
-    outcome_to_dict,
-    saved_outcome,
-    version_for,
-)
 from filterstudio.formats.project.signal_settings import SignalSettings
 
 _AXES = ("linear", "logarithmic")
@@ -73,6 +67,8 @@ class Project:
 
 def save_project(path: Path, project: Project, designs: Mapping[Spec, Design]) -> None:
     """Write the project, with the coefficients of each filter that `designs` holds."""
+    from filterstudio.formats.project.designs import version_for
+
     links = {"signal": project.signal, "image": project.image}
     write_json(
         path,
@@ -106,6 +102,8 @@ def _link(target: Path, folder: Path) -> str:
 
 
 def _entry_to_dict(entry: Entry, design: Design | None) -> dict[str, Any]:
+    from filterstudio.formats.project.designs import outcome_to_dict, saved_outcome
+
     draft = entry.draft
     data: dict[str, Any] = {"name": entry.name, "spec": draft.spec.to_dict()}
     if draft.parked and not draft.parked.stages:
@@ -148,6 +146,8 @@ def project_from_dict(data: dict[str, Any], folder: Path) -> Project:
 
 
 def _entry_from_dict(data: Any) -> Entry:
+    from filterstudio.formats.project.designs import outcome_from_dict
+
     if not isinstance(data, dict):
         raise SpecError("filters", "each filter must be an object with a name and a spec.")
     spec = Spec.from_dict(data.get("spec"))  # type: ignore[arg-type]

@@ -10,7 +10,6 @@ from filterstudio.engine.core.errors import FilterStudioError
 from filterstudio.engine.core.number_lists import format_list, parse_list
 from filterstudio.engine.design import summary
 from filterstudio.engine.design.design import Design
-from filterstudio.engine.design.editing.coefficients import comb_terms
 from filterstudio.engine.design.even_transitions import with_even_transitions
 from filterstudio.engine.filters.comb import Comb
 from filterstudio.ui.plotting.chain_table import ChainTable
@@ -140,6 +139,8 @@ class ReportPane(QFrame):
         self.cap_button.setVisible(peaks and not is_capped and spec.definition.declares("cap_transitions"))
 
     def _show_coefficients(self, _: Design) -> None:
+        from filterstudio.engine.design.editing.coefficients import comb_terms
+
         design = self._designer.edited_design
         if design is not None and (design.composed or (design.filter.is_multirate and not design.parts)):
             advice = (

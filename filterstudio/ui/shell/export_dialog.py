@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 from filterstudio.controller.workbench import Workbench
 from filterstudio.engine.core.errors import FilterStudioError, UnstableExportError
 from filterstudio.engine.design.margin import can_leave_margin
-from filterstudio.engine.realization.settings import CHOICES
+from filterstudio.engine.realization.choices import CHOICES
 from filterstudio.formats.exports.registry import FORMATS
 from filterstudio.ui.shell.file_commands import FileCommands
 from filterstudio.ui.shell.hardware_row import HardwareRow

@@ -12,11 +12,11 @@ from scipy import signal
 
 from filterstudio import FilterStudioError, design, realize
 from filterstudio.engine.core.progress import Progress
+from filterstudio.engine.realization.choices import CHOICES
 from filterstudio.engine.realization.equations import equations
 from filterstudio.engine.realization.graph.cost import cost_of
 from filterstudio.engine.realization.graph.graph import Downsample, Series, Upsample
 from filterstudio.engine.realization.graph.section import Branch, Line, Node, Section
-from filterstudio.engine.realization.settings import CHOICES
 from filterstudio.engine.realization.simulation import Simulator
 from filterstudio.engine.realization.structures.direct import tapped_line
 from tests.support import FIXTURES, lowpass

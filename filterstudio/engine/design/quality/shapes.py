@@ -8,10 +8,11 @@ from filterstudio.engine.design.chain_realization import rounded_filter
 from filterstudio.engine.design.chains import leaves
 from filterstudio.engine.design.design import Design
 from filterstudio.engine.filters.filter import Filter
+from filterstudio.engine.realization.choices import CHOICES
 from filterstudio.engine.realization.circuit import ideal_graph, rounded
 from filterstudio.engine.realization.graph.graph import Graph, sections
 from filterstudio.engine.realization.graph.transfer import as_filter
-from filterstudio.engine.realization.settings import AUTOMATIC, CHOICES, RealizationSettings
+from filterstudio.engine.realization.settings import AUTOMATIC, RealizationSettings
 from filterstudio.engine.realization.structures.registry import STRUCTURES
 
 _PLAIN = "direct-1"

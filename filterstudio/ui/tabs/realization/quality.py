@@ -9,7 +9,8 @@ from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSpinBox, QWidget
 from filterstudio.controller.realizer import Realizer
 from filterstudio.engine.design import realization_summary
 from filterstudio.engine.design.structure_list import COLUMNS
-from filterstudio.engine.realization.settings import CHOICES, HELP, RANGES, RealizationSettings
+from filterstudio.engine.realization.choices import CHOICES, HELP
+from filterstudio.engine.realization.settings import RANGES, RealizationSettings
 from filterstudio.ui.plotting.card import Card
 from filterstudio.ui.plotting.pane import Pane
 from filterstudio.ui.widgets.controls import Choice, ElidedLabel, label, legend, show_text, toggle

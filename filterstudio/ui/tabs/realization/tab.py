@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QPushButton, QSpinBox, QVBoxLayout, QWidget
 
 from filterstudio.engine.design.editing.stages import name_at
-from filterstudio.engine.realization.settings import CHOICES, HELP, RANGES
+from filterstudio.engine.realization.settings import RANGES
 from filterstudio.ui.tabs.late_tab import LateTab
 from filterstudio.ui.widgets.controls import Choice, ElidedLabel, label, restyle, show_text
 from filterstudio.ui.widgets.pane_group import PaneGroup, splitter
@@ -129,6 +129,8 @@ class RealizationTab(LateTab):
         self._show_built()
 
     def _row(self, titles: dict[str, str]) -> QHBoxLayout:
+        from filterstudio.engine.realization.choices import CHOICES, HELP
+
         row = QHBoxLayout()
         row.setContentsMargins(4, 0, 0, 0)
         for key, title in titles.items():
