@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import statistics
 import sys
 import tempfile
 from pathlib import Path
@@ -44,7 +45,8 @@ def measure_preview(window):
 
     window.resize(1400, 900)
     wait(2000)
-    figures, bench, edges = {"frame": order_20_drag_ms(window)}, window.workbench, itertools.count(0.1, 0.003)
+    figures = {"frame": statistics.median(order_20_drag_ms(window) for _ in range(5))}
+    bench, edges = window.workbench, itertools.count(0.1, 0.003)
     use_spec(window, disc())
     window.files.open_paths([Path(sys.argv[1])])
     settle(window)
@@ -112,7 +114,7 @@ def main(folder):
     cv2.imwrite(str(folder / "24.jpg"), tiled(4000, 6000))
     cv2.imwrite(str(folder / "small.png"), tiled(400, 600))
     probe = [sys.executable, __file__, folder / "24.jpg", folder / "small.png"]
-    window = in_fresh_processes(probe, runs=1, warm_up=False)
+    window = in_fresh_processes(probe, warm_up=False)
     cv2.imwrite(str(folder / "100.png"), tiled(10000, 10000))
     (folder / "spec.json").write_text(json.dumps(disc()))
     command = [sys.executable, "-m", "filterstudio", "apply", folder / "spec.json", folder / "100.png"]

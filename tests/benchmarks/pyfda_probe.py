@@ -1,9 +1,14 @@
 """Runs inside pyfda's environment, takes the place of its event loop, and prints its figures."""
 
+import sys
+
 from harness import median_ms, report_and_exit, resident_mib, since_launch_ms
 from pyfda import pyfdax
 from PyQt5.QtTest import QTest
 from PyQt5.QtWidgets import QApplication
+
+START_ONLY = "--start" in sys.argv
+del sys.argv[1:]
 
 
 def probe(*_):
@@ -11,9 +16,10 @@ def probe(*_):
     by_class = {type(widget).__name__: widget for widget in application.allWidgets()}
     QTest.qWaitForWindowExposed(by_class["pyFDA"])
     application.processEvents()
-    figures = {"start": since_launch_ms()}
+    if START_ONLY:
+        report_and_exit({"start": since_launch_ms()})
     QTest.qWait(4000)
-    figures["memory"] = resident_mib()
+    figures = {"memory": resident_mib()}
     for name, action in (
         ("edit", by_class["Input_Specs"].butDesignFilt.click),
         ("frame", by_class["Plot_Hf"].draw),

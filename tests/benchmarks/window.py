@@ -59,6 +59,10 @@ if __name__ == "__main__":
             [peer, HERE / "pyfda_probe.py"],
         )
         ours, earlier, theirs = in_turns(probes)  # each figure is the middle of three runs
+        # A start is a single event, so it takes more of them to find the middle.
+        starts = in_turns([[*probe, "--start"] for probe in probes], runs=9)
+    for figures, start in zip((ours, earlier, theirs), starts, strict=True):
+        figures.update(start)
     rows = [(work, ours[key], theirs[key], "ms", goal) for key, (work, goal, _) in TARGETS.items()]
     rows += [
         ("The Compare table filled (pyfda: three methods)", ours["compare"], theirs["compare"], "ms", 1),
