@@ -111,7 +111,7 @@ class Backdrop:
         with np.errstate(all="ignore"):
             values = run.toned(self.window.of(self._cosines.filtered(run.filter_2d)), for_screen=True)
         if self.window.step > 1:  # clipped before they are shrunk, as the file's pixels would be
-            values = shrunk(np.clip(values, *self.picture.levels), self.window.step)
+            values = shrunk(np.ascontiguousarray(values.clip(*self.picture.levels)), self.window.step)
         return self._tile(values, is_exact=False)
 
     def exact(self, run: PictureRun, progress: Progress) -> Tile:
@@ -134,8 +134,11 @@ def _roughly_in_8_bits(values: Array, levels: tuple[float, float]) -> Array:
     """In single precision, and without a count of what is clipped: ten times as quick as `rescaled`."""
     black, white = levels
     scale = 255 / (white - black)
-    within = np.clip(values, black, white).reshape(len(values), -1)
-    return load_opencv().convertScaleAbs(within, alpha=scale, beta=-black * scale).reshape(values.shape)
+    cv2, planes = load_opencv(), np.moveaxis(values, 2, 0)  # as a transform leaves them
+    scaled = [
+        cv2.convertScaleAbs(plane.clip(black, white), alpha=scale, beta=-black * scale) for plane in planes
+    ]
+    return np.atleast_3d(cv2.merge(scaled))
 
 
 def _grey(pixels: Array) -> Floats:

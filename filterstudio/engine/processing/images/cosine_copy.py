@@ -3,7 +3,6 @@
 import numpy as np
 
 from filterstudio.engine.core.arrays import Array
-from filterstudio.engine.core.opencv import load_opencv
 from filterstudio.engine.filters.filter_2d import Effect, Filter2D
 from filterstudio.engine.processing.images.borders import Border
 from filterstudio.engine.processing.images.filtering import ImageFiltering, has_long_factors
@@ -36,4 +35,4 @@ class CosineCopy:
             cosine_gains(*pair).astype(np.float32) for pair in zip(filter_2d.factors, sizes, strict=True)
         )
         planes = fft.idctn(self._spectrum * np.outer(down, across), axes=(1, 2), overwrite_x=True, workers=2)
-        return np.atleast_3d(load_opencv().merge(list(planes)))
+        return np.moveaxis(planes, 0, 2)

@@ -57,7 +57,7 @@ class ShrunkenCopy:
         response = filter_2d.on_grid(up, across).astype(np.complex64)
         rows, columns, channels = self.small.shape
         planes = fft.irfft2(self._spectrum * response, self._size, overwrite_x=True, workers=2)
-        result = np.dstack(planes[:, _MARGIN : _MARGIN + rows, _MARGIN : _MARGIN + columns])
+        result = np.moveaxis(planes[:, _MARGIN : _MARGIN + rows, _MARGIN : _MARGIN + columns], 0, 2)
         if not (how.luminance and channels == 3):
             return result
         luma = LUMA.astype(np.float32)
