@@ -6,7 +6,7 @@ from filterstudio.engine.analysis.delay_check import measure_delay
 from filterstudio.engine.analysis.extremes import Search, maxima
 from filterstudio.engine.analysis.grid import dense_magnitude
 from filterstudio.engine.analysis.report import BandReport, Report
-from filterstudio.engine.core.arrays import Floats, decibels
+from filterstudio.engine.core.arrays import Array, Floats, decibels
 from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.filters import polynomial
 from filterstudio.engine.filters.filter import ON_CIRCLE, Filter
@@ -42,7 +42,8 @@ class _Magnitude:
             low = max(low, min(1e-3 / (self._filter.order + 1), limits.high / 2))
         inside = slice(np.searchsorted(self.omega, low, "right"), np.searchsorted(self.omega, limits.high))
         # A band narrower than the grid still gets points of its own.
-        band_points = np.linspace(low, limits.high, 2 if inside.stop - inside.start > 64 else 65)
+        is_wide = inside.stop - inside.start > 64
+        band_points = np.array([low, limits.high]) if is_wide else np.linspace(low, limits.high, 65)
         gains = self.at(band_points)
         omega = np.concatenate([band_points[:1], self.omega[inside], band_points[1:]])
         values = np.concatenate([gains[:1], self.values[inside], gains[1:]])
@@ -85,7 +86,7 @@ def check(filter: Filter, spec: Requirements, progress: Progress) -> Report:
         pole_radius=filter.pole_radius,
         linear_phase_type=symmetry[0] if symmetry else None,
         peak_gain=peak[1],
-        multiplies=int(np.count_nonzero(~np.isin(filter.coefficients, (0, 1, -1)))),
+        multiplies=_multiplies(filter.coefficients),
         warnings=_stability_warnings(filter),
         all_pass=bool(np.ptp(magnitude.values) <= 1e-8 * peak[1]),
         one_sided=spec.convention is MaskConvention.BELOW,
@@ -131,6 +132,10 @@ def measure_band(spec: Requirements, band: Band, limits: Limits, highest: Found,
         worst_frequency=spec.frequency(worst),
         met=met,
     )
+
+
+def _multiplies(coefficients: Array) -> int:
+    return int(np.count_nonzero((coefficients != 0) & (coefficients != 1) & (coefficients != -1)))
 
 
 def _stability_warnings(filter: Filter) -> tuple[str, ...]:

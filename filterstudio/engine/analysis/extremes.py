@@ -80,7 +80,7 @@ def maxima(searches: Sequence[Search], curve: Callable[[Floats], Floats]) -> lis
     # Probes across each bracket, then two parabolas, the second through points close around the first's top.
     probes = low[:, None] + (high - low)[:, None] * _PROBES
     values = score_all(probes)
-    middle = np.clip(values.argmax(axis=1), 1, len(_PROBES) - 2)
+    middle = values.argmax(axis=1).clip(1, len(_PROBES) - 2)
     rows, three = np.arange(len(low)), middle + _THREE[:, None]
     top = vertex(probes[rows, three], values[rows, three])[0]
     close = np.clip(top + _THREE[:, None] * (high - low) / 64, low, high)

@@ -247,13 +247,20 @@ class Spec(BandPlan):
 
     def requirements(self, convention: MaskConvention | None = None) -> Requirements:
         """Under the given convention, or else the stated one. An equaliser's delay is not its own to keep."""
+        stated = self._as_stated
+        if convention is None or convention is stated.convention:
+            return stated
+        return dataclasses.replace(stated, convention=convention)
+
+    @cached_property
+    def _as_stated(self) -> Requirements:
         return Requirements(
             fs=self.fs,
             response=self.response,
             bands=self.bands,
             cutoff=self.cutoff,
             delay_bands=() if self.definition.equalise else self.delay_bands,
-            convention=convention or self.stated_convention or MaskConvention.CENTRED,
+            convention=self.stated_convention or MaskConvention.CENTRED,
             absolute_error=bool(self.get(ABSOLUTE_ERROR.key)),
             span=float(self.highest_rate),
         )

@@ -19,7 +19,7 @@ def to_sections(zeros: Complexes, poles: Complexes, log_gain: complex, delay: in
     order = _quiet_order(levels, np.array([cmath.phase([*bottom, *top, 1][0]) for top, bottom in pairs]))
     reached = -np.cumsum(levels[order], axis=0).max(axis=1)
     reached[-1] = log_gain.real
-    gains = np.exp(np.diff(reached, prepend=0.0))
+    gains = np.exp(reached - np.concatenate([[0.0], reached[:-1]]))
 
     rows = np.array([[*_expand(pairs[i][0]), *_expand(pairs[i][1])] for i in order], complex)
     rows[:, :3] *= gains[:, None]
@@ -54,7 +54,7 @@ def _probe_frequencies(poles: Complexes, sections: int, real: bool) -> Floats:
 
 
 def _log_size(z: Complexes, roots: Group) -> Floats:
-    return sum((np.log(np.maximum(np.abs(z - root), 1e-12)) for root in roots), np.zeros(len(z)))
+    return np.log(np.maximum(np.abs(z - np.array(roots, complex)[:, None]), 1e-12)).sum(axis=0)
 
 
 def _quiet_order(levels: Floats, angles: Floats) -> list[int]:

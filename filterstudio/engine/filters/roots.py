@@ -84,7 +84,11 @@ class Roots(Filter):
 
     @cached_property
     def is_real(self) -> bool:
-        paired = all(np.array_equal(np.sort(r), np.sort(r.conj())) for r in (self._zeros, self._poles))
+        return self._is_paired()
+
+    def _is_paired(self) -> bool:
+        """Whether each root has its conjugate, under a real gain."""
+        paired = all((np.sort(r) == np.sort(r.conj())).all() for r in (self._zeros, self._poles))
         return paired and abs(math.sin(self._log_gain.imag)) < 1e-12
 
     @property

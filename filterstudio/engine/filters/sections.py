@@ -31,6 +31,10 @@ class Sections(Roots):
         zeros, poles, log_gains, delays = zip(*(_factored(*row) for row in self._rows.tolist()), strict=True)
         super().__init__(np.concatenate(zeros), np.concatenate(poles), sum(log_gains), sum(delays))
 
+    @cached_property
+    def is_real(self) -> bool:
+        return not np.iscomplexobj(self._rows) or self._is_paired()
+
     @property
     def runs_as_sections(self) -> bool:
         return True

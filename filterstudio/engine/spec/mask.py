@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -111,6 +112,7 @@ def tolerance_db(band: Band, reference: float, convention: MaskConvention) -> fl
     ) / _NEPERS_PER_DB
 
 
+@lru_cache(maxsize=16)  # the method, the check and the plots each ask
 def mask_of(spec: Requirements) -> tuple[Limits, ...]:
     reference = reference_gain(spec)
     ramp = spec.response is Response.DIFFERENTIATOR

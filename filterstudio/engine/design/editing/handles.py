@@ -90,5 +90,5 @@ def level_of_gain_stages(whole: Spec) -> float:
     if whole.is_sum:
         return 0.0
     running = (stage.spec for stage, runs in zip(whole.stages, whole.running, strict=True) if runs)
-    level_db = sum(spec.get("gain_db", 0.0) for spec in running if spec.method == "gain")
+    level_db = sum(spec.get("gain_db", 0.0) for spec in running if spec.definition.suits_any_rate)
     return min(max(level_db, -_FURTHEST_DB), _FURTHEST_DB)
