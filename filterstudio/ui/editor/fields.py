@@ -59,7 +59,8 @@ class Binding(QObject):
         text = self._read()
         # A change to this value from elsewhere replaces even what was left unreadable.
         if force or not self._typing or (self._unwritten and text != self._shown):
-            self.abandon()
+            if self._typing or self._unwritten:
+                self.abandon()
             self._widget.show_text(text)
             self._set_problem("")
         self._shown = text

@@ -104,13 +104,12 @@ class FrequencyPane(Pane):
         if not self.isVisible():
             return
         omega, scale = self.frequencies(), self.scale
-        low, high = np.searchsorted(omega, scale.range)
+        low, high = omega.searchsorted(scale.range).tolist()
         in_view = slice(max(min(low, len(omega) - 1) - 1, 0), high + 1)
         self._values = self.values(self.frame)
         if not self.designer.previewing and not self.holds_still():
-            inside = (omega[in_view] >= scale.range[0]) & (omega[in_view] <= scale.range[1])
-            first = in_view.start + int(inside.argmax())
-            self.fit(self._values, slice(first, first + inside.sum()) if inside.any() else in_view)
+            end = int(omega.searchsorted(scale.range[1], "right"))
+            self.fit(self._values, slice(low, end) if end > low else in_view)
         elif not self.holds_still():
             self.make_room_for(*self.extremes(self._values[in_view], in_view))
         self.draw(scale.x_of(omega[in_view]), self._values[in_view], in_view)

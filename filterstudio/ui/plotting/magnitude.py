@@ -213,7 +213,9 @@ class MagnitudePane(FrequencyPane):
 
     def _draw_limits(self, are_broken: list[bool]) -> None:
         stage = self.stage
-        wanted = self.frame.mask, are_broken, self.box.viewRect(), inner_edges(self._masked()[-1][0].spec)
+        edited, scale, _ = self._masked()[-1]
+        edges = list(inner_edges(edited.spec).values())
+        wanted = self.frame.mask, are_broken, self.box.viewRange(), edges
         # A stage's limits are judged as they are drawn.
         may_stay = self.designer.previewing and (stage is None or not stage.frame.mask)
         if may_stay and wanted == self._limits_drawn_for:
@@ -225,9 +227,8 @@ class MagnitudePane(FrequencyPane):
             if not self.is_signed
         ]
         self.mask_item.update()
-        edited, scale, _ = self._masked()[-1]
-        edges = scale.x_of(np.array(list(inner_edges(edited.spec).values())))
-        self.edge_lines.setData(np.repeat(edges, 2), np.tile([-1e9, 1e9], len(edges)), connect="pairs")
+        x = scale.x_of(np.array(edges)).repeat(2)
+        self.edge_lines.setData(x, [-1e9, 1e9] * len(edges), connect="pairs")
 
     def _draw_marks(self) -> None:
         """A gain of zero is marked at the foot of the plot."""

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from PySide6.QtCore import QPointF, Qt
+from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPolygonF
 
 from filterstudio.engine.core.arrays import Floats
@@ -25,12 +25,16 @@ class MaskItem(ViewItem):
         for line, is_ceiling, broken in self.limits:
             colour = "bad" if broken else "mask"
             edge = view.bottom() if is_ceiling else view.top()
-            area = QPolygonF(line)
-            area.append(QPointF(line.last().x(), edge))
-            area.append(QPointF(line.first().x(), edge))
-            painter.setPen(Qt.PenStyle.NoPen)
-            painter.setBrush(self._theme.colour(colour, 34))
-            painter.drawPolygon(to_pixels.map(area))
+            shade, first, last = self._theme.colour(colour, 34), line.first(), line.last()
+            if line.size() == 2 and first.y() == last.y():  # a rectangle is filled far sooner
+                painter.fillRect(to_pixels.mapRect(QRectF(first, QPointF(last.x(), edge))), shade)
+            else:
+                area = QPolygonF(line)
+                area.append(QPointF(last.x(), edge))
+                area.append(QPointF(first.x(), edge))
+                painter.setPen(Qt.PenStyle.NoPen)
+                painter.setBrush(shade)
+                painter.drawPolygon(to_pixels.map(area))
             painter.setPen(self._theme.pen(colour, painter.device().devicePixelRatioF()))
             painter.drawPolyline(to_pixels.map(line))
 

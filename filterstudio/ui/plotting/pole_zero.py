@@ -194,7 +194,9 @@ class PoleZeroPane(Pane):
         shapes = Qt.CursorShape
         if not self._editor.active:
             resting = shapes.OpenHandCursor if root is not None else shapes.ArrowCursor
-            self.plot.viewport().setCursor(shapes.CrossCursor if self.plot.tool else resting)
+            shape = shapes.CrossCursor if self.plot.tool else resting
+            if shape != self.plot.viewport().cursor().shape():
+                self.plot.viewport().setCursor(shape)
         note = f"Click to add a {self.plot.tool.value}; Esc to stop" if self.plot.tool else self._note
         if root and self._editor.active:
             self.readout.follow(partial(self._describe, root))

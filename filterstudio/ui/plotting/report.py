@@ -126,7 +126,9 @@ class ReportPane(QFrame):
         self.properties.show_rows(("", ""), len(facts), facts.__getitem__)
         # Long facts take what the bands can spare.
         is_wide = self.properties.wanted_width > 0.6 * self.bands.wanted_width
-        self._columns.setStretchFactor(self.properties, _WIDE_SHARE if is_wide else _USUAL_SHARE)
+        share = _WIDE_SHARE if is_wide else _USUAL_SHARE
+        if share != self._columns.stretch(self._columns.indexOf(self.properties)):  # it asks for a new layout
+            self._columns.setStretchFactor(self.properties, share)
         self._show_advice(design, edited)
 
     def _show_advice(self, design: Design, edited: Design) -> None:

@@ -50,7 +50,7 @@ class MediaTab(QStackedWidget):
         media.opened.connect(self._opened)
         media.changed.connect(self._changed)
         media.writer.busy_changed.connect(self._show_state)
-        designer.state_changed.connect(self._show_state)
+        designer.state_changed.connect(self._follow_design)
 
     def _empty_page(self, noun: str, invitation: str) -> QWidget:
         self.open_button = QPushButton(f"Open {noun}…")
@@ -114,6 +114,10 @@ class MediaTab(QStackedWidget):
         if self._media.source is not None:
             self.show_preview()
         self._show_state()
+
+    def _follow_design(self) -> None:
+        if self._media.source is not None:  # or only the invitation shows
+            self._show_state()
 
     def _show_state(self) -> None:
         media = self._media
