@@ -6,7 +6,7 @@ from filterstudio.engine.analysis.delay_check import measure_delay
 from filterstudio.engine.analysis.extremes import Search, maxima
 from filterstudio.engine.analysis.grid import dense_magnitude
 from filterstudio.engine.analysis.report import BandReport, Report
-from filterstudio.engine.core.arrays import Array, Floats, decibels
+from filterstudio.engine.core.arrays import Floats, count_multiplies, decibels
 from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.filters import polynomial
 from filterstudio.engine.filters.filter import ON_CIRCLE, Filter
@@ -86,7 +86,7 @@ def check(filter: Filter, spec: Requirements, progress: Progress) -> Report:
         pole_radius=filter.pole_radius,
         linear_phase_type=symmetry[0] if symmetry else None,
         peak_gain=peak[1],
-        multiplies=_multiplies(filter.coefficients),
+        multiplies=count_multiplies(filter.coefficients),
         warnings=_stability_warnings(filter),
         all_pass=bool(np.ptp(magnitude.values) <= 1e-8 * peak[1]),
         one_sided=spec.convention is MaskConvention.BELOW,
@@ -132,10 +132,6 @@ def measure_band(spec: Requirements, band: Band, limits: Limits, highest: Found,
         worst_frequency=spec.frequency(worst),
         met=met,
     )
-
-
-def _multiplies(coefficients: Array) -> int:
-    return int(np.count_nonzero((coefficients != 0) & (coefficients != 1) & (coefficients != -1)))
 
 
 def _stability_warnings(filter: Filter) -> tuple[str, ...]:

@@ -28,3 +28,8 @@ def distinct(values: ArrayLike) -> Array:
     """Sorted, without repeats. `numpy.unique` would first import `numpy.ma`, which slows every command."""
     ordered = np.sort(values, axis=None)
     return np.concatenate([ordered[:1], ordered[1:][ordered[1:] != ordered[:-1]]])
+
+
+def count_multiplies(coefficients: Array) -> int:
+    """A coefficient of 0, 1 or -1 needs none."""
+    return int(np.count_nonzero((coefficients != 0) & (coefficients != 1) & (coefficients != -1)))

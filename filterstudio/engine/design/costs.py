@@ -3,8 +3,7 @@
 import math
 from fractions import Fraction
 
-import numpy as np
-
+from filterstudio.engine.core.arrays import count_multiplies
 from filterstudio.engine.design.checked_design import CheckedDesign
 from filterstudio.engine.design.spec import Spec
 from filterstudio.engine.filters.all_pass_pair import AllPassPair
@@ -28,5 +27,5 @@ def _multiplies(part: CheckedDesign) -> Fraction:
     if up * down == 1 or filter.taps is None or part.unpacked.parts or filter.runs_as_sections:
         return Fraction(part.report.multiplies).limit_denominator(_FINEST_FRACTION)
     shared = math.gcd(up, down)  # only every such tap ever meets a sample
-    counted = np.count_nonzero(~np.isin(up * filter.taps[::shared], (0, 1, -1)))
+    counted = count_multiplies(up * filter.taps[::shared])
     return Fraction(int(counted) * shared, up * down)

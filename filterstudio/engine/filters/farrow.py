@@ -6,7 +6,7 @@ from typing import NoReturn
 
 import numpy as np
 
-from filterstudio.engine.core.arrays import Array, Complexes, Floats, frozen
+from filterstudio.engine.core.arrays import Array, Complexes, Floats, count_multiplies, frozen
 from filterstudio.engine.core.errors import FilterStudioError
 from filterstudio.engine.filters import polynomial
 from filterstudio.engine.filters.branches import with_delay_by_differences
@@ -83,7 +83,7 @@ class Farrow(Filter):
 
     def multiplies(self, ratio: Fraction) -> Fraction:
         """For each input sample: an FIR filter for each power, where it is needed, then Horner's rule."""
-        branches = int(np.count_nonzero(~np.isin(self.matrix, (0, 1, -1))))
+        branches = count_multiplies(self.matrix)
         return branches * min(ratio, Fraction(1)) + (self.matrix.shape[1] - 1) * ratio
 
     def response(self, omega: Floats) -> Complexes:

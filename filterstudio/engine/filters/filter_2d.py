@@ -5,7 +5,7 @@ from enum import Enum, auto
 
 import numpy as np
 
-from filterstudio.engine.core.arrays import Array, Complexes, Floats, frozen
+from filterstudio.engine.core.arrays import Array, Complexes, Floats, count_multiplies, frozen
 from filterstudio.engine.core.lazy import cached_property
 from filterstudio.engine.filters import polynomial
 from filterstudio.engine.filters.taps import Taps
@@ -61,9 +61,7 @@ class Filter2D:
 
     @property
     def multiplies(self) -> int:
-        return sum(
-            int(np.count_nonzero(~np.isin(part, (0, 1, -1)))) for part in self.factors or (self.kernel,)
-        )
+        return sum(count_multiplies(part) for part in self.factors or (self.kernel,))
 
     def on_grid(self, vertical: Floats, horizontal: Floats) -> Complexes:
         if self.factors is not None:

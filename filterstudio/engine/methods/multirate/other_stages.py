@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from filterstudio.engine.core.arrays import Floats
+from filterstudio.engine.core.arrays import Floats, count_multiplies
 from filterstudio.engine.core.errors import SpecError
 from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.filters.running_sums import RunningSums
@@ -100,7 +100,7 @@ class AnyPhase(StageByStage):
             filter = method.designed(typed, self.progress).filter
         except SpecError:
             return []
-        cost = float(slot.rate) * np.count_nonzero(~np.isin(filter.coefficients, (0, 1, -1)))
+        cost = float(slot.rate) * count_multiplies(filter.coefficients)
         return [
             Stage(
                 slot, StageKind.ELLIPTIC, filter, cost, {"method": "coefficients", "sos": filter.sos.tolist()}

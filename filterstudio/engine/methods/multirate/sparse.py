@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from filterstudio.engine.core.arrays import Floats
+from filterstudio.engine.core.arrays import Floats, count_multiplies
 from filterstudio.engine.methods.method import Alternative
 from filterstudio.engine.methods.multirate.answers import gain_stages, taps_spec
 from filterstudio.engine.methods.multirate.low_pass import LowPass
@@ -34,7 +34,7 @@ class Recipe:
         words = ", ".join(
             f"{len(taps):,} taps" + (f" × {stretch}" if stretch > 1 else "") for taps, stretch in parts
         )
-        multiplies = sum(int(np.count_nonzero(~np.isin(taps, (0, 1, -1)))) for taps, _ in parts)
+        multiplies = sum(count_multiplies(taps) for taps, _ in parts)
         memory = multiplies + sum((len(taps) - 1) * stretch for taps, stretch in parts)
         if self.is_subtracted:
             inverted = tree | {"stages": [*tree["stages"], {"method": "gain", "invert": True}]}

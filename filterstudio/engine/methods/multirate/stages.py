@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from filterstudio.engine.analysis.check import check
-from filterstudio.engine.core.arrays import Floats
+from filterstudio.engine.core.arrays import Floats, count_multiplies
 from filterstudio.engine.core.progress import Progress
 from filterstudio.engine.filters.filter import Filter
 from filterstudio.engine.filters.multirate import Multirate, RateStep
@@ -38,7 +38,7 @@ class Stage:
     @staticmethod
     def of_taps(slot: Slot, kind: StageKind, taps: Floats, rises: bool) -> "Stage":
         up = (slot.factor if rises else slot.outer_factor) if not slot.is_stretched else 1
-        return Stage(slot, kind, Taps(taps), slot.price * np.count_nonzero(~np.isin(up * taps, (0, 1, -1))))
+        return Stage(slot, kind, Taps(taps), slot.price * count_multiplies(up * taps))
 
 
 @dataclass(frozen=True, eq=False)
