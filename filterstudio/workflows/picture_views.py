@@ -131,7 +131,7 @@ class Backdrop:
 
 
 def _roughly_in_8_bits(values: Array, levels: tuple[float, float]) -> Array:
-    """In single precision, and without a count of what is clipped: ten times as quick as `rescaled`."""
+    """In single precision, and without a count of what is clipped: quicker than `rescaled`."""
     black, white = levels
     scale = 255 / (white - black)
     cv2, planes = load_opencv(), np.moveaxis(values, 2, 0)  # as a transform leaves them

@@ -221,7 +221,8 @@ def time_traces(filter: Filter, length: int | None = None) -> TimeTraces:
         growth = max(math.log(filter.pole_radius), 1e-9)
         impulse = filter.impulse(max(filter.order + 1, int(np.clip(math.log(1e3) / growth, 16, 512))))
     largest = 1e200  # far off any scale, yet safe to sum and to draw
-    if not np.abs(impulse).max(initial=0.0) <= largest:  # as it is not with a NaN either
+    is_drawable = np.abs(impulse).max(initial=0.0) <= largest  # false if there is a NaN
+    if not is_drawable:
         impulse = np.nan_to_num(impulse)
         impulse = np.where(np.abs(impulse) > largest, largest * np.sign(impulse.real), impulse)
     return TimeTraces(impulse, np.cumsum(impulse), complete)

@@ -136,7 +136,7 @@ def _polished(series: Floats, x: Complexes) -> Complexes:
 
 def _quadratic_roots(a: float, b: float, c: float) -> Complexes:
     # The discriminant cancels for a narrow filter's poles, so it is taken exactly.
-    # Whole numbers over one power of two do that in a tenth of the time of fractions.
+    # Whole numbers over one power of two do that more quickly than fractions.
     ratios = [value.as_integer_ratio() for value in (a, b, c)]
     common = max(bottom for _, bottom in ratios)
     whole_a, whole_b, whole_c = (top * (common // bottom) for top, bottom in ratios)

@@ -193,7 +193,7 @@ class ViewItem(pg.GraphicsObject):
             plot.still.note_a_change(self)
 
     def set_empty(self, is_empty: bool) -> None:
-        """It is then passed by."""
+        """An empty item is not painted."""
         if is_empty != self.is_empty:
             self.is_empty = is_empty
             self._come_or_go()

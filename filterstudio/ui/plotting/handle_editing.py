@@ -44,9 +44,8 @@ class HandleEditing(QObject):
         """One that has no gain to set stays in sight, however the gain is zoomed."""
         pane = self._pane
         x = pane.axis.x_of(np.array([handle.omega for handle in handles]))
-        levels_db = np.array([handle.level_db for handle in handles]) + level_of_gain_stages(
-            self._document.whole
-        )
+        trim_db = level_of_gain_stages(self._document.whole)
+        levels_db = np.array([handle.level_db for handle in handles]) + trim_db
         y = pane.scaled(10 ** (levels_db / 20))
         low, high = pane.box.viewRange()[1]
         in_sight = np.clip(y, low + 0.04 * (high - low), high - 0.04 * (high - low))

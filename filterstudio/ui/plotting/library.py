@@ -1,7 +1,8 @@
 """pyqtgraph, imported without waking all of Qt. The plots take `pg` from here.
 
-PySide6 sets a class up when it is first named. pyqtgraph names every one, to copy it into modules of its
-own, which takes a tenth of our start. Those modules are replaced here by ones that fetch a name on demand.
+PySide6 sets a class up when it is first named, and pyqtgraph names every class to copy it into
+`pyqtgraph.Qt`. That would take a tenth of our start. So pyqtgraph is given modules that fetch each class when
+it is first used.
 """
 
 import sys

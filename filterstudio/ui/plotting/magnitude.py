@@ -204,10 +204,12 @@ class MagnitudePane(FrequencyPane):
         self.drawn.emit()
 
     def _draw_violations(self, x: Floats, y: Floats, is_outside: Array) -> None:
-        padded = np.concatenate([[False], is_outside, [False, False]])
-        before, here, after, beyond = padded[:-3], is_outside, padded[2:-1], padded[3:]
+        padded = np.concatenate([[False], is_outside, [False]])
+        is_last_outside, is_next_outside = padded[:-2], padded[2:]
         # A lone point outside still marks the segments that meet at it.
-        joins = (here & (after | ~before)) | (after & ~beyond & ~here)
+        is_lone = is_outside & ~is_last_outside & ~is_next_outside
+        is_next_lone = np.concatenate([is_lone[1:], [False]])
+        joins = (is_outside & is_next_outside) | is_lone | is_next_lone
         kept = joins | np.concatenate([[False], joins[:-1]])
         self.violations.setData(x[kept], y[kept], connect=joins[kept])
 
