@@ -84,7 +84,7 @@ def _check_edges(spec: MethodSpec[Resample]) -> None:
     lower_rate = min(spec.fs or 0.0, spec.parameters.fs_out)
     is_one_rate = spec.fs == spec.parameters.fs_out
     if is_one_rate and spec.bands and spec.bands[-1].edges[0] >= spec.nyquist:
-        raise SpecError("fs_out", "is the rate that comes in, so there is nothing to convert; give another.")
+        raise SpecError("fs_out", "the two rates are the same, so there is nothing to convert; give another.")
     if spec.shape is not Response.LOWPASS or is_one_rate:
         return
     pass_edge, stop_edge, name = spec.bands[0].edges[1], spec.bands[1].edges[0], spec.describe_frequency
